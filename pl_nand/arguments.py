@@ -1,0 +1,85 @@
+"""Checks of users' arguments. Each error names the argument, what came and what was expected."""
+
+import math
+import numbers
+import reprlib
+from collections.abc import Collection
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Tensor: TypeAlias = Any
+"""An array of NumPy, Autograd, JAX or Torch, or numbers that convert to one."""
+
+Array: TypeAlias = NDArray[Any]
+
+MAX_DENSE_NODES = 2048
+
+
+def integer(name: str, value: Any, minimum: int, maximum: int | None = None) -> int:
+    """Return ``value`` as an ``int`` within the bounds."""
+    number = _scalar(value)
+    if isinstance(number, bool) or not isinstance(number, numbers.Integral):
+        raise TypeError(f"{name} must be an integer, got {reprlib.repr(value)}")
+    if int(number) < minimum:
+        raise ValueError(f"{name} must be at least {minimum}, got {number}")
+    if maximum is not None and int(number) > maximum:
+        raise ValueError(f"{name} must be at most {maximum}, got {number}")
+    return int(number)
+
+
+def real(name: str, value: Any) -> float:
+    """Return ``value`` as a finite ``float``."""
+    number = _scalar(value)
+    if not isinstance(number, numbers.Real):
+        raise TypeError(f"{name} must be one real number, got {reprlib.repr(value)}")
+    if not math.isfinite(number):
+        raise ValueError(f"{name} must be finite, got {number}")
+    return float(number)
+
+
+def positive(name: str, value: Any) -> float:
+    """Return ``value`` as a finite ``float`` above zero."""
+    number = real(name, value)
+    if number <= 0:
+        raise ValueError(f"{name} must be above 0, got {number}")
+    return number
+
+
+def real_array(name: str, values: Any) -> Array:
+    """Return ``values`` as an array of finite floats."""
+    expected = f"{name} must be a regular array of real numbers"
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{expected}, got {reprlib.repr(values)}") from None
+    if array.dtype.kind == "c":
+        raise ValueError(f"{name} must be real, got complex values {reprlib.repr(values)}")
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"{expected}, got {reprlib.repr(values)}")
+    if not np.isfinite(array).all():
+        position = np.argwhere(~np.isfinite(array))[0].tolist()
+        where = f" at {position}" if position else ""
+        raise ValueError(f"{name} must be finite, got {array[tuple(position)]}{where}")
+    return array.astype(float)
+
+
+def choice(name: str, value: Any, options: Collection[str]) -> str:
+    """Return ``value``, which must be one of ``options``."""
+    if not isinstance(value, str) or value not in options:
+        listed = ", ".join(map(repr, options))
+        raise ValueError(f"{name} must be one of {listed}, got {reprlib.repr(value)}")
+    return value
+
+
+def check_dense(what: object, num_nodes: int) -> None:
+    """Refuse a dense matrix beyond the size limit, before it is allocated."""
+    if num_nodes > MAX_DENSE_NODES:
+        raise ValueError(
+            f"{what} needs a dense matrix on {num_nodes} nodes, and the limit is {MAX_DENSE_NODES}"
+        )
+
+
+def _scalar(value: Any) -> Any:
+    return value.item() if getattr(value, "shape", None) == () else value

@@ -1,0 +1,1 @@
+"""Nodes, edges and the basis states that encode them. Nothing here knows of PennyLane."""
