@@ -1,0 +1,1 @@
+"""Closed-form angles: plain arrays, differentiable in time."""

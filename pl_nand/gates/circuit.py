@@ -1,0 +1,196 @@
+"""The language in which templates state their circuits.
+
+Qubit ``k`` holds bit ``k`` of a basis state. Qubits above the template's own are work wires, and
+negative ones are the controls that ``qp.ctrl`` adds.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+Control: TypeAlias = tuple[int, int]
+"""A qubit and the value that it must have."""
+
+
+@dataclass(frozen=True)
+class Angle:
+    """A gate's angle: a constant plus multiples of a template's parameters, by flat index."""
+
+    constant: float = 0.0
+    terms: tuple[tuple[int, float], ...] = ()
+
+    def __mul__(self, factor: float) -> "Angle":
+        return Angle(self.constant * factor, tuple((i, c * factor) for i, c in self.terms))
+
+    def __neg__(self) -> "Angle":
+        return self * -1.0
+
+
+def step(index: int, scale: float = 1.0) -> Angle:
+    """Return the angle that makes ``RX`` equal ``exp(i * scale * parameters[index] * X)``."""
+    return Angle(terms=((index, -2.0 * float(scale)),))
+
+
+class Fixed(NamedTuple):
+    """A self-inverse gate: ``"H"``, ``"X"``, ``"Z"`` or ``"CNOT"``. The last qubit is the target."""
+
+    name: str
+    qubits: tuple[int, ...]
+
+
+class Query(NamedTuple):
+    """A call of a user's bit oracle. The last qubit is the target, the others the address."""
+
+    oracle: Callable[..., Any]
+    qubits: tuple[int, ...]
+
+
+class Rotation(NamedTuple):
+    """``RX``, ``RY``, ``RZ`` or a phase shift (axis ``"P"``), where all controls hold.
+
+    Controls come in the order in which neighbouring rotations share them. With ``selectors``,
+    ``angles[k]`` applies where those qubits, lowest first, spell ``k``. A ``passive`` rotation
+    is undone later, so a controlled circuit need not control it.
+    """
+
+    axis: str
+    target: int
+    angles: tuple[Angle, ...]
+    controls: tuple[Control, ...] = ()
+    selectors: tuple[int, ...] = ()
+    passive: bool = False
+
+
+Gate: TypeAlias = Fixed | Query | Rotation
+
+
+@dataclass(frozen=True)
+class Circuit:
+    """``frame``, then ``core`` several times, then the inverse of ``frame``.
+
+    With the active rotations taken out, ``core`` must leave every node as it is. The circuit uses
+    the first ``num_ancillas`` work wires itself; the ladder gets the rest.
+    """
+
+    core: Sequence[Gate]
+    frame: Sequence[Gate] = ()
+    repeats: int = 1
+    num_ancillas: int = 0
+
+    def inverted(self) -> "Circuit":
+        return replace(self, core=inverse(self.core))
+
+    def controlled(self, controls: Sequence[Control]) -> "Circuit":
+        return replace(self, core=controlled(self.core, controls))
+
+
+def rotation(
+    axis: str, target: int, angle: Angle | float, controls: Iterable[Control] = ()
+) -> Rotation:
+    """Return a rotation by one angle, in PennyLane's convention."""
+    angles = (angle if isinstance(angle, Angle) else Angle(float(angle)),)
+    return Rotation(axis, target, angles, tuple(controls))
+
+
+def h(qubit: int) -> Fixed:
+    return Fixed("H", (qubit,))
+
+
+def x(qubit: int) -> Fixed:
+    return Fixed("X", (qubit,))
+
+
+def z(qubit: int) -> Fixed:
+    return Fixed("Z", (qubit,))
+
+
+def cnot(control: int, target: int) -> Fixed:
+    return Fixed("CNOT", (control, target))
+
+
+def flip(target: int, controls: Iterable[Control]) -> list[Gate]:
+    """Return an active NOT under any number of controls."""
+    return [h(target), rotation("P", target, np.pi, controls), h(target)]
+
+
+def phase(angle: Angle | float, pattern: Sequence[Control]) -> list[Gate]:
+    """Return the gates that multiply by ``exp(i * angle)`` where ``pattern`` holds."""
+    if not pattern:
+        return [*phase(angle, [(0, 0)]), *phase(angle, [(0, 1)])]
+    *controls, (target, value) = pattern
+    return conjugate([] if value else [x(target)], [rotation("P", target, angle, controls)])
+
+
+def spelling(state: int, qubits: Iterable[int]) -> list[Control]:
+    """Return the controls that hold where ``qubits`` agree with the basis state."""
+    return [(qubit, state >> qubit & 1) for qubit in qubits]
+
+
+def inverse(gates: Sequence[Gate]) -> list[Gate]:
+    return [
+        gate._replace(angles=tuple(-angle for angle in gate.angles))
+        if isinstance(gate, Rotation)
+        else gate
+        for gate in reversed(gates)
+    ]
+
+
+def controlled(gates: Iterable[Gate], controls: Sequence[Control]) -> list[Gate]:
+    """Add controls to the active rotations. All other gates cancel where the controls fail."""
+    return [
+        gate._replace(controls=(*controls, *gate.controls))
+        if isinstance(gate, Rotation) and not gate.passive
+        else gate
+        for gate in gates
+    ]
+
+
+def conjugate(outer: Iterable[Gate], inner: Iterable[Gate]) -> list[Gate]:
+    """Return ``outer``, ``inner`` and the inverse of ``outer``, which becomes passive."""
+    frame = [g._replace(passive=True) if isinstance(g, Rotation) else g for g in outer]
+    return [*frame, *inner, *inverse(frame)]
+
+
+def changed_qubit(gate: Gate) -> int | None:
+    """Return the qubit whose value the gate can change, if it is not diagonal."""
+    if isinstance(gate, Rotation):
+        return gate.target if gate.axis in "XY" else None
+    return None if gate[0] == "Z" else gate.qubits[-1]
+
+
+def qubits_of(gate: Gate) -> tuple[int, ...]:
+    if isinstance(gate, Rotation):
+        return (*(qubit for qubit, _ in gate.controls), *gate.selectors, gate.target)
+    return gate.qubits
+
+
+def cancel_pairs(gates: Iterable[Gate], *, keep_cnots: bool = False) -> list[Gate]:
+    """Remove neighbouring constant gates that undo each other.
+
+    With ``keep_cnots``, only one-qubit gates go, so that a count made earlier stays true.
+    """
+    kept: list[Gate | None] = []
+    history: dict[int, list[int]] = {}
+    for gate in gates:
+        stacks = [history.setdefault(qubit, []) for qubit in qubits_of(gate)]
+        latest = {stack[-1] if stack else -1 for stack in stacks}
+        position = latest.pop()
+        removable = not latest and position >= 0 and not (keep_cnots and len(stacks) > 1)
+        if removable and _undoes(gate, kept[position]):
+            kept[position] = None
+            for stack in stacks:
+                stack.pop()
+        else:
+            for stack in stacks:
+                stack.append(len(kept))
+            kept.append(gate)
+    return [gate for gate in kept if gate is not None]
+
+
+def _undoes(gate: Gate, earlier: Gate | None) -> bool:
+    if isinstance(gate, Rotation):
+        constant = not any(angle.terms for angle in gate.angles)
+        return constant and inverse([gate])[0] == earlier
+    return isinstance(gate, Fixed) and gate == earlier

@@ -1,0 +1,38 @@
+"""Small circuits that spend as few CNOTs as we know how."""
+
+import numpy as np
+
+from pl_nand.gates.circuit import Control, Gate, cnot, conjugate, h, rotation, x
+
+AND_CNOTS = 3
+
+
+def logical_and(left: Control, right: Control, target: int) -> list[Gate]:
+    """Write the AND of two controls onto a zeroed qubit, or erase it again."""
+    turn, back = rotation("Y", target, np.pi / 4), rotation("Y", target, -np.pi / 4)
+    outer, middle = cnot(right[0], target), cnot(left[0], target)
+    negations = [x(qubit) for qubit, value in (left, right) if not value]
+    return conjugate(negations, [turn, outer, turn, middle, back, outer, back])
+
+
+def sum_to_one(control: int, target: int) -> list[Gate]:
+    """Exchange ``|+>`` and ``|1>`` on the target where the control is 1, with one CNOT."""
+    return conjugate([rotation("Y", target, -np.pi / 4)], [cnot(control, target)])
+
+
+def signed_swap(control: int, left: int, right: int, *, negated: int) -> list[Gate]:
+    """Swap two qubits where the control is 1, with four CNOTs.
+
+    The price is a sign: where the control is 1 and both qubits equal ``negated``, the state is
+    negated. After a quarter turn about XX, that signed swap is a product of one-qubit reflections.
+    """
+    sign = 1 if negated else -1
+    quarter_turn: list[Gate] = [
+        h(left),
+        cnot(left, right),
+        rotation("Z", left, -np.pi / 2),
+        rotation("X", right, -np.pi / 2),
+        h(left),
+    ]
+    tilts = [rotation("Z", qubit, -sign * np.pi / 4) for qubit in (left, right)]
+    return conjugate([*quarter_turn, *tilts], [cnot(control, left), cnot(control, right)])
