@@ -1,0 +1,68 @@
+"""The reflection of Ambainis's discrete algorithm."""
+
+import numpy as np
+
+from pl_nand.gates.circuit import (
+    Angle,
+    Circuit,
+    Gate,
+    cnot,
+    conjugate,
+    controlled,
+    inverse,
+    phase,
+    rotation,
+    spelling,
+)
+from pl_nand.gates.nand import NandGates
+from pl_nand.gates.trees import inorder_frame
+from pl_nand.graphs.nand import NandGraph
+from pl_nand.templates.inputs import WiresLike
+from pl_nand.templates.template import Template
+
+
+class KernelReflection(Template):
+    """Negate the leaves whose bit is 1, then reflect about the kernel of the tree and its tail.
+
+    The graph has an even depth and a tail of even length. Its kernel then has one vector for each
+    strand with an odd number of nodes: alternating signs on every second node from the leaf up.
+    """
+
+    short_name = "Reflect"
+    ndim_params = ()
+
+    def __init__(
+        self, graph: NandGraph, wires: WiresLike, *, repeats: int = 1, work_wires: WiresLike = None
+    ):
+        self.graph = graph
+        super().__init__(wires=wires, work_wires=work_wires, graph=graph, repeats=repeats)
+
+    def _circuits(self) -> list[Circuit]:
+        gates = NandGates(self.graph)
+        reflection = self._reflection(gates)
+        # A full turn along an input edge negates both of its ends.
+        oracles = gates.oracles(Angle(2 * np.pi), None)
+        repeats = self.hyperparameters["repeats"]
+        return [Circuit(oracle + reflection, repeats=repeats) for oracle in oracles]
+
+    def _reflection(self, gates: NandGates) -> list[Gate]:
+        depth, bits = self.graph.depth, gates.levels[::-1]
+        in_tree = [(gates.region, 1), (0, 0)]
+
+        # Each kernel vector is gathered, from the leaf up, onto the top node of its strand.
+        gather = inorder_frame(bits)
+        tops: list[Gate] = []
+        for height in range(0, depth, 2):
+            below = spelling(0, bits[:height])
+            pattern = [*in_tree, *below, (bits[height], 1), (bits[height + 1], 0)]
+            tops += phase(np.pi, pattern)
+            angle = 2 * np.arctan(np.sqrt(height // 2 + 1))
+            controls = [*below, (bits[height + 1], 0), (bits[height + 2], 1)]
+            turn = rotation("Y", bits[height], angle, controls)
+            gather += conjugate([cnot(bits[height], bits[height + 1])], [turn])
+        gather = controlled(gather, in_tree[:1])
+
+        wave = gates.standing_wave(self.graph.runway, np.sqrt(depth // 2 + 1))
+        root = conjugate(inverse(wave), phase(np.pi, spelling(0, range(gates.region + 1))))
+        core = gates.on_tree_labels(tops) + root + [rotation("Z", 0, 2 * np.pi)]
+        return conjugate(gates.on_tree_labels(gather), core)

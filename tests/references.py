@@ -1,0 +1,98 @@
+"""References built from the definitions, and the matrices of real gates to hold against them."""
+
+import networkx as nx
+import numpy as np
+import pennylane as qp
+from scipy.linalg import expm
+
+import pl_nand as nand
+
+
+def adjacency(graph):
+    """The adjacency matrix, from the graph's arguments alone."""
+    edges = nx.Graph()
+    edges.add_nodes_from(graph.nodes)
+    if isinstance(graph, nand.Tree):
+        for child in range(2, 2 ** (graph.depth + 1)):
+            weights = graph.weights or [1] * graph.depth
+            index = child.bit_length() - 2 if len(weights) == graph.depth else child - 2
+            edges.add_edge(child // 2, child, weight=weights[index])
+    elif isinstance(graph, nand.NandGraph):
+        leaves = len(graph.bits)
+        runway = [node for node in graph.nodes if node[0] == "runway"]
+        (nx.add_cycle if graph.shape == "loop" else nx.add_path)(edges, runway)
+        edges.add_edge(("runway", 0), ("tree", 1))
+        edges.add_edges_from((("tree", v // 2), ("tree", v)) for v in range(2, 2 * leaves))
+        ones = np.flatnonzero(graph.bits).tolist()
+        edges.add_edges_from((("tree", leaves + k), ("input", k)) for k in ones)
+    else:
+        (nx.add_cycle if isinstance(graph, nand.Loop) else nx.add_path)(edges, graph.nodes)
+    return nx.to_numpy_array(edges, nodelist=list(graph.nodes))
+
+
+def exact(graph, time):
+    return expm(1j * time * adjacency(graph))
+
+
+def apply_gates(op, wires, states):
+    """Run the decomposition on the columns of ``states``. Other wires must return to zero."""
+    work = [wire for wire in op.wires if wire not in wires]
+    order = [*wires, *work]
+    tensor = np.zeros((2 ** len(wires), 2 ** len(work), states.shape[1]), dtype=complex)
+    tensor[:, 0] = states
+    tensor = tensor.reshape([2] * len(order) + [-1])
+    pending = [op]
+    while pending:
+        gate = pending.pop()
+        if not gate.has_matrix:
+            pending += gate.decomposition()[::-1]
+            continue
+        axes = [order.index(wire) for wire in gate.wires]
+        moved = np.moveaxis(tensor, axes, range(len(axes)))
+        moved = (gate.matrix() @ moved.reshape(2 ** len(axes), -1)).reshape(moved.shape)
+        tensor = np.moveaxis(moved, range(len(axes)), axes)
+    tensor = tensor.reshape(2 ** len(wires), 2 ** len(work), -1)
+    assert np.allclose(tensor[:, 1:], 0, atol=1e-10), "a work wire was left dirty"
+    return tensor[:, 0]
+
+
+def gate_matrix(op, wires=None):
+    wires = list(op.system_wires if wires is None else wires)
+    return apply_gates(op, wires, np.eye(2 ** len(wires)))
+
+
+def on_nodes(op):
+    """The matrix of the gates on the graph's nodes, which must not leak to other states."""
+    states = op.graph.basis_states
+    columns = np.eye(2**op.graph.num_wires)[:, states]
+    matrix = apply_gates(op, list(op.system_wires), columns)[states]
+    assert np.allclose(np.linalg.norm(matrix, axis=0), 1), "nodes mix with unused states"
+    return matrix
+
+
+def error_from_gates(op, time):
+    return np.linalg.norm(on_nodes(op) - exact(op.graph, time), 2)
+
+
+def lower(op):
+    """PennyLane's own lowering to CNOTs and one-qubit gates."""
+    gate_set = {"CNOT", "RX", "RY", "RZ", "Hadamard", "PauliX", "PauliZ", "PhaseShift"}
+    tape = qp.tape.QuantumScript([op])
+    (tape,), _ = qp.transforms.decompose(tape, gate_set=gate_set | {"GlobalPhase"})
+    return tape.operations
+
+
+def lowered_cnots(op):
+    return sum(gate.name == "CNOT" for gate in lower(op))
+
+
+def random_state(rng, size):
+    state = rng.normal(size=size) + 1j * rng.normal(size=size)
+    return state / np.linalg.norm(state)
+
+
+def formula_value(bits):
+    bits = [int(bit) for bit in bits]
+    while len(bits) > 1:
+        bits = [1 - left * right for left, right in zip(bits[::2], bits[1::2], strict=True)]
+    return bits[0]
