@@ -1,0 +1,26 @@
+"""Trainable PennyLane templates for quantum walks, and for evaluating NAND formulas with them."""
+
+from pl_nand.angles.product import sweep_angles, trotter_steps
+from pl_nand.angles.tree import exact_tree_angles, tree_angles
+from pl_nand.angles.walk import best_order, walk_steps
+from pl_nand.graphs.bits import Bands
+from pl_nand.graphs.line import Line, Loop
+from pl_nand.graphs.nand import NandGraph
+from pl_nand.graphs.tree import Tree
+from pl_nand.refinement.error import operator_error
+from pl_nand.templates.bit_oracle import BitOracle
+from pl_nand.templates.counting import count_cnots
+from pl_nand.templates.edge_evolution import EdgeEvolution
+from pl_nand.templates.grover_walk import GroverWalk
+from pl_nand.templates.line_blocks import LineBlocks
+from pl_nand.templates.line_evolution import LineEvolution
+from pl_nand.templates.loop_evolution import LoopEvolution
+from pl_nand.templates.nand_walk import NandWalk
+from pl_nand.templates.oracle_evolution import OracleEvolution
+from pl_nand.templates.tree_evolution import TreeEvolution
+from pl_nand.templates.tree_sweeps import TreeSweeps
+from pl_nand.templates.wave_packet import WavePacket
+from pl_nand.refinement.cost import device_cost
+from pl_nand.refinement.refine import refine
+from pl_nand.refinement.result import Refinement
+from pl_nand.evolve.choice import evolve

@@ -1,0 +1,1 @@
+"""Choosing and training the cheapest template for an error."""

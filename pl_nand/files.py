@@ -1,0 +1,85 @@
+"""Reading and writing users' files."""
+
+import codecs
+import json
+import os
+import secrets
+import shutil
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar
+
+PathLike: TypeAlias = str | os.PathLike[str]
+T = TypeVar("T")
+
+FORMAT_VERSION = 1
+
+
+def decode(data: bytes, source: str) -> str:
+    """Return UTF-8, UTF-16 or UTF-32 as text, with or without a byte-order mark."""
+    # JSON's rule goes by the mark, or else by the zero bytes of a first ASCII character.
+    encoding = json.detect_encoding(data)
+    try:
+        return data.decode(encoding).removeprefix(codecs.BOM_UTF8.decode())
+    except UnicodeDecodeError as error:
+        raise ValueError(
+            f"{source} is not text, or is cut off: byte {error.start} is not valid {encoding}"
+        ) from None
+
+
+def write_text(path: PathLike, text: str) -> None:
+    """Replace a file in one step, so that a failure leaves the old one whole."""
+    destination = Path(path).resolve()
+    if Path(path).exists() and not Path(path).is_file():
+        # A pipe or a terminal cannot be replaced, and a folder gets its usual error.
+        Path(path).write_text(text, encoding="utf-8")
+        return
+    if not destination.parent.is_dir():
+        raise FileNotFoundError(f"cannot write {path}: there is no folder {destination.parent}")
+    draft = destination.with_name(f".{secrets.token_hex(8)}.tmp")
+    try:
+        with draft.open("x", encoding="utf-8") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        if destination.exists():
+            shutil.copymode(destination, draft)
+        draft.replace(destination)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def save_document(path: PathLike, kind: str, fields: Mapping[str, Any]) -> None:
+    """Write JSON with a format name and version. Floats come back bit for bit."""
+    document = {"format": f"pl_nand.{kind}", "version": FORMAT_VERSION, **fields}
+    write_text(path, json.dumps(document, indent=1, allow_nan=False) + "\n")
+
+
+def load_document(path: PathLike, kind: str, build: Callable[[dict[str, Any]], T]) -> T:
+    """Read what `save_document` wrote, and pass its fields to ``build``."""
+    text = decode(Path(path).read_bytes(), str(path))
+    if not text.strip():
+        raise ValueError(f"{path} is empty")
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        cause = "is cut off or damaged" if text.lstrip().startswith("{") else "is not JSON"
+        raise ValueError(f"{path} {cause}: {error}") from None
+
+    found = document.get("format") if isinstance(document, dict) else None
+    if found != f"pl_nand.{kind}":
+        raise ValueError(f"{path} is not a saved pl_nand.{kind}: its format is {found!r:.60}")
+    version = document.get("version")
+    if type(version) is not int or version < 1:
+        raise ValueError(f"{path} is damaged: its format version is {version!r:.60}")
+    if version > FORMAT_VERSION:
+        raise ValueError(
+            f"{path} has format version {version}, which is newer than this pl_nand reads "
+            f"({FORMAT_VERSION}); upgrade pl_nand"
+        )
+    try:
+        return build(document)
+    except KeyError as error:
+        raise ValueError(f"{path} is damaged: it has no entry {error}") from None
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{path} is damaged: {error}") from None

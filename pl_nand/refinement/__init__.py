@@ -1,0 +1,1 @@
+"""Errors, costs, optimisers and saved results."""

@@ -1,0 +1,99 @@
+"""Damped Gauss-Newton steps on the small blocks, with geodesic acceleration.
+
+Good step sizes lie at the end of narrow, curved valleys. The acceleration of Transtrum and Sethna
+bends each step along the valley, at the price of one more evaluation.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from pl_nand.arguments import Array
+from pl_nand.refinement.model import Model, dagger, largest_norm
+from pl_nand.refinement.progress import Trail
+
+EXACT = 1e-13
+"""An error that rounding alone can explain."""
+
+_STALLED = 1e-4
+_PROBE = 0.1
+
+
+def descend(
+    models: Sequence[Model], start: Array, max_iterations: int, *, goal: float = EXACT
+) -> Trail:
+    """Return the trail of errors from ``start`` to a local minimum, or to ``goal``."""
+    trail = Trail(start)
+    for _ in descent(models, trail, max_iterations, goal=goal):
+        pass
+    return trail
+
+
+def descent(
+    models: Sequence[Model], trail: Trail, max_iterations: int, *, goal: float = EXACT
+) -> Iterator[None]:
+    """Improve ``trail`` in place, and pause after each iteration."""
+    angles, damping = trail.angles, 1.0
+    residuals = _residuals(models, angles)
+    trail.offer(angles, max(map(largest_norm, residuals)))
+    for _ in range(max_iterations):
+        if trail.values[-1] <= goal:
+            break
+        cost, linearized = _cost(residuals), [Linearization(model, angles) for model in models]
+        while True:
+            # Damping in proportion to the cost keeps convergence quadratic at an exact solution.
+            trial = angles + sum(part.step(damping * cost) for part in linearized)
+            residuals = _residuals(models, trial)
+            if _cost(residuals) < cost:
+                break
+            damping *= 4
+            if damping > 1e12:
+                trail.converged = True
+                return
+        angles, damping = trial, max(damping / 4, 1e-9)
+        trail.offer(angles, max(map(largest_norm, residuals)))
+        yield
+        if _cost(residuals) > (1 - _STALLED) * cost:
+            trail.converged = True
+            return
+    trail.converged = trail.values[-1] <= goal
+
+
+class Linearization:
+    """The exact Jacobian ``J`` of one model at some angles. ``curvature`` is ``JᵀJ``."""
+
+    def __init__(self, model: Model, angles: Array):
+        self._model, self._angles = model, angles
+        self._unitary, tangents = model.linearize(angles)
+        self._jacobian = tangents.reshape(len(tangents), -1).view(float)
+        self.curvature = self._jacobian @ self._jacobian.T
+        self._gradient = self._pull_back(self._unitary - model.target)
+
+    def step(self, damping: float) -> Array:
+        """Return the change of all angles; those of other models stay as they are."""
+        step, indices = np.zeros_like(self._angles), self._model.indices
+        step[indices] = velocity = -damped_solve(self.curvature, self._gradient, damping)
+        moved = self._model.unitary(self._angles + _PROBE * step) - self._unitary
+        bend = (self._pull_back(moved) / _PROBE - self.curvature @ velocity) / _PROBE
+        correction = -damped_solve(self.curvature, bend, damping)
+        if np.linalg.norm(correction) < 0.5 * np.linalg.norm(velocity):
+            step[indices] += correction
+        return step
+
+    def _pull_back(self, difference: Array) -> Array:
+        tangent = -1j * (dagger(self._unitary) @ difference)
+        return np.asarray(self._jacobian @ tangent.ravel().view(float))
+
+
+def damped_solve(curvature: Array, gradient: Array, damping: float) -> Array:
+    # The relative term keeps the matrix regular where two angles have the same effect.
+    shift = np.diag(damping + 1e-14 * np.diag(curvature) + 1e-300)
+    return np.asarray(np.linalg.solve(curvature + shift, gradient))
+
+
+def _residuals(models: Sequence[Model], angles: Array) -> list[Array]:
+    return [model.unitary(angles) - model.target for model in models]
+
+
+def _cost(residuals: Sequence[Array]) -> float:
+    return float(sum(np.vdot(residual, residual).real for residual in residuals))

@@ -1,0 +1,176 @@
+"""Tuning a template's angles towards the exact evolution."""
+
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Executor
+from functools import partial
+
+from pl_nand.arguments import Array, integer, real
+from pl_nand.refinement.cost import Device, DeviceCost
+from pl_nand.refinement.error import flat_angles, models_of, operator_error, split_angles, stand_in
+from pl_nand.refinement.model import spectral_error
+from pl_nand.refinement.on_device import Meter, exact_descent, noisy_descent
+from pl_nand.refinement.progress import ProgressBar, Trail
+from pl_nand.refinement.restarts import search
+from pl_nand.refinement.result import Refinement
+from pl_nand.templates.template import Template
+
+_ITERATIONS = 150
+_NOISY_ITERATIONS = 9
+_INTERRUPTED = "interrupted; these are the best angles so far"
+
+Search = Callable[[Trail, ProgressBar], float]
+
+
+def refine(
+    op: Template,
+    time: float,
+    *,
+    device: Device = None,
+    shots: int | None = None,
+    seed: int = 0,
+    restarts: int | None = None,
+    max_iterations: int | None = None,
+    max_circuits: int | None = None,
+    executor: Executor | None = None,
+) -> Refinement:
+    """Tune the angles of ``op`` towards ``exp(i * time * A)``.
+
+    Without a device this is least squares on small matrices. With one, the device measures
+    `device_cost` and its gradient by running the template's gates. The result is never worse than
+    ``op``; on a device that is not ideal, worse means by the cost that it measures. After Ctrl-C,
+    or if the device fails, the best angles so far are returned.
+
+    Args:
+        op: A template for a walk on a graph.
+        time: The time that it should evolve for.
+        device: A PennyLane device with the template's wires, or the name of one.
+        shots: Shots per circuit on the device.
+        seed: Chooses the restarts and the probe states.
+        restarts: Further searches from scattered angles, on the small matrices. The default is up
+            to 24, fewer for large problems. A device without shots is offered their result if
+            that beats the local minimum; a device with shots is not.
+        max_iterations: Per search. The default is 150, or 9 with shots.
+        max_circuits: The most circuits that the device may be sent.
+        executor: A ``concurrent.futures`` executor for the restarts. The result is the same.
+
+    Example:
+        >>> op = nand.TreeEvolution(*nand.tree_angles(3, 0.5), wires=range(4))
+        >>> result = nand.refine(op, 0.5, device="lightning.qubit")
+        >>> round(result.error_before, 3), result.error_after < 1e-6, result.converged
+        (0.04, True, True)
+    """
+    flat_angles(op)
+    time, seed = real("time", time), integer("seed", seed, 0)
+    restarts = _optional("restarts", restarts, 0)
+    max_iterations = _optional("max_iterations", max_iterations, 1)
+    max_circuits = _optional("max_circuits", max_circuits, 1)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(f"executor must be a concurrent.futures executor, got {executor!r:.60}")
+    if device is None and (shots is not None or max_circuits is not None):
+        raise ValueError("shots and max_circuits need a device, got device=None")
+
+    meter = (
+        None if device is None else Meter(DeviceCost(op, time, device, shots, seed), max_circuits)
+    )
+    models = models_of(stand_in(op, time), time)
+    on_blocks = partial(
+        search,
+        models,
+        restarts=restarts,
+        max_iterations=max_iterations or _ITERATIONS,
+        seed=seed,
+        executor=executor,
+    )
+    with ProgressBar("refining") as bar:
+        if meter is None:
+            return _refine_on_blocks(op, time, on_blocks, bar)
+        iterations = max_iterations or (_NOISY_ITERATIONS if meter.cost.shots else _ITERATIONS)
+        error_of = partial(spectral_error, models)
+        return _refine_on_device(op, time, meter, iterations, on_blocks, error_of, bar)
+
+
+def _refine_on_blocks(op: Template, time: float, run: Search, bar: ProgressBar) -> Refinement:
+    trail, before, message = Trail(flat_angles(op)), operator_error(op, time), None
+    try:
+        run(trail, bar)
+    except KeyboardInterrupt:
+        trail.converged, message = False, _INTERRUPTED
+    refined = op._with(*split_angles(op, trail.angles))
+    after = operator_error(refined, time)
+    if after > before:
+        refined, after = op._with(*split_angles(op, flat_angles(op))), before
+    # A long line is trained on a short one, so its errors on the way are estimates.
+    on_the_way = [error for error in trail.values[1:-1] if after < error < before]
+    return Refinement(
+        op=refined,
+        time=time,
+        history=(before, *on_the_way, after),
+        converged=trail.converged,
+        message=message or _outcome(trail, "max_iterations"),
+    )
+
+
+def _refine_on_device(
+    op: Template,
+    time: float,
+    meter: Meter,
+    iterations: int,
+    on_blocks: Search,
+    error_of: Callable[[Array], float],
+    bar: ProgressBar,
+) -> Refinement:
+    start, before = flat_angles(op), operator_error(op, time)
+    trail, errors, message = Trail(start), [], None
+    try:
+        if meter.cost.shots:
+            steps = noisy_descent(meter, trail, iterations)
+        else:
+            # Gradients cannot leave a poor basin, so the restarts may point to a better one.
+            scouted = Trail(start)
+            local = on_blocks(scouted, bar)
+            leads = [scouted.angles] if scouted.values[-1] < local / 2 else []
+            steps = exact_descent(meter, trail, iterations, leads)
+        for angles in steps:
+            errors.append(error_of(angles))
+            bar.update(len(errors) / (iterations + 1), f"cost {trail.values[-1]:.1e}")
+    except KeyboardInterrupt:
+        trail.converged, message = False, _INTERRUPTED
+    except Exception as error:
+        if not trail.values:
+            raise
+        message = f"the device failed ({error!r}); refine the result's op to go on from here"
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+
+    costs, refined = trail.values, op._with(*split_angles(op, trail.angles))
+    after = operator_error(refined, time)
+    if costs and not _is_better(meter, start, trail, ideally=after <= before):
+        refined, after = op._with(*split_angles(op, start)), before
+        costs = [*costs[:-1], costs[0]]
+    limit = "max_circuits" if meter.gradients_left() < 1 else "max_iterations"
+    return Refinement(
+        op=refined,
+        time=time,
+        history=(before, *errors[1 : len(costs) - 1], after),
+        converged=trail.converged,
+        message=message or _outcome(trail, limit),
+        costs=tuple(costs),
+        circuits=meter.circuits,
+        shots=meter.circuits * (meter.cost.shots or 0),
+    )
+
+
+def _is_better(meter: Meter, start: Array, trail: Trail, *, ideally: bool) -> bool:
+    """Judge by the computed error if the device looks ideal, and else by what it measured."""
+    first, last = trail.values[0], trail.values[-1]
+    if meter.looks_ideal(start, first) and meter.looks_ideal(trail.angles, last):
+        return ideally
+    return last < first
+
+
+def _outcome(trail: Trail, limit: str) -> str:
+    return "converged" if trail.converged else f"stopped at {limit}; raise it to go further"
+
+
+def _optional(name: str, value: int | None, minimum: int) -> int | None:
+    return None if value is None else integer(name, value, minimum)

@@ -1,0 +1,64 @@
+"""The engine without a device: a local search, then searches from scattered points."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from contextlib import ExitStack
+from functools import partial
+
+import numpy as np
+
+from pl_nand.arguments import Array
+from pl_nand.refinement.least_squares import EXACT, descend, descent
+from pl_nand.refinement.model import Model
+from pl_nand.refinement.progress import ProgressBar, Trail
+
+MAX_RESTARTS = 24
+_RESTART_WORK = 3e6
+
+
+def search(
+    models: Sequence[Model],
+    trail: Trail,
+    bar: ProgressBar,
+    *,
+    restarts: int | None,
+    max_iterations: int,
+    seed: int,
+    executor: Executor | None,
+) -> float:
+    """Improve ``trail`` in place. Return the error that the local search alone reached."""
+    if restarts is None:
+        restarts = min(MAX_RESTARTS, int(_RESTART_WORK / iteration_work(models)))
+    starts = scattered(trail.angles, restarts, np.random.default_rng(seed))
+    for done, _ in enumerate(descent(models, trail, max_iterations)):
+        bar.update(done / max_iterations / (restarts + 1), f"error {trail.values[-1]:.1e}")
+    local = trail.values[-1]
+    if local <= 10 * EXACT:
+        return local
+
+    run = partial(descend, models, max_iterations=max_iterations)
+    with ExitStack() as stack:
+        futures = [executor.submit(run, start) for start in starts] if executor else []
+        for future in futures:
+            stack.callback(future.cancel)
+        # Results are taken in order, so that the outcome does not depend on who finishes first.
+        results = (future.result() for future in futures) if executor else map(run, starts)
+        for done, result in enumerate(results, start=2):
+            if trail.offer(result.angles, result.values[-1]):
+                trail.converged = result.converged
+            bar.update(done / (restarts + 1), f"error {trail.values[-1]:.1e}")
+            if trail.values[-1] <= 10 * EXACT:
+                break
+    return local
+
+
+def scattered(angles: Array, count: int, rng: np.random.Generator) -> list[Array]:
+    """Return points far enough from ``angles`` that some step sizes turn negative."""
+    size = max(float(np.sqrt(np.mean(angles**2))), 0.05)
+    spreads = np.resize([1.5, 0.75, 3.0], count)
+    return [angles + spread * size * rng.normal(size=angles.shape) for spread in spreads]
+
+
+def iteration_work(models: Sequence[Model]) -> int:
+    """Return a measure of one iteration's time that, unlike a clock, is the same on every run."""
+    return sum(len(m.blocks.factors) * (1000 + m.blocks.adjacency.size) for m in models)
