@@ -1,13 +1,24 @@
 """Trainable PennyLane templates for quantum walks, and for evaluating NAND formulas with them."""
 
+import importlib
+from types import ModuleType
+
 from pl_nand.angles.product import sweep_angles, trotter_steps
 from pl_nand.angles.tree import exact_tree_angles, tree_angles
 from pl_nand.angles.walk import best_order, walk_steps
+from pl_nand.evolve.choice import evolve
+from pl_nand.export import to_qasm
+from pl_nand.formulas.evaluation import Evaluation, evaluate
+from pl_nand.formulas.evaluator import Evaluator
+from pl_nand.formulas.training import train_evaluator
 from pl_nand.graphs.bits import Bands
 from pl_nand.graphs.line import Line, Loop
 from pl_nand.graphs.nand import NandGraph
 from pl_nand.graphs.tree import Tree
+from pl_nand.refinement.cost import device_cost
 from pl_nand.refinement.error import operator_error
+from pl_nand.refinement.refine import refine
+from pl_nand.refinement.result import Refinement
 from pl_nand.templates.bit_oracle import BitOracle
 from pl_nand.templates.counting import count_cnots
 from pl_nand.templates.edge_evolution import EdgeEvolution
@@ -20,7 +31,48 @@ from pl_nand.templates.oracle_evolution import OracleEvolution
 from pl_nand.templates.tree_evolution import TreeEvolution
 from pl_nand.templates.tree_sweeps import TreeSweeps
 from pl_nand.templates.wave_packet import WavePacket
-from pl_nand.refinement.cost import device_cost
-from pl_nand.refinement.refine import refine
-from pl_nand.refinement.result import Refinement
-from pl_nand.evolve.choice import evolve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Bands",
+    "BitOracle",
+    "EdgeEvolution",
+    "Evaluation",
+    "Evaluator",
+    "GroverWalk",
+    "Line",
+    "LineBlocks",
+    "LineEvolution",
+    "Loop",
+    "LoopEvolution",
+    "NandGraph",
+    "NandWalk",
+    "OracleEvolution",
+    "Refinement",
+    "Tree",
+    "TreeEvolution",
+    "TreeSweeps",
+    "WavePacket",
+    "best_order",
+    "count_cnots",
+    "device_cost",
+    "evaluate",
+    "evolve",
+    "exact_tree_angles",
+    "operator_error",
+    "refine",
+    "sweep_angles",
+    "to_qasm",
+    "train_evaluator",
+    "tree_angles",
+    "trotter_steps",
+    "walk_steps",
+]
+
+
+def __getattr__(name: str) -> ModuleType:
+    # matplotlib is an extra, so the figures are imported on first use.
+    if name == "plot":
+        return importlib.import_module("pl_nand.plot")
+    raise AttributeError(f"module 'pl_nand' has no attribute {name!r}")

@@ -34,7 +34,7 @@ def step(index: int, scale: float = 1.0) -> Angle:
 
 
 class Fixed(NamedTuple):
-    """A self-inverse gate: ``"H"``, ``"X"``, ``"Z"`` or ``"CNOT"``. The last qubit is the target."""
+    """A self-inverse gate: H, X, Z or CNOT. The last qubit is the target."""
 
     name: str
     qubits: tuple[int, ...]

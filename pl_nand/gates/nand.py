@@ -1,6 +1,7 @@
 """Exact circuits for the parts of a `NandGraph`, and for its start states."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from math import comb
 from typing import Any
 
@@ -56,7 +57,7 @@ class NandGates:
         return [rotation("X", self.region, angle, spelling(0, sorted(used)))]
 
     def oracles(self, angle: Angle, oracle: Callable[..., Any] | None) -> Iterator[list[Gate]]:
-        """Yield the circuits for the input edges. A user's oracle answers on the first work wire."""
+        """Yield the circuits for the input edges. A user's oracle takes one work wire."""
         *address, leaf = self.levels
         if oracle is None:
             forms = rotation_oracles(bands_of(self._graph.bits), 0, address, angle)
@@ -77,7 +78,7 @@ class NandGates:
         return self.on_tree_labels(conjugate(inorder_frame(self.levels[::-1]), core))
 
     def glue_and_cut(self, angle: Angle) -> list[Gate]:
-        """Return the glue, together with the cut that opens the whole loop to the runway's shape."""
+        """Return the glue, with the cut that opens the whole loop to the runway's shape."""
         ends = self._arc.state(self._arc.start), self._arc.state(self._arc.last)
         if self._graph.shape == "tail":
             # This cut shares r = 0 with the glue, so the two make one path of three nodes.
@@ -121,5 +122,4 @@ def _uniform(count: int, qubits: Sequence[int]) -> list[Gate]:
 
 
 def _to_gray(qubits: Sequence[int]) -> list[Gate]:
-    pairs = zip(qubits, qubits[1:], strict=False)
-    return [gate for low, high in pairs for gate in flip(low, [(high, 1)])]
+    return [gate for low, high in pairwise(qubits) for gate in flip(low, [(high, 1)])]

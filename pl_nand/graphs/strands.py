@@ -10,7 +10,6 @@ import numpy as np
 from pl_nand.arguments import Array, integer
 from pl_nand.graphs.tree import Tree, has_edge_weights
 
-
 MAX_STRAND_DEPTH = 64
 
 

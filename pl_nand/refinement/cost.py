@@ -106,7 +106,7 @@ class DeviceCost:
             return _preparation(start, wires), undo, qp.probs(wires=wires)
 
 
-def resolve_device(device: Device, wires: Any, seed: int) -> Device:
+def resolve_device(device: Device, wires: Any, seed: int | None) -> Device:
     """Return a device that has ``wires``. One given by name is made for them, and seeded."""
     if isinstance(device, str):
         seeded = {"seed": seed} if device.startswith(("lightning.", "default.")) else {}

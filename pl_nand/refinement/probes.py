@@ -44,7 +44,7 @@ class Probes:
         return float(1 - np.mean(np.abs(overlaps) ** 2))
 
     def curvature(self, angles: Array) -> Array:
-        """Return the cost's Gauss-Newton matrix on a perfect device, to scale measured gradients."""
+        """Return the cost's Gauss-Newton matrix on a perfect device."""
         curvature, phases = np.zeros((len(angles),) * 2), np.zeros((len(angles), self.count))
         for model, frame in zip(self._models, self._frames, strict=True):
             moved = model.linearize(angles)[1] @ frame

@@ -20,14 +20,21 @@ def count_cnots(op: Operator) -> int:
     """
     if isinstance(op, Template) and not program_of(op._recipe).has_queries:
         return program_of(op._recipe).cnots
-    return sum(gate.name == "CNOT" for gate in lowered(op))
+    if _is_elementary(op):
+        return int(op.name == "CNOT")
+    with qp.QueuingManager.stop_recording():
+        return sum(map(count_cnots, op.decomposition()))
 
 
 def lowered(op: Operator) -> list[Operator]:
     """Return ``op`` as CNOTs, one-qubit gates and global phases."""
-    if not isinstance(op, qp.operation.Operator):
-        raise TypeError(f"op must be a PennyLane operation, got {op!r:.60}")
-    if op.name in _ONE_QUBIT_GATES | {"CNOT", "GlobalPhase"}:
+    if _is_elementary(op):
         return [op]
     with qp.QueuingManager.stop_recording():
         return [gate for part in op.decomposition() for gate in lowered(part)]
+
+
+def _is_elementary(op: Operator) -> bool:
+    if not isinstance(op, qp.operation.Operator):
+        raise TypeError(f"op must be a PennyLane operation, got {op!r:.60}")
+    return op.name in _ONE_QUBIT_GATES or op.name in ("CNOT", "GlobalPhase")

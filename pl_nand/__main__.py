@@ -1,0 +1,3 @@
+from pl_nand.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""Evaluating NAND formulas: one read-out per file."""

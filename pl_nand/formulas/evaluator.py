@@ -1,0 +1,95 @@
+"""A short walk whose step sizes are trained for the answer."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pennylane as qp
+
+from pl_nand.arguments import Array, Tensor, integer, real, real_array
+from pl_nand.files import PathLike, load_document, save_document
+from pl_nand.formulas.readout import ReadOut
+from pl_nand.graphs.bits import BitsLike, read_bits
+from pl_nand.graphs.nand import NandGraph, runway_arc
+from pl_nand.templates.inputs import WiresLike
+from pl_nand.templates.nand_walk import NandWalk
+from pl_nand.templates.wave_packet import WavePacket
+
+MAX_DEPTH = 4
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Evaluator:
+    """What `train_evaluator` found. Pass it to `evaluate` as the method.
+
+    The answer is read from one wire, the runway's top bit, so noise favours neither value.
+
+    Attributes:
+        depth: The depth of the formulas that it serves.
+        steps: The step sizes of its `NandWalk`, one row per layer.
+        runway: The number of nodes on its loop.
+        packet: The length of its `WavePacket`.
+        margin: The least chance of reading 1 among true formulas, minus the greatest among false.
+    """
+
+    depth: int
+    steps: Array
+    runway: int
+    packet: int
+    margin: float
+
+    @property
+    def num_wires(self) -> int:
+        """The number of wires of its circuit."""
+        return self._graph([0] * 2**self.depth).num_wires
+
+    def circuit(self, bits: BitsLike, steps: Tensor = None, *, work_wires: WiresLike = None) -> Any:
+        """Apply the walk on the wires ``0, 1, ...`` and measure the chance of reading 1.
+
+        This is a quantum function for a QNode, differentiable in ``steps``.
+        """
+        (wire,) = self._read_out(read_bits(bits), work_wires, steps).measured
+        return qp.expval(qp.Projector([1], wires=wire))
+
+    def __repr__(self) -> str:
+        return f"<Evaluator: depth {self.depth}, {len(self.steps)} steps, margin {self.margin:.3f}>"
+
+    def save(self, path: PathLike) -> None:
+        """Write the evaluator as JSON, replacing any old file in one step."""
+        save_document(path, "Evaluator", {**vars(self), "steps": self.steps.tolist()})
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Evaluator":
+        """Read what `save` wrote. No code in the file is run."""
+        return load_document(path, "Evaluator", cls._from_fields)
+
+    @classmethod
+    def _from_fields(cls, fields: dict[str, Any]) -> "Evaluator":
+        steps, runway = real_array("steps", fields["steps"]), integer("runway", fields["runway"], 3)
+        if steps.ndim != 2 or steps.shape[1] != 6:
+            raise ValueError(f"steps must have 6 columns, got shape {steps.shape}")
+        return cls(
+            depth=integer("depth", fields["depth"], 1, MAX_DEPTH),
+            steps=steps,
+            runway=runway,
+            packet=integer("packet", fields["packet"], 1, runway // 2 + 1),
+            margin=real("margin", fields["margin"]),
+        )
+
+    def _graph(self, bits: BitsLike) -> NandGraph:
+        graph = NandGraph(bits, self.runway)
+        if graph.depth != self.depth:
+            raise ValueError(
+                f"this evaluator was trained for {2**self.depth} bits, got {len(graph.bits)}"
+            )
+        return graph
+
+    def _read_out(self, bits: BitsLike, work_wires: WiresLike, steps: Tensor = None) -> ReadOut:
+        graph = self._graph(bits)
+        wires = range(graph.num_wires)
+        operations = [
+            WavePacket(self.packet, graph, wires, work_wires=work_wires),
+            NandWalk(self.steps if steps is None else steps, graph, wires, work_wires=work_wires),
+        ]
+        measured = [wires[-runway_arc(graph).num_bits]]
+        return ReadOut(operations, measured, np.array([False, True]), len(self.steps))
