@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -99,8 +100,8 @@ def _bits(args: argparse.Namespace) -> str:
         return decode(sys.stdin.buffer.read(), "standard input")
     if not source:
         raise ValueError("give the bits, a file of them, or - to read standard input")
-    # What is not a file but begins like bits is left for the message that names the bad one.
-    if args.file or os.path.exists(source) or source[0] not in "01":
+    # What is no file and looks like mistyped bits is left for the message that names the bad one.
+    if args.file or os.path.exists(source) or not re.fullmatch(r"\d[^./\\]*", source):
         return decode(Path(source).read_bytes(), source)
     return text
 

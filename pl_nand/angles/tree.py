@@ -38,7 +38,8 @@ def tree_angles(
         ((6,), (4,))
     """
     order = integer("order", order, 2, 3)
-    edges = _edges(Tree(depth, weights=weights), real_scalar("time", time))
+    time = real_scalar("time", time)
+    edges = _edges(Tree(depth, weights=weights), time)
     rho, theta = [], []
     for top in range(len(edges)):
         for level in range(len(edges), top, -1):
@@ -51,7 +52,7 @@ def tree_angles(
                 angle = angle * (1 + edges[level] ** 2 / 12)
             rho.append(angle)
             theta += thetas
-    return _stack(rho, theta)
+    return _stack(rho, theta, time)
 
 
 def exact_tree_angles(
@@ -91,12 +92,13 @@ def batched_exact_angles(tree: Tree, times: Tensor) -> tuple[Tensor, Tensor]:
             for k, (cos, sin) in [*enumerate([*undo, (corner, -norm)]), *[*enumerate(turns)][::-1]]:
                 _turn_columns(columns, k, cos, sin, _scale(strand[k]))
             columns.pop()
-    return _stack(rho, theta)
+    return _stack(rho, theta, times)
 
 
 def _edges(tree: Tree, time: Tensor) -> list[Tensor]:
-    time = np.asarray(time) if isinstance(time, float) else time
-    return [time * coupling for coupling in couplings(tree).tolist()]
+    # One time is a batch of one, because Autograd cannot differentiate indexing a scalar.
+    times = qp.math.reshape(time, (-1,))
+    return [times * coupling for coupling in couplings(tree).tolist()]
 
 
 def _scale(edge: Tensor) -> Tensor:
@@ -143,6 +145,6 @@ def _turn_columns(columns: list[Tensor], k: int, cos: Tensor, sin: Tensor, scale
     columns[k + 1] = cos[..., None] * right - (scale**2 * sin)[..., None] * left
 
 
-def _stack(rho: Sequence[Tensor], theta: Sequence[Tensor]) -> tuple[Tensor, Tensor]:
-    angles = qp.math.stack([*rho, *theta], axis=-1)
+def _stack(rho: Sequence[Tensor], theta: Sequence[Tensor], time: Tensor) -> tuple[Tensor, Tensor]:
+    angles = qp.math.reshape(qp.math.stack([*rho, *theta], axis=-1), (*qp.math.shape(time), -1))
     return angles[..., : len(rho)], angles[..., len(rho) :]

@@ -145,7 +145,8 @@ class WalkLayers(Family):
         return float(np.sqrt(8))
 
     def formula(self, time: float, order: int, num_steps: int) -> Template:
-        return NandWalk(walk_steps(self.graph, time, order, num_steps), self.graph, **self.wires)
+        shares = walk_steps(self.graph, 1.0, order, num_steps)
+        return NandWalk(time * shares, self.graph, mask=shares != 0, **self.wires)
 
     def starts(self, op: Template, time: float, rng: np.random.Generator) -> Iterator[Array]:
         yield flat_angles(op)

@@ -12,7 +12,7 @@ from pl_nand.formulas.readout import ReadOut
 from pl_nand.graphs.bits import BitsLike, read_bits
 from pl_nand.graphs.nand import NandGraph, runway_arc
 from pl_nand.templates.inputs import WiresLike
-from pl_nand.templates.nand_walk import NandWalk
+from pl_nand.templates.nand_walk import NandWalk, read_mask
 from pl_nand.templates.wave_packet import WavePacket
 
 MAX_DEPTH = 4
@@ -27,6 +27,7 @@ class Evaluator:
     Attributes:
         depth: The depth of the formulas that it serves.
         steps: The step sizes of its `NandWalk`, one row per layer.
+        mask: Which parts of each layer it uses.
         runway: The number of nodes on its loop.
         packet: The length of its `WavePacket`.
         margin: The least chance of reading 1 among true formulas, minus the greatest among false.
@@ -34,6 +35,7 @@ class Evaluator:
 
     depth: int
     steps: Array
+    mask: Array
     runway: int
     packet: int
     margin: float
@@ -56,7 +58,8 @@ class Evaluator:
 
     def save(self, path: PathLike) -> None:
         """Write the evaluator as JSON, replacing any old file in one step."""
-        save_document(path, "Evaluator", {**vars(self), "steps": self.steps.tolist()})
+        arrays = {"steps": self.steps.tolist(), "mask": self.mask.tolist()}
+        save_document(path, "Evaluator", {**vars(self), **arrays})
 
     @classmethod
     def load(cls, path: PathLike) -> "Evaluator":
@@ -71,6 +74,7 @@ class Evaluator:
         return cls(
             depth=integer("depth", fields["depth"], 1, MAX_DEPTH),
             steps=steps,
+            mask=np.array(read_mask(fields["mask"], steps.shape)),
             runway=runway,
             packet=integer("packet", fields["packet"], 1, runway // 2 + 1),
             margin=real("margin", fields["margin"]),
@@ -86,10 +90,10 @@ class Evaluator:
 
     def _read_out(self, bits: BitsLike, work_wires: WiresLike, steps: Tensor = None) -> ReadOut:
         graph = self._graph(bits)
-        wires = range(graph.num_wires)
+        wires, steps = range(graph.num_wires), self.steps if steps is None else steps
         operations = [
             WavePacket(self.packet, graph, wires, work_wires=work_wires),
-            NandWalk(self.steps if steps is None else steps, graph, wires, work_wires=work_wires),
+            NandWalk(steps, graph, wires, mask=self.mask, work_wires=work_wires),
         ]
         measured = [wires[-runway_arc(graph).num_bits]]
-        return ReadOut(operations, measured, np.array([False, True]), len(self.steps))
+        return ReadOut(operations, measured, np.array([False, True]), int(self.mask[:, -1].sum()))

@@ -1,22 +1,16 @@
 """Training a walk's step sizes on its read-out, for all inputs at once."""
 
-from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
-import pennylane as qp
-from scipy.optimize import minimize
 
-from pl_nand.arguments import Array, integer
+from pl_nand.arguments import Array, integer, real
 from pl_nand.formulas.evaluator import MAX_DEPTH, Evaluator
-from pl_nand.graphs.bits import distinct_inputs
-from pl_nand.graphs.nand import runway_arc, runway_range
+from pl_nand.formulas.walks import Walks
 from pl_nand.refinement.progress import ProgressBar
 
 _GOOD_ENOUGH = 0.99
-_STAGES = ((2, 150), (12, 100))
-"""The norm of the wrong-answer chances to minimise, and for how many iterations."""
+_PRUNING_TRIES = 10
 
 
 def train_evaluator(
@@ -25,6 +19,7 @@ def train_evaluator(
     *,
     runway: int = 4,
     packet: int = 1,
+    min_margin: float | None = None,
     seed: int = 0,
     restarts: int = 6,
 ) -> Evaluator:
@@ -35,9 +30,11 @@ def train_evaluator(
 
     Args:
         depth: From 1 to 4. Depth 5 has 26,796 distinct inputs.
-        num_steps: The layers of the walk. Each holds one oracle evolution.
+        num_steps: The layers of the walk. Each holds at most one oracle evolution.
         runway: The number of nodes on the loop.
         packet: The length of the wave packet.
+        min_margin: If given, parts of the walk are left out to save CNOTs, for as long as
+            retraining keeps this margin.
         seed: Chooses the starting points.
         restarts: Further starting points. The search ends early at a margin of 0.99.
 
@@ -48,71 +45,49 @@ def train_evaluator(
     """
     depth, num_steps = integer("depth", depth, 1, MAX_DEPTH), integer("num_steps", num_steps, 1)
     runway, packet = integer("runway", runway, 3), integer("packet", packet, 1)
-    rng, restarts = (
-        np.random.default_rng(integer("seed", seed, 0)),
-        integer("restarts", restarts, 0),
-    )
-    best = Evaluator(depth, np.full((num_steps, 6), 0.8), runway, packet, margin=0.0)
-    walks = _Walks(best)
-    best = replace(best, margin=walks.margin(best.steps.ravel()))
+    rng = np.random.default_rng(integer("seed", seed, 0))
+    restarts = integer("restarts", restarts, 0)
+    if min_margin is not None and not 0 < real("min_margin", min_margin) < 1:
+        raise ValueError(f"min_margin must be between 0 and 1, got {min_margin}")
+    steps = np.full((num_steps, 6), 0.8)
+    walks = Walks(Evaluator(depth, steps, steps > 0, runway, packet, margin=0.0))
+    best = walks.evaluator(steps, steps > 0)
 
     with ProgressBar("training") as bar, suppress(KeyboardInterrupt):
         for attempt in range(restarts + 1):
-            steps = rng.normal(0.8, 0.4, size=6 * num_steps)
-            for norm, iterations in _STAGES:
-                options = {"maxiter": iterations, "maxcor": 30}
-                steps = minimize(walks.loss, steps, (norm,), "L-BFGS-B", True, options=options).x
-                if (margin := walks.margin(steps)) > best.margin:
-                    best = replace(best, steps=steps.reshape(-1, 6), margin=margin)
-                bar.update(attempt / (restarts + 1), f"margin {best.margin:.3f}")
+            trained = walks.trained(rng.normal(0.8, 0.4, steps.shape), best.mask)
+            best = max(best, trained, key=lambda evaluator: evaluator.margin)
+            bar.update((attempt + 1) / (restarts + 1), f"margin {best.margin:.3f}")
             if best.margin >= _GOOD_ENOUGH:
                 break
+        best = _without_idle_parts(walks, best)
+        while min_margin is not None and (leaner := _without_one_part(walks, best, min_margin)):
+            best = _without_idle_parts(walks, leaner)
+            bar.update(1, f"{best.mask.sum()} parts, margin {best.margin:.3f}")
     return best
 
 
-def formula_value(bits: Sequence[int]) -> int:
-    """Return the value that training aims at. Evaluation never uses it."""
-    if len(bits) == 1:
-        return bits[0]
-    half = len(bits) // 2
-    return 1 - formula_value(bits[:half]) * formula_value(bits[half:])
+def _without_idle_parts(walks: Walks, evaluator: Evaluator) -> Evaluator:
+    """Leave out the parts that act before the walker reaches them, or too late to be read."""
+    mask, chances = evaluator.mask, walks.chances(evaluator.steps, evaluator.mask)
+    for part in np.argwhere(mask):
+        fewer = _without(mask, part)
+        if fewer.any() and np.abs(walks.chances(evaluator.steps, fewer) - chances).max() < 1e-12:
+            mask = fewer
+    return walks.evaluator(evaluator.steps, mask)
 
 
-class _Walks:
-    """An evaluator's walk on every distinct input, as a stack of state vectors."""
+def _without_one_part(walks: Walks, evaluator: Evaluator, min_margin: float) -> Evaluator | None:
+    """Try the parts that are missed least, and retrain without each until the margin holds."""
+    masks = [_without(evaluator.mask, part) for part in np.argwhere(evaluator.mask)]
+    masks.sort(key=lambda mask: -walks.evaluator(evaluator.steps, mask).margin)
+    trials = (walks.trained(evaluator.steps, mask) for mask in masks[:_PRUNING_TRIES])
+    return next(
+        (trial for trial in trials if trial.margin >= min_margin and walks.decides(trial)), None
+    )
 
-    def __init__(self, evaluator: Evaluator):
-        inputs = distinct_inputs(evaluator.depth)
-        with qp.QueuingManager.stop_recording():
-            _, walk = evaluator._read_out(inputs[0], None).operations
-        self._factors = walk._blocks_for(inputs).factors
-        self._true = np.array([formula_value(bits) for bits in inputs], dtype=bool)
-        self._reads_one = walk.graph.basis_states >> (runway_arc(walk.graph).num_bits - 1) & 1
 
-        r = np.array(runway_range(walk.graph))
-        packet = np.where((-evaluator.packet < r) & (r <= 0), 1j ** (r % 4), 0)
-        self._start = np.zeros((len(inputs), len(self._reads_one), 1), dtype=complex)
-        self._start[:, : len(r), 0] = packet / np.linalg.norm(packet)
-
-    def margin(self, steps: Array) -> float:
-        chances = self._run(steps)[1]
-        return float(chances[self._true].min() - chances[~self._true].max())
-
-    def loss(self, steps: Array, norm: int) -> tuple[float, Array]:
-        """Return the norm of the chances of a wrong answer, and its gradient by a backward pass."""
-        states, chances = self._run(steps)
-        wrong = np.abs(chances - self._true) + 1e-12
-        loss = float(np.linalg.norm(wrong, norm))
-        slopes = (wrong / loss) ** (norm - 1) * np.where(self._true, -1, 1)
-        pairs = np.concatenate([states, np.outer(slopes, self._reads_one)[..., None] * states], 2)
-        gradient = np.zeros_like(steps)
-        for generator, index in reversed(self._factors):
-            pairs, parts = generator.apply(-steps[index], pairs)
-            gradient[index] += 2 * np.vdot(generator.spectrum * parts[..., 0], parts[..., 1]).imag
-        return loss, gradient
-
-    def _run(self, steps: Array) -> tuple[Array, Array]:
-        states = self._start
-        for generator, index in self._factors:
-            states = generator.apply(steps[index], states)[0]
-        return states, np.abs(states[..., 0]) ** 2 @ self._reads_one
+def _without(mask: Array, part: Array) -> Array:
+    fewer = mask.copy()
+    fewer[tuple(part)] = False
+    return fewer

@@ -68,7 +68,7 @@ def _align(slots: Sequence[int], marks: Sequence[int]) -> list[Gate]:
     for stride in strides:
         flag = marks[strides[0] - 1]
         for mark in marks[stride - 1 :: 2 * stride]:
-            added = [x(flag)] if mark == flag else [cnot(mark, flag), x(flag)]
+            added: list[Gate] = [x(flag)] if mark == flag else [cnot(mark, flag), x(flag)]
             gates, parities = gates + added, added + parities
         for empty, filled in zip(slots, slots[stride:], strict=False):
             gates += signed_swap(flag, empty, filled, negated=1)

@@ -20,8 +20,8 @@ def read_bits(bits: BitsLike) -> tuple[int, ...]:
         values: list[Any] = [c for c in bits if not c.isspace() and c not in ",_\ufeff"]
     elif not isinstance(bits, Iterable) or isinstance(bits, bytes | Mapping | Set):
         raise TypeError(f"bits must be a string or a sequence of 0s and 1s, got {bits!r:.40}")
-    elif getattr(bits, "ndim", 1) != 1:
-        raise ValueError(f"bits must have one dimension, got shape {np.shape(bits)}")  # type: ignore[arg-type]
+    elif len(shape := tuple(getattr(bits, "shape", [None]))) != 1:
+        raise ValueError(f"bits must have one dimension, got shape {shape}")
     else:
         values = bits.tolist() if hasattr(bits, "tolist") else list(bits)
 

@@ -74,14 +74,14 @@ class DeviceCost:
         return self._qnode(*params)
 
     def circuits_per_gradient(self) -> int:
-        """Return the circuits that one value together with its gradient takes."""
+        """Return the circuits that a gradient takes beyond those of the value."""
         params = [qp.numpy.array(param, requires_grad=True) for param in self.op.data]
         if not self.shots:
             method = qp.workflow.get_best_diff_method(self._bare)(*params)
             if method != "parameter-shift":
-                return self.probes.count
+                return 0
         shifted, _ = qp.gradients.param_shift(qp.workflow.construct_tape(self._bare)(*params))
-        return self.probes.count * (1 + len(shifted))
+        return self.probes.count * len(shifted)
 
     def _on_probes(self, tape: Any) -> tuple[list[Any], Callable[[Any], Tensor]]:
         """Turn the template's tape into one batch, with a circuit for each probe."""
@@ -110,7 +110,9 @@ def resolve_device(device: Device, wires: Any, seed: int | None) -> Device:
     """Return a device that has ``wires``. One given by name is made for them, and seeded."""
     if isinstance(device, str):
         seeded = {"seed": seed} if device.startswith(("lightning.", "default.")) else {}
-        return qp.device(device, wires=wires, **seeded)
+        # Given labels, even 0, 1, ..., lightning copies every gate to renumber its wires.
+        numbered = list(wires) == list(range(len(wires)))
+        return qp.device(device, wires=len(wires) if numbered else wires, **seeded)
     if not isinstance(device, qp.devices.Device):
         raise TypeError(f"device must be a PennyLane device or its name, got {device!r:.60}")
     if device.wires is not None and not set(wires) <= set(device.wires):

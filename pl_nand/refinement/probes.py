@@ -21,7 +21,7 @@ class Probes:
     def __init__(self, models: Sequence[Model], graph: Graph, seed: int):
         rng = np.random.default_rng(seed)
         self._models = models
-        self.count = min(MAX_PROBES, max(2, *(model.target.shape[-1] for model in models)))
+        self.count: int = min(MAX_PROBES, max(2, *(model.target.shape[-1] for model in models)))
         embeddings = [_embedding(model) for model in models]
         frames = [_frame(embedding, self.count, rng) for embedding in embeddings]
         norms = np.linalg.norm(_joined(frames), axis=0)

@@ -5,11 +5,14 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
 
+import pennylane as qp
+
 from pl_nand.arguments import Array, integer, real
 from pl_nand.refinement.cost import Device, DeviceCost
 from pl_nand.refinement.error import flat_angles, models_of, operator_error, split_angles, stand_in
+from pl_nand.refinement.meter import Meter
 from pl_nand.refinement.model import spectral_error
-from pl_nand.refinement.on_device import Meter, exact_descent, noisy_descent
+from pl_nand.refinement.on_device import exact_descent, noisy_descent
 from pl_nand.refinement.progress import ProgressBar, Trail
 from pl_nand.refinement.restarts import search
 from pl_nand.refinement.result import Refinement
@@ -70,9 +73,7 @@ def refine(
     if device is None and (shots is not None or max_circuits is not None):
         raise ValueError("shots and max_circuits need a device, got device=None")
 
-    meter = (
-        None if device is None else Meter(DeviceCost(op, time, device, shots, seed), max_circuits)
-    )
+    cost = None if device is None else DeviceCost(op, time, device, shots, seed)
     models = models_of(stand_in(op, time), time)
     on_blocks = partial(
         search,
@@ -82,11 +83,11 @@ def refine(
         seed=seed,
         executor=executor,
     )
-    with ProgressBar("refining") as bar:
-        if meter is None:
+    with qp.QueuingManager.stop_recording(), ProgressBar("refining") as bar:
+        if cost is None:
             return _refine_on_blocks(op, time, on_blocks, bar)
-        iterations = max_iterations or (_NOISY_ITERATIONS if meter.cost.shots else _ITERATIONS)
-        error_of = partial(spectral_error, models)
+        iterations = max_iterations or (_NOISY_ITERATIONS if cost.shots else _ITERATIONS)
+        meter, error_of = Meter(cost, max_circuits), partial(spectral_error, models)
         return _refine_on_device(op, time, meter, iterations, on_blocks, error_of, bar)
 
 
@@ -121,7 +122,7 @@ def _refine_on_device(
     bar: ProgressBar,
 ) -> Refinement:
     start, before = flat_angles(op), operator_error(op, time)
-    trail, errors, message = Trail(start), [], None
+    trail, errors, message, allowed = Trail(start), [], None, meter.steps_left()
     try:
         if meter.cost.shots:
             steps = noisy_descent(meter, trail, iterations)
@@ -145,9 +146,15 @@ def _refine_on_device(
     costs, refined = trail.values, op._with(*split_angles(op, trail.angles))
     after = operator_error(refined, time)
     if costs and not _is_better(meter, start, trail, ideally=after <= before):
+        if after > 1 and message is None:
+            # A fidelity is blind to the global phase, so from a poor start it can end at -U.
+            trail.converged, message = (
+                False,
+                "no better angles found; refine without a device first",
+            )
         refined, after = op._with(*split_angles(op, start)), before
         costs = [*costs[:-1], costs[0]]
-    limit = "max_circuits" if meter.gradients_left() < 1 else "max_iterations"
+    limit = "max_circuits" if iterations > allowed else "max_iterations"
     return Refinement(
         op=refined,
         time=time,

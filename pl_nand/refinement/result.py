@@ -116,9 +116,9 @@ def _rebuild(fields: dict[str, Any]) -> Template:
     kind, settings = kinds[choice("template", fields["template"], kinds)], dict(fields["settings"])
     if "graph" in settings:
         settings["graph"] = NandGraph(**settings["graph"])
-    wires = {name: list(map(_from_label, fields[name])) for name in ("wires", "work_wires")}
+    wires, work_wires = (list(map(_from_label, fields[key])) for key in ("wires", "work_wires"))
     with qp.QueuingManager.stop_recording():
-        return kind(*fields["params"], **wires, **settings)
+        return kind(*fields["params"], wires=wires, work_wires=work_wires, **settings)
 
 
 def _to_label(wire: Any) -> Any:

@@ -6,11 +6,12 @@ from math import comb
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from pl_nand.angles.tree import batched_exact_angles
 from pl_nand.angles.walk import COLUMNS, checked_graph, layer_halves
-from pl_nand.arguments import Tensor, check_dense, integer
+from pl_nand.arguments import Tensor, check_dense, integer, real_array
 from pl_nand.gates.circuit import Angle, Circuit, Gate, step
 from pl_nand.gates.fourier import MAX_FOURIER_QUBITS
 from pl_nand.gates.nand import NandGates
@@ -39,6 +40,8 @@ class NandWalk(Template):
         steps: Shape ``(num_layers, 6)`` or ``(num_layers, 4)``, from `walk_steps` or `refine`.
         graph: The `NandGraph`.
         wires: ``graph.num_wires`` wires, the top bit first.
+        mask: Booleans in the shape of ``steps``. A part whose entry is false is left out. A step
+            of 0 keeps its gates, so that it can be trained.
         repeats: How often the layers are repeated.
         oracle: Your own bit oracle in place of the graph's bits, as in `OracleEvolution`.
         work_wires: Optional wires in ``|0>`` that save CNOTs.
@@ -59,6 +62,7 @@ class NandWalk(Template):
         graph: NandGraph,
         wires: WiresLike,
         *,
+        mask: ArrayLike | None = None,
         repeats: int = 1,
         oracle: Callable[..., Any] | None = None,
         work_wires: WiresLike = None,
@@ -74,6 +78,7 @@ class NandWalk(Template):
             wires=wires,
             work_wires=work_wires,
             graph=graph,
+            mask=read_mask(mask, np.shape(steps)[-2:]),
             repeats=integer("repeats", repeats, 1),
             oracle=oracle,
         )
@@ -81,9 +86,10 @@ class NandWalk(Template):
     def _sequence(self) -> Iterator[tuple[str, int, float]]:
         """Yield each part as it acts, with the flat index of its step and its share of that."""
         columns = COLUMNS[self._split]
-        for layer in range(self._shapes[0][0]):
+        for layer, present in enumerate(self.hyperparameters["mask"]):
             for part, share in itertools.chain(*layer_halves(self.graph, self._split)):
-                yield part, layer * len(columns) + columns.index(part), share
+                if present[columns.index(part)]:
+                    yield part, layer * len(columns) + columns.index(part), share
 
     def _circuits(self) -> Iterator[Circuit]:
         gates, oracle = NandGates(self.graph), self.hyperparameters["oracle"]
@@ -141,6 +147,15 @@ class NandWalk(Template):
         runway = short_length(self.graph.runway, num_nodes)
         graph = NandGraph(self.graph.bits, runway, shape=self.graph.shape)
         return self._with(graph=graph, wires=self.system_wires[: graph.num_wires])
+
+
+def read_mask(mask: ArrayLike | None, shape: tuple[int, ...]) -> tuple[tuple[bool, ...], ...]:
+    values = np.ones(shape) if mask is None else real_array("mask", mask)
+    if values.shape != shape:
+        raise ValueError(f"mask must have the shape of steps, {shape}, got shape {values.shape}")
+    if not values.any():
+        raise ValueError("mask must keep at least one part, got only false entries")
+    return tuple(map(tuple, (values != 0).tolist()))
 
 
 def _split_of(shape: tuple[int, ...], graph: NandGraph) -> str:

@@ -168,7 +168,7 @@ class Recipe:
         program, entries = program_of(self), self.blank._entries(params)
         before, core, after = (to_operations(s, entries, by_qubit) for s in program.sections)
         if program.repeats > 1 and qp.compiler.active():
-            return [*before, _compiled_loop(core, program.repeats), *after]
+            return [*before, *_compiled_loop(core, program.repeats), *after]
         return [*before, *core * program.repeats, *after]
 
 
@@ -201,14 +201,13 @@ def program_of(recipe: Recipe) -> Program:
     return min(programs, key=lambda program: program.cnots)
 
 
-def _compiled_loop(operations: list[Operator], repeats: int) -> Operator:
+def _compiled_loop(operations: list[Operator], repeats: int) -> list[Operator]:
     def body(_: int) -> None:
         queue(operations)
 
-    loop = qp.for_loop(0, repeats, 1)(body)
-    with qp.QueuingManager.stop_recording():
-        loop()
-    return loop.operation
+    with qp.queuing.AnnotatedQueue() as recorded:
+        qp.for_loop(0, repeats, 1)(body)()
+    return list(recorded.queue)
 
 
 def _to_bytes(param: Tensor) -> bytes:

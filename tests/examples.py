@@ -1,0 +1,213 @@
+"""One or more examples of every template, each with its meaning built from the definition.
+
+A new template joins the contract, plugin and interface suites by getting an entry here.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+import pennylane as qp
+import pytest
+from scipy.linalg import expm, null_space
+
+import pl_nand as nand
+from pl_nand.templates.kernel_reflection import KernelReflection
+from tests.references import adjacency, exact
+
+
+@dataclass
+class Example:
+    name: str
+    num_wires: int
+    params: tuple
+    make: Callable
+    """Takes the angles, then ``wires`` and ``work_wires`` by keyword."""
+    matrix: np.ndarray
+    """What the template does at ``params``: rows are ``states``, columns the first of them."""
+    states: np.ndarray | None = None
+    min_work: int = 0
+
+    def __post_init__(self):
+        if self.states is None:
+            self.states = np.arange(2**self.num_wires)
+
+    def build(self, *params, num_work=0, wires=None):
+        size = self.num_wires
+        wires = list(range(size + max(num_work, self.min_work)) if wires is None else wires)
+        return self.make(*(params or self.params), wires=wires[:size], work_wires=wires[size:])
+
+
+def product(generators, angles):
+    factors = [expm(1j * a * g) for g, a in zip(generators, np.ravel(angles), strict=True)]
+    return reduce(lambda done, factor: factor @ done, factors)
+
+
+def edges_where(graph, keep):
+    """The adjacency matrix with only those edges (u, v), u before v, for which ``keep`` holds."""
+    mask = np.triu([[bool(keep(u, v)) for v in graph.nodes] for u in graph.nodes])
+    return adjacency(graph) * (mask | mask.T)
+
+
+def pairs(size, edges):
+    matrix = np.zeros((size, size))
+    for left, right in edges:
+        matrix[left % size, right % size] = matrix[right % size, left % size] = 1
+    return matrix
+
+
+def generic(*shape):
+    return np.random.default_rng(sum(shape)).uniform(-1, 1, shape)
+
+
+def walk(name, graph, params, make, matrix):
+    return Example(name, graph.num_wires, params, make, matrix, graph.basis_states)
+
+
+def tree_evolution(depth, **options):
+    graph = nand.Tree(depth, **options)
+    params = nand.exact_tree_angles(depth, 0.7, weights=graph.weights)
+
+    def make(rho, theta, **wires):
+        return nand.TreeEvolution(rho, theta, **options, **wires)
+
+    return walk(f"TreeEvolution-{depth}-{graph.layout}", graph, params, make, exact(graph, 0.7))
+
+
+def tree_sweeps(name, depth, order, repeats=1, **options):
+    graph, angles = nand.Tree(depth, **options), generic(len(order))
+    hops = [edges_where(graph, lambda _, v, k=k: v.bit_length() == k + 1) for k in order]
+    matrix = np.linalg.matrix_power(product(hops, angles / np.sqrt(2)), repeats)
+
+    def make(angles, **wires):
+        return nand.TreeSweeps(angles, repeats=repeats, **options, **wires)
+
+    return walk(f"TreeSweeps-{name}", graph, (angles,), make, matrix)
+
+
+def line_evolution(size, layout, closed):
+    graph, steps = (nand.Loop if closed else nand.Line)(size, layout=layout), generic(3)
+    even = edges_where(graph, lambda u, v: u % 2 == 0 if v == u + 1 else size % 2)
+
+    def make(steps, **wires):
+        return nand.LineEvolution(steps, num_nodes=size, layout=layout, closed=closed, **wires)
+
+    matrix = product([even, adjacency(graph) - even, even], steps)
+    return walk(f"LineEvolution-{graph!r}", graph, (steps,), make, matrix)
+
+
+def line_blocks():
+    outer = pairs(8, [(0, 1), (2, 3), (4, 5), (6, 7)])
+    inner = pairs(8, [(1, 2), (5, 6)])
+    within = [outer, inner, inner + pairs(8, [(0, 3), (4, 7)]), outer]
+    crossing = [pairs(8, [(3, 4)]), pairs(8, [(2, 5)]), pairs(8, [(0, 1), (6, 7)])]
+    matrix = product(within + crossing + within, generic(11))
+    return walk("LineBlocks", nand.Line(8), (generic(11),), nand.LineBlocks, matrix)
+
+
+def nand_walk(shape, columns):
+    graph, steps = nand.NandGraph("01", 4, shape=shape), generic(1, columns)
+
+    def part(first, second):
+        return edges_where(graph, lambda u, v: (u[0], v[0]) == (first, second))
+
+    runway, tree = part("runway", "runway"), part("tree", "tree")
+    glue, oracle = part("runway", "tree"), part("tree", "input")
+    if columns == 4:
+        cut = pairs(len(runway), [(0, 3)] if shape != "loop" else [])
+        matrix = product([runway + cut, tree, glue - cut, oracle], steps)
+    else:
+        even = pairs(len(runway), [(1, 2), (3, 0)])
+        a, b, t, _, g, o = steps[0]
+        matrix = product(
+            [runway - even, tree, even, glue, even, oracle], [b, t, a / 2, g, a / 2, o]
+        )
+
+    def make(steps, **wires):
+        return nand.NandWalk(steps, graph, **wires)
+
+    return walk(f"NandWalk-{shape}-{columns}", graph, (steps,), make, matrix)
+
+
+def own_oracle(wires):
+    """The bits 0001."""
+    qp.Toffoli([wires[1], wires[2], wires[0]])
+
+
+def oracle_evolution(name, given, bits, min_work=0):
+    def make(time, **wires):
+        return nand.OracleEvolution(time, given, **wires)
+
+    matrix = expm(0.4j * np.kron(qp.X.compute_matrix(), np.diag(bits)))
+    size = len(bits).bit_length()
+    return Example(f"OracleEvolution-{name}", size, (0.4,), make, matrix, min_work=min_work)
+
+
+def bit_oracle(bits):
+    matrix = np.kron(qp.X.compute_matrix(), np.diag(bits)) + np.diag(1 - np.tile(bits, 2))
+    size = len(bits).bit_length()
+    return Example(f"BitOracle-{size}", size, (), lambda **w: nand.BitOracle(bits, **w), matrix)
+
+
+def grover_walk():
+    powers, marked = generic(1, 2), np.diag(np.arange(8) == 5)
+    matrix = product([marked, np.eye(8) + 1 / 8], np.pi * powers)
+    return Example("GroverWalk", 3, (powers,), lambda p, **w: nand.GroverWalk(p, 5, **w), matrix)
+
+
+def wave_packet():
+    graph = nand.NandGraph("01", 8)
+    state = np.array([1j**r * (kind == "runway" and -3 < r <= 0) for kind, r in graph.nodes])
+    order = np.argsort(graph.basis_states)
+    matrix, states = state[order, None] / np.sqrt(3), graph.basis_states[order]
+    return Example("WavePacket", 4, (), lambda **w: nand.WavePacket(3, graph, **w), matrix, states)
+
+
+def kernel_reflection():
+    graph = nand.NandGraph("0111", 4, shape="tail")
+    kernel = null_space(adjacency(graph)[:-4, :-4])
+    matrix = (2 * kernel @ kernel.T - np.eye(11)) * ([1] * 8 + [-1] * 3)
+    states = graph.basis_states[:-4]
+    return Example(
+        "KernelReflection", 5, (), lambda **w: KernelReflection(graph, **w), matrix, states
+    )
+
+
+EXAMPLES = [
+    tree_evolution(1),
+    tree_evolution(2),
+    tree_evolution(2, layout="inorder", weights=[0.5, -1.5]),
+    tree_sweeps("heap", 3, [1, 2, 3, 2, 1]),
+    tree_sweeps("inorder", 2, [1, 2], repeats=2, layout="inorder", weights=[2, 0.3]),
+    tree_sweeps("edges", 2, [1, 2], weights=[1, -2, 0, 0, 0.5, 3]),
+    line_evolution(8, "gray", closed=False),
+    line_evolution(5, "binary", closed=True),
+    line_blocks(),
+    walk("LoopEvolution", nand.Loop(8), (0.9,), nand.LoopEvolution, exact(nand.Loop(8), 0.9)),
+    Example(
+        "EdgeEvolution",
+        3,
+        (0.6,),
+        lambda time, **wires: nand.EdgeEvolution(time, (6, 3), **wires),
+        expm(0.6j * pairs(8, [(6, 3)])),
+    ),
+    oracle_evolution("bands", nand.Bands((0, 3)), [1, 1, 1, 0]),
+    oracle_evolution("multiplexor", "01101001", [0, 1, 1, 0, 1, 0, 0, 1]),
+    oracle_evolution("own", own_oracle, [0, 0, 0, 1], min_work=1),
+    bit_oracle([0, 1, 1, 1]),
+    bit_oracle([0, 1, 1, 0, 1, 0, 0, 1]),
+    nand_walk("loop", 6),
+    nand_walk("tail", 4),
+    grover_walk(),
+    wave_packet(),
+    kernel_reflection(),
+]
+
+
+def each(examples):
+    return pytest.mark.parametrize("example", examples, ids=lambda example: example.name)
+
+
+TRAINABLE = [example for example in EXAMPLES if example.params]
+ONE_OF_EACH = list({example.name.split("-")[0]: example for example in EXAMPLES[:0:-1]}.values())

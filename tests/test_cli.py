@@ -1,0 +1,83 @@
+import io
+import subprocess
+import sys
+
+import pytest
+
+import pl_nand as nand
+from pl_nand.cli import main
+from tests.test_files import DATA
+
+
+@pytest.fixture
+def run(capsys):
+    def run(command, *paths):
+        assert main([*command.split(), *map(str, paths)]) == 0
+        lines = capsys.readouterr().out.splitlines()
+        return {name: value.strip() for name, _, value in (line.partition(":") for line in lines)}
+
+    return run
+
+
+def test_the_main_job_as_a_program():
+    command = [sys.executable, "-m", "pl_nand", "refine", "tree", "--depth", "3", "--time", "0.5"]
+    output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert "lightning.qubit" in output
+    assert "error before: 4.035e-02" in output
+    assert float(output.split("error after:")[1].split()[0]) < 1e-6
+
+
+def test_refine_a_line_and_save_it(run, tmp_path):
+    report = run("refine line --nodes 11 --steps 3 --device none --save", tmp_path / "line.json")
+    saved = nand.Refinement.load(tmp_path / "line.json")
+    assert saved.op.graph == nand.Line(11)
+    assert float(report["error after"]) == pytest.approx(saved.error_after, rel=1e-3)
+
+
+@pytest.mark.parametrize("graph", ["tree --depth 4", "line --nodes 32", "loop --nodes 12"])
+def test_compile_reports_the_circuit_that_it_writes(graph, run, tmp_path):
+    report = run(f"compile {graph} --qasm", tmp_path / "walk.qasm")
+    circuit = pytest.importorskip("qiskit.qasm2").load(tmp_path / "walk.qasm")
+    assert int(report["CNOTs"]) == circuit.count_ops()["cx"]
+    assert int(report["depth"]) == circuit.depth()
+    assert (
+        sum(int(word) for word in report["wires"].split() if word.isdigit()) == circuit.num_qubits
+    )
+    assert float(report["error"]) <= 1e-3
+
+
+def test_evaluate(run):
+    assert run("evaluate 0110")["value"] == "0"
+    assert "confidence" in run("evaluate 1 1,1 0 --method reflections --shots 50 --seed 1")
+    assert run("evaluate 01 --evaluator", DATA / "evaluator-v1.json")["queries"] == "2"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+def test_bits_from_a_file_or_a_pipe(encoding, newline, run, tmp_path, monkeypatch):
+    data = f"1, 1{newline}1, 0{newline}".encode(encoding)
+    (tmp_path / "bits.txt").write_bytes(data)
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(data)))
+    expected = run("evaluate 1110 --method reflections")
+    assert run("evaluate --method reflections", tmp_path / "bits.txt") == expected
+    assert run("evaluate --method reflections -") == expected
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("evaluate 0120", "got '2' at position 2"),
+        ("evaluate 2110", "got '2' at position 0"),
+        ("evaluate 011", "nearest lengths are 2 and 4"),
+        ("evaluate missing.txt", "No such file"),
+        ("evaluate 01 --device no.such", "no.such"),
+        ("refine tree --depth 0", "depth must be at least 1, got 0"),
+        ("refine tree --depth 11", "without a device"),
+        ("compile line --nodes 8 --time nan", "time must be finite"),
+        ("compile line --nodes 8 --qasm missing/walk.qasm", "there is no folder"),
+    ],
+)
+def test_mistakes_get_one_line(command, message, capsys):
+    assert main(command.split()) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert message in line

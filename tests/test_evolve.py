@@ -1,0 +1,157 @@
+import numpy as np
+import pennylane as qp
+import pytest
+
+import pl_nand as nand
+from pl_nand.evolve import choice
+from tests.references import apply_gates, error_from_gates, exact, lowered_cnots, random_state
+
+# The fewest CNOTs of PennyLane 0.45 and Qiskit 2.3 at error 1e-3, for times 0.5 and 2.
+BEST_PEERS = {
+    nand.Tree(4): (423, 423),
+    nand.Tree(5): (1783, 1783),
+    nand.Tree(6): (7319, 7319),
+    nand.Line(32): (353, 423),
+    nand.Line(64): (765, 1783),
+    nand.Line(128): (1527, 5919),
+    nand.Loop(32): (226, 423),
+    nand.Loop(64): (525, 1767),
+    nand.Loop(128): (949, 3429),
+}
+
+
+def with_work_wires(graph, time, **options):
+    return nand.evolve(graph, time, work_wires=range(100, 100 + graph.num_wires), **options)
+
+
+@pytest.mark.parametrize(
+    ("graph", "time", "ceiling"),
+    [
+        (nand.Tree(7, layout="inorder"), 0.5, 200),
+        (nand.Tree(7), 0.5, 300),
+        (nand.Tree(7), 2, 400),
+        (nand.Tree(5), 0.5, 200),
+        (nand.Line(128), 0.5, 75),
+        (nand.Line(128), 2, 200),
+        (nand.Loop(128), 0.5, 75),
+        (nand.Loop(128), 2, 150),
+    ],
+    ids=repr,
+)
+def test_cnot_ceilings(graph, time, ceiling):
+    op = with_work_wires(graph, time)
+    assert nand.count_cnots(op) == lowered_cnots(op) <= ceiling
+    state = np.zeros((2**graph.num_wires, 1), dtype=complex)
+    state[graph.basis_states, 0] = start = random_state(np.random.default_rng(0), len(graph.nodes))
+    reached = apply_gates(op, list(op.system_wires), state)[graph.basis_states, 0]
+    assert (
+        np.linalg.norm(reached - exact(graph, time) @ start)
+        <= nand.operator_error(op, time)
+        <= 1e-3
+    )
+
+
+def test_sizes_beyond_any_matrix():
+    for graph, ceiling in [(nand.Tree(20, layout="inorder"), 550), (nand.Line(2**20), 200)]:
+        op = with_work_wires(graph, 0.5)
+        assert nand.count_cnots(op) <= ceiling
+        assert nand.operator_error(op, 0.5) <= 1e-3
+
+
+@pytest.mark.parametrize("graph", BEST_PEERS, ids=repr)
+def test_beats_the_best_peer_without_work_wires(graph):
+    for time, peer in zip((0.5, 2), BEST_PEERS[graph], strict=True):
+        op = nand.evolve(graph, time)
+        assert nand.count_cnots(op) < peer
+        assert error_from_gates(op, time) <= 1e-3
+
+
+@pytest.mark.parametrize(
+    ("graph", "time", "error"),
+    [
+        (nand.Tree(1), 3, 1e-3),
+        (nand.Tree(3), 0, 1e-3),
+        (nand.Tree(3, layout="inorder"), -40, 1e-10),
+        (nand.Tree(3, weights=[3, 0, -1]), 0.4, 1e-4),
+        (nand.Tree(3, weights=np.arange(14) % 3), 0.5, 1e-3),
+        (nand.Tree(2, weights=np.zeros(6)), 1, 1e-3),
+        (nand.Line(2), 5, 1e-9),
+        (nand.Line(11, layout="binary"), -0.7, 1e-9),
+        (nand.Loop(7), 1, 1e-2),
+        (nand.Loop(16, layout="gray"), 1, 1e-3),
+        (nand.NandGraph("0110", 6, shape="line"), 0.5, 1e-3),
+        (nand.NandGraph("01101111", 5, shape="tail"), 0.5, 1e-2),
+    ],
+    ids=repr,
+)
+def test_the_gates_meet_the_error(graph, time, error):
+    op = nand.evolve(graph, time, error=error)
+    assert op.graph == graph
+    assert error_from_gates(op, time) <= error
+
+
+def test_a_long_time_repeats_a_block():
+    op = nand.evolve(nand.Line(16), 20, error=0.01)
+    assert op.hyperparameters["repeats"] > 1
+    assert error_from_gates(op, 20) <= 0.01
+
+
+def test_the_walks_angles_do_not_depend_on_the_bits():
+    first, second = (nand.evolve(nand.NandGraph(bits, 8), 0.5) for bits in ("0001", "1110"))
+    np.testing.assert_array_equal(first.data, second.data)
+
+
+def test_it_queues_one_operator_and_searches_once(monkeypatch):
+    @qp.qnode(qp.device("lightning.qubit"))
+    def circuit():
+        nand.evolve(nand.Line(8), 0.31, ["a", "b", "c"], work_wires=["w"])
+        return qp.probs(wires=["a", "b", "c"])
+
+    assert len(qp.workflow.construct_tape(circuit, level="top")().operations) == 1
+    monkeypatch.setattr(choice, "train", None)
+    expected = np.abs(exact(nand.Line(8), 0.31)[:, 0]) ** 2
+    np.testing.assert_allclose(circuit()[nand.Line(8).basis_states], expected, atol=2e-3)
+
+
+def test_it_is_deterministic_and_its_result_is_the_users_own():
+    first = nand.evolve(nand.Tree(4), 0.3)
+    angles = first.data[0].copy()
+    first.data[0][:] = 0
+    np.testing.assert_array_equal(nand.evolve(nand.Tree(4), 0.3).data[0], angles)
+    choice._search.cache_clear()
+    choice._cheapest.cache_clear()
+    np.testing.assert_array_equal(nand.evolve(nand.Tree(4), 0.3).data[0], angles)
+
+
+@pytest.mark.parametrize(
+    "graph", [nand.Tree(2), nand.Tree(2, layout="inorder"), nand.Loop(8)], ids=repr
+)
+def test_a_trainable_time_gets_its_gradient(graph):
+    @qp.qnode(qp.device("lightning.qubit", wires=3))
+    def circuit(time):
+        qp.StatePrep(np.eye(8)[graph.basis_states[0]], range(3))
+        nand.evolve(graph, time)
+        return qp.expval(
+            qp.Hermitian(np.diag(np.arange(8) == graph.basis_states[0]) * 1.0, range(3))
+        )
+
+    later, earlier = (abs(exact(graph, 0.6 + shift)[0, 0]) ** 2 for shift in (1e-6, -1e-6))
+    assert qp.grad(circuit)(qp.numpy.array(0.6)) == pytest.approx((later - earlier) / 2e-6)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (
+            lambda: nand.evolve(nand.Line(8), qp.numpy.array(0.5)),
+            "LineEvolution with trotter_steps",
+        ),
+        (lambda: nand.evolve(nand.Line(8), 1, error=1e-17), "allow a larger error"),
+        (lambda: nand.evolve(nand.Line(8), 1, error=0), "error must be above 0"),
+        (lambda: nand.evolve(nand.Line(8), 1, range(4)), "wires must hold 3 labels"),
+        (lambda: nand.evolve(np.eye(2), 1), "graph must be a Tree, Line, Loop or NandGraph"),
+    ],
+)
+def test_what_cannot_be_done_gets_a_message(call, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        call()

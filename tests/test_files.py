@@ -1,0 +1,90 @@
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pennylane as qp
+import pytest
+
+import pl_nand as nand
+from tests.examples import each
+from tests.references import error_from_gates
+from tests.refinement.test_refine import WALKS
+
+DATA = Path(__file__).parent / "data"
+KINDS = {"refinement-v1.json": nand.Refinement, "evaluator-v1.json": nand.Evaluator}
+each_file = pytest.mark.parametrize("name", KINDS)
+
+
+@each(WALKS)
+def test_a_refinement_comes_back_bit_for_bit(example, tmp_path):
+    op = example.build(wires=['é"\n', 3, (1, "x"), "0", 0][: example.num_wires + 1])
+    result = nand.refine(op, 0.4, restarts=0, max_iterations=2)
+    result.save(tmp_path / "result.json")
+    loaded = nand.Refinement.load(str(tmp_path / "result.json"))
+    assert loaded == result
+    assert [np.asarray(p).tobytes() for p in loaded.params] == [
+        np.asarray(p).tobytes() for p in result.params
+    ]
+
+
+def test_an_evaluator_comes_back_bit_for_bit(tmp_path):
+    evaluator = nand.train_evaluator(1, 3, restarts=0)
+    evaluator.save(tmp_path / "evaluator.json")
+    np.testing.assert_equal(vars(nand.Evaluator.load(tmp_path / "evaluator.json")), vars(evaluator))
+
+
+def test_version_1_files_stay_readable():
+    result = nand.Refinement.load(DATA / "refinement-v1.json")
+    assert result.op.wires == qp.wires.Wires(["a", "b", "c", "work"])
+    assert error_from_gates(result.op, result.time) == pytest.approx(result.error_after)
+    assert (result.circuits, result.shots) == (201, 804_000)
+    evaluator = nand.Evaluator.load(DATA / "evaluator-v1.json")
+    chances = [nand.evaluate(bits, method=evaluator).probability for bits in ("00", "01", "11")]
+    assert min(chances[:2]) - chances[2] == pytest.approx(evaluator.margin)
+
+
+@each_file
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_a_file_saved_again_on_windows(name, encoding, tmp_path):
+    (tmp_path / name).write_text((DATA / name).read_text(), encoding, newline="\r\n")
+    KINDS[name].load(tmp_path / name).save(tmp_path / "again.json")
+    assert (tmp_path / "again.json").read_text() == (DATA / name).read_text()
+
+
+@each_file
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda text: text[:200], "is cut off"),
+        (lambda text: "", "is empty"),
+        (lambda text: "a,b\n1,2\n", "is not JSON"),
+        (lambda text: "[1, 2]", "is not a saved pl_nand"),
+        (lambda text: text.replace("pl_nand.", "other."), "is not a saved pl_nand"),
+        (lambda text: text.replace('"version": 1', '"version": 2'), "newer.*upgrade"),
+        (lambda text: json.dumps(dict([*json.loads(text).items()][:-1])), "has no entry"),
+        (lambda text: text.replace("0.", "NaN, 0.", 1), "damaged"),
+    ],
+)
+def test_a_bad_file_names_its_fault(name, damage, message, tmp_path):
+    (tmp_path / name).write_text(damage((DATA / name).read_text()))
+    with pytest.raises(ValueError, match=message):
+        KINDS[name].load(tmp_path / name)
+
+
+def test_only_templates_can_be_named_in_a_file(tmp_path):
+    text = (DATA / "refinement-v1.json").read_text().replace("TreeEvolution", "builtins.print")
+    (tmp_path / "other.json").write_text(text)
+    with pytest.raises(ValueError, match="template must be one of"):
+        nand.Refinement.load(tmp_path / "other.json")
+
+
+def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
+    def full_disk(_):
+        raise OSError("no space left")
+
+    (tmp_path / "kept.json").write_text("old")
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(OSError, match="no space"):
+        nand.Refinement.load(DATA / "refinement-v1.json").save(tmp_path / "kept.json")
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("kept.json", "old")]
