@@ -4,6 +4,8 @@ import pennylane as qp
 import pytest
 
 os.environ.setdefault("MPLBACKEND", "Agg")
+# Test workers would otherwise fight over the cores with each other's threads.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 
 def pytest_addoption(parser):

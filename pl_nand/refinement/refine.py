@@ -53,7 +53,8 @@ def refine(
         restarts: Further searches from scattered angles, on the small matrices. The default is up
             to 24, fewer for large problems. A device without shots is offered their result if
             that beats the local minimum; a device with shots is not.
-        max_iterations: Per search. The default is 150, or 9 with shots.
+        max_iterations: Per search; the best restart gets ten times as many. The default is 150,
+            or 9 with shots.
         max_circuits: The most circuits that the device may be sent.
         executor: A ``concurrent.futures`` executor for the restarts. The result is the same.
 
@@ -172,7 +173,8 @@ def _is_better(meter: Meter, start: Array, trail: Trail, *, ideally: bool) -> bo
     first, last = trail.values[0], trail.values[-1]
     if meter.looks_ideal(start, first) and meter.looks_ideal(trail.angles, last):
         return ideally
-    return last < first
+    # Where the noise hides the difference, a lower computed error decides.
+    return last < first + (3 * meter.uncertainty(first) if ideally else 0)
 
 
 def _outcome(trail: Trail, limit: str) -> str:

@@ -14,6 +14,7 @@ from pl_nand.refinement.progress import ProgressBar, Trail
 
 MAX_RESTARTS = 24
 _RESTART_WORK = 3e6
+_POLISH = 10
 
 
 def search(
@@ -49,6 +50,10 @@ def search(
             bar.update(done / (restarts + 1), f"error {trail.values[-1]:.1e}")
             if trail.values[-1] <= 10 * EXACT:
                 break
+    if restarts and not trail.converged:
+        # The winner is worth more iterations than each of its rivals got.
+        for _ in descent(models, trail, _POLISH * max_iterations):
+            bar.update(1, f"error {trail.values[-1]:.1e}")
     return local
 
 

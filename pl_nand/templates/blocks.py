@@ -20,15 +20,14 @@ class Generator(NamedTuple):
         spectrum, basis = np.linalg.eigh(stacked(matrices))
         rank = int((np.abs(spectrum) > 1e-14).sum(axis=1).max())
         kept = np.argsort(-np.abs(spectrum), axis=1)[:, :rank]
-        return cls(
-            np.take_along_axis(basis, kept[:, None], axis=2),
-            np.take_along_axis(spectrum, kept, axis=1),
-        )
+        spectrum = np.take_along_axis(spectrum, kept, axis=1)
+        basis = np.take_along_axis(basis, kept[:, None], axis=2)
+        return cls(basis * (np.abs(spectrum) > 1e-14)[:, None], spectrum)
 
     def times(self, factor: float) -> "Generator":
         return Generator(self.basis, factor * self.spectrum)
 
-    def apply(self, angle: float, states: Array) -> tuple[Array, Array]:
+    def apply(self, angle: float | Array, states: Array) -> tuple[Array, Array]:
         """Return ``exp(i * angle * matrix) @ states``, and the states in the eigenbasis before."""
         components = _real_product(self.basis.swapaxes(1, 2), states)
         change = np.expm1(1j * angle * self.spectrum)[..., None] * components

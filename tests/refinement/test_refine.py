@@ -67,7 +67,9 @@ def test_it_ends_at_the_known_angles():
 
 @pytest.mark.parametrize("num_wires", [4, 20])
 def test_restarts_take_a_line_far_below_its_local_minimum(num_wires):
-    assert nand.refine(strang(num_wires), 0.5).error_after < 1e-5
+    result = nand.refine(strang(num_wires), 0.5)
+    assert result.converged
+    assert result.error_after < 1e-5
     assert nand.refine(strang(num_wires), 0.5, restarts=0).error_after > 1e-4
 
 
@@ -91,7 +93,7 @@ def test_a_device_does_not_settle_for_the_wrong_global_phase():
 
 
 def test_a_limit_is_not_called_convergence():
-    result = nand.refine(paper(4), 0.5, max_iterations=1)
+    result = nand.refine(paper(4), 0.5, max_iterations=1, restarts=0)
     assert not result.converged
     assert "max_iterations" in result.message
 
