@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+
+import pl_nand as nand
+
+plt = pytest.importorskip("matplotlib.pyplot")
+
+
+@pytest.fixture
+def ax():
+    figure, ax = plt.subplots()
+    yield ax
+    plt.close(figure)
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [nand.Tree(2, layout="inorder"), nand.Line(8), nand.Loop(5), nand.NandGraph("0110", 5)],
+    ids=repr,
+)
+def test_the_walker_is_drawn_on_its_node(graph, ax):
+    probabilities = np.eye(2**graph.num_wires)[graph.basis_states[2]]
+    assert nand.plot.walker(graph, probabilities, ax) is ax
+    edges, nodes = ax.collections
+    assert len(edges.get_segments()) == graph.adjacency().nnz // 2
+    assert len(set(map(tuple, nodes.get_offsets()))) == len(graph.nodes)
+    ends = np.argwhere(np.triu(graph.adjacency().toarray()))
+    place = np.array(edges.get_segments())[ends == 2][0]
+    np.testing.assert_array_equal(nodes.get_offsets()[nodes.get_array().argmax()], place)
+
+
+def test_spacetime_sums_a_trees_levels(ax):
+    assert nand.plot.spacetime(nand.Tree(2), [0, 1], np.ones((2, 7)), ax) is ax
+    np.testing.assert_array_equal(ax.collections[0].get_array(), [[1, 1], [2, 2], [4, 4]])
+
+
+def test_history(ax):
+    result = nand.refine(nand.LoopEvolution(0.4, range(2)), 0.5, device="lightning.qubit")
+    assert nand.plot.history(result, ax) is ax
+    assert [tuple(line.get_ydata()) for line in ax.lines] == [result.history, result.costs]
+
+
+def test_probabilities_of_the_wrong_length():
+    with pytest.raises(ValueError, match=r"8 basis states or 7 nodes, got shape \(4,\)"):
+        nand.plot.walker(nand.Tree(2), np.ones(4))

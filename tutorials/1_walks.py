@@ -1,0 +1,83 @@
+# %% [markdown]
+# # A walker on a tree and on a line
+#
+# A continuous-time quantum walk is the evolution `exp(i * time * A)`, where `A` is a graph's
+# adjacency matrix. Each node is a basis state, so six wires hold a tree of 63 nodes.
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+import pennylane as qp
+
+import pl_nand as nand
+
+tree = nand.Tree(5)
+print(tree, "has", len(tree.nodes), "nodes on", tree.num_wires, "wires")
+
+# %% [markdown]
+# ## Down a tree
+#
+# `TreeEvolution` is a template like any of PennyLane's. `exact_tree_angles` gives the angles at
+# which it is exact. We start the walker on the root, which is the basis state 1.
+
+
+# %%
+@qp.qnode(qp.device("lightning.qubit", wires=tree.num_wires))
+def on_tree(time):
+    qp.X(tree.num_wires - 1)
+    rho, theta = nand.exact_tree_angles(tree.depth, time)
+    nand.TreeEvolution(rho, theta, wires=range(tree.num_wires))
+    return qp.probs()
+
+
+figure, axes = plt.subplots(1, 3, figsize=(11, 3), layout="constrained")
+for ax, time in zip(axes, (0.4, 1.2, 2.6), strict=True):
+    nand.plot.walker(tree, on_tree(time), ax).set_title(f"time {time}")
+figure.savefig("walker.png", dpi=90)
+
+# %% [markdown]
+# The walker moves down as a front, at a steady speed, and bounces off the leaves.
+
+# %%
+times = np.linspace(0, 6, 41)
+nand.plot.spacetime(tree, times, [on_tree(time) for time in times])
+
+# %% [markdown]
+# ## Along a line
+#
+# `LineEvolution` is a product formula, and `trotter_steps` gives its step sizes. Templates take a
+# batch of angles, so one call covers all times. A line's nodes are stored as Gray codes;
+# `basis_states` translates.
+
+# %%
+line = nand.Line(50)
+wires = range(line.num_wires)
+
+
+@qp.qnode(qp.device("default.qubit"))
+def on_line(steps):
+    qp.StatePrep(np.eye(2**line.num_wires)[line.basis_states[25]], wires)
+    nand.LineEvolution(steps, wires, num_nodes=line.num_nodes)
+    return qp.probs(wires=wires)
+
+
+times = np.linspace(1, 10, 46)
+probabilities = on_line([nand.trotter_steps(time, order=4, num_steps=8) for time in times])
+nand.plot.spacetime(line, times, probabilities)
+
+# %% [markdown]
+# A random walker would spread as the square root of the time. This one spreads in proportion to it.
+
+# %%
+spread = np.sqrt(probabilities[:, line.basis_states] @ (np.arange(50) - 25) ** 2)
+print("spread per unit of time:", (spread / times)[::15].round(3))
+
+# %% [markdown]
+# ## Letting `evolve` choose
+#
+# If you only want the walk, name the graph, the time and the error that you can bear.
+
+# %%
+op = nand.evolve(tree, 1.2, error=1e-3)
+print(f"{op.name}: {nand.count_cnots(op)} CNOTs, error {nand.operator_error(op, 1.2):.1e}")
+plt.show()
