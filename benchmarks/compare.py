@@ -78,11 +78,14 @@ def pennylane_route(problem, op):
     tape = qp.tape.QuantumScript([op])
     ((lowered,), _), seconds = timed(qp.transforms.decompose, tape, gate_set=gate_set)
     cnots = sum(gate.name == "CNOT" for gate in lowered.operations)
-    return cnots, problem.error(qp.matrix(op, wire_order=problem.wires)), seconds, [op]
+    basis = qp.StatePrep(np.eye(len(problem.unitary)), problem.wires)
+    tape = qp.tape.QuantumScript([basis, *lowered.operations], [qp.state()])
+    (columns,) = qp.execute([tape], qp.device("default.qubit"), diff_method=None)
+    return cnots, problem.error(columns.T), seconds, [op]
 
 
-def qiskit_route(problem, gate):
-    circuit = QuantumCircuit(len(problem.wires))
+def qiskit_route(problem, gate, phase=0.0):
+    circuit = QuantumCircuit(len(problem.wires), global_phase=phase)
     circuit.append(gate, problem.wires)
     options = {"basis_gates": ["cx", "u"], "optimization_level": 3, "seed_transpiler": 0}
     circuit, seconds = timed(transpile, circuit, **options)
@@ -94,11 +97,22 @@ def qiskit_route(problem, gate):
     return circuit.count_ops().get("cx", 0), error, seconds, operations
 
 
+def qiskit_synthesis(problem):
+    """Qiskit's synthesis panics on some matrices. Another global phase changes their rounding."""
+    for phase in (0.0, 0.1, 0.2, 0.3):
+        try:
+            return qiskit_route(problem, UnitaryGate(np.exp(-1j * phase) * problem.unitary), phase)
+        except BaseException as error:
+            if type(error).__name__ != "PanicException":
+                raise
+    return None
+
+
 def routes(problem):
     yield ours(problem, len(problem.wires))
     yield ours(problem, 0)
     yield pennylane_route(problem, qp.QubitUnitary(problem.unitary, problem.wires))
-    yield qiskit_route(problem, UnitaryGate(problem.unitary))
+    yield qiskit_synthesis(problem)
     if len(problem.paulis) > MAX_PAULI_TERMS:
         yield from (None, None)
         return

@@ -61,6 +61,20 @@ def read_outs():
     figure.savefig(Path(__file__).parent.parent / "docs" / "queries.png", dpi=90)
 
 
+def splits():
+    header("Untrained, NandGraph('0110', 16), time 2, error 0.01", "split", "layers", "CNOTs")
+    graph = nand.NandGraph("0110", 16)
+    for split in ("hops", "paper"):
+        formulas = (
+            nand.walk_steps(graph, 2, order, count, split=split)
+            for order, count in itertools.product((2, 4), range(1, 25))
+        )
+        walks = (nand.NandWalk(s, graph, range(5), work_wires=range(5, 10)) for s in formulas)
+        good = (walk for walk in walks if nand.operator_error(walk, 2) <= 0.01)
+        best = min(good, key=lambda walk: len(walk.data[0]))
+        row(split, len(best.data[0]), nand.count_cnots(best))
+
+
 def smallest_evaluators():
     columns = ("depth", "fewest steps", "margin", "queries", "CNOTs", "with 2 work wires")
     header("Trained for a margin of 0.5", *columns)
@@ -77,4 +91,5 @@ def smallest_evaluators():
 
 if __name__ == "__main__":
     read_outs()
+    splits()
     smallest_evaluators()

@@ -14,11 +14,12 @@ from numpy.typing import ArrayLike
 
 from pl_nand.angles.tensors import constant_like, real_scalar
 from pl_nand.arguments import Tensor, integer
-from pl_nand.graphs.strands import couplings
+from pl_nand.graphs.strands import check_strand_depth, couplings
 from pl_nand.graphs.tree import Tree
 
-_SQUARINGS = 20
-_TAYLOR_ORDER = 8
+# Fixed, because a traced time has no value. These keep to rounding error up to a time of 1e8.
+_SQUARINGS = 40
+_TAYLOR_ORDER = 4
 
 
 def tree_angles(
@@ -96,6 +97,7 @@ def batched_exact_angles(tree: Tree, times: Tensor) -> tuple[Tensor, Tensor]:
 
 
 def _edges(tree: Tree, time: Tensor) -> list[Tensor]:
+    check_strand_depth(tree)
     # One time is a batch of one, because Autograd cannot differentiate indexing a scalar.
     times = qp.math.reshape(time, (-1,))
     return [times * coupling for coupling in couplings(tree).tolist()]
@@ -116,7 +118,7 @@ def _evolution(strand: Sequence[Tensor], *, one_way: bool = False) -> Tensor:
             generator = generator - edge * _scale(edge) * down.T
 
     # Squaring exp - 1 in place of exp keeps the small terms from being rounded away.
-    small = excess = generator / 2**_SQUARINGS
+    small = excess = generator / 2.0**_SQUARINGS
     for power in range(_TAYLOR_ORDER, 1, -1):
         excess = small + small @ excess / power
     for _ in range(_SQUARINGS):

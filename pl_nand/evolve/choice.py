@@ -14,6 +14,7 @@ from pl_nand.gates.fourier import MAX_FOURIER_QUBITS
 from pl_nand.graphs.graph import Graph
 from pl_nand.graphs.line import Chain, Loop
 from pl_nand.graphs.nand import NandGraph
+from pl_nand.graphs.strands import check_strand_depth
 from pl_nand.graphs.tree import Tree, has_edge_weights
 from pl_nand.refinement.error import flat_angles, operator_error, split_angles
 from pl_nand.templates.counting import count_cnots
@@ -126,6 +127,7 @@ def _cheapest(graph: Graph, time: float, error: float, num_work: int) -> Templat
 
 def _families(graph: Graph, num_work: int) -> list[Family]:
     if isinstance(graph, Tree):
+        check_strand_depth(graph)
         return [TreeLayers(graph, num_work)]
     if not isinstance(graph, Chain):
         return [WalkLayers(graph, num_work)]

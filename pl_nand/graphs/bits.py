@@ -27,7 +27,10 @@ def read_bits(bits: BitsLike) -> tuple[int, ...]:
 
     for position, value in enumerate(values):
         if hasattr(value, "__len__") and not isinstance(value, str) and np.ndim(value) > 0:
-            raise ValueError(f"bits must be flat, got {reprlib.repr(value)} at position {position}")
+            raise ValueError(
+                f"bits must be flat, got {reprlib.repr(value)} at position {position}; "
+                "an oracle takes runs of ones as Bands((start, stop), ...)"
+            )
         if value not in (0, 1, "0", "1"):
             raise ValueError(f"bits must be 0 or 1, got {value!r} at position {position} (from 0)")
     _check_length(len(values))

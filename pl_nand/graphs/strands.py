@@ -7,7 +7,7 @@ start on the same level are alike, so ``depth`` small matrices describe the whol
 
 import numpy as np
 
-from pl_nand.arguments import Array, integer
+from pl_nand.arguments import Array
 from pl_nand.graphs.tree import Tree, has_edge_weights
 
 MAX_STRAND_DEPTH = 64
@@ -18,6 +18,13 @@ def check_has_strands(tree: Tree) -> None:
         raise ValueError(
             f"weights must have one value per level ({tree.depth}), got one per edge; "
             "TreeSweeps takes those"
+        )
+
+
+def check_strand_depth(tree: Tree) -> None:
+    if tree.depth > MAX_STRAND_DEPTH:
+        raise ValueError(
+            f"depth must be at most {MAX_STRAND_DEPTH} for the strands' matrices, got {tree.depth}"
         )
 
 
@@ -32,7 +39,7 @@ def hop_matrices(tree: Tree) -> Array:
 
     Each matrix has a row for every level. Those above a strand's top stay zero.
     """
-    integer("the depth of a tree whose error is computed", tree.depth, 1, MAX_STRAND_DEPTH)
+    check_strand_depth(tree)
     hops = np.zeros((tree.depth, tree.depth, tree.depth + 1, tree.depth + 1))
     for level in range(1, tree.depth + 1):
         hops[level - 1, :level, level - 1, level] = hops[level - 1, :level, level, level - 1] = 1

@@ -49,6 +49,11 @@ def test_exact_angles_on_a_deep_tree(time):
     assert nand.operator_error(op, time) < 1e-12
 
 
+def test_exact_angles_at_a_very_long_time():
+    op = nand.TreeEvolution(*nand.exact_tree_angles(3, 1e7), range(4))
+    assert nand.operator_error(op, 1e7) < 1e-7
+
+
 @pytest.mark.parametrize("order", [2, 3])
 @pytest.mark.parametrize("weights", [None, [1.5, -0.5, 1]])
 def test_order_of_the_papers_angles(order, weights):
@@ -106,6 +111,7 @@ def test_tree_angles_are_differentiable(angles, time):
     ("call", "message"),
     [
         (lambda: nand.tree_angles(0, 1), "depth must be at least 1, got 0"),
+        (lambda: nand.exact_tree_angles(65, 1), "depth must be at most 64"),
         (lambda: nand.tree_angles(2, 1, order=4), "order must be at most 3, got 4"),
         (lambda: nand.tree_angles(2, np.inf), "time must be finite, got inf"),
         (lambda: nand.exact_tree_angles(2, 1j), "time must be real"),
