@@ -54,6 +54,10 @@ def real_array(name: str, values: Any) -> Array:
         array = np.asarray(values)
     except ValueError:
         raise ValueError(f"{expected}, got {reprlib.repr(values)}") from None
+    except (RuntimeError, TypeError):
+        array = np.array(None)
+    if array.dtype.kind == "O" and hasattr(values, "shape") and not isinstance(values, np.ndarray):
+        raise TypeError(f"{name} must be constant, got a trainable or traced array")
     if array.dtype.kind == "c":
         raise ValueError(f"{name} must be real, got complex values {reprlib.repr(values)}")
     if array.dtype.kind not in "biuf":

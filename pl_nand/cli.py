@@ -11,11 +11,14 @@ from typing import Any
 import pennylane as qp
 
 import pl_nand as nand
-from pl_nand.files import decode, write_text
+from pl_nand.arguments import integer
+from pl_nand.files import decode, writable, write_text
 from pl_nand.formulas.evaluation import METHODS
-from pl_nand.graphs.graph import Graph
+from pl_nand.refinement.error import error_bound
 from pl_nand.templates.counting import lowered
 from pl_nand.templates.template import Template
+
+_MAX_CNOTS_FOR_DEPTH = 200_000
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -23,8 +26,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(argv)
     try:
         args.run(args)
-    except (OSError, TypeError, ValueError, qp.exceptions.DeviceError) as error:
-        print(f"pl-nand: error: {error}", file=sys.stderr)
+    except (ImportError, OSError, TypeError, ValueError, qp.exceptions.DeviceError) as error:
+        message = str(error).replace("without a device", "with --device none")
+        print(f"pl-nand: error: {message}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
@@ -32,13 +36,13 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _refine(args: argparse.Namespace) -> None:
-    graph = _graph(args)
+    graph, destination = _graph(args), args.save and writable(args.save)
     op: Template
     if isinstance(graph, nand.Tree):
         angles = nand.tree_angles(graph.depth, args.time)
         op = nand.TreeEvolution(*angles, range(graph.num_wires), layout=graph.layout)
     else:
-        steps = nand.trotter_steps(args.time, num_steps=args.steps)
+        steps = nand.trotter_steps(args.time, num_steps=integer("--steps", args.steps, 1))
         layout, closed = graph.layout, graph.closed
         op = nand.LineEvolution(steps, range(graph.num_wires), args.nodes, layout, closed)
     device = None if args.device == "none" else args.device
@@ -51,16 +55,15 @@ def _refine(args: argparse.Namespace) -> None:
         circuits=result.circuits,
         outcome=result.message,
     )
-    if args.save:
-        result.save(args.save)
+    if destination:
+        result.save(destination)
 
 
 def _compile(args: argparse.Namespace) -> None:
-    graph: Graph = _graph(args)
-    size, allowed = graph.num_wires, args.work_wires
-    if allowed is not None and allowed < 0:
-        raise ValueError(f"--work-wires must be at least 0, got {allowed}")
-    work = range(size, size + (size if allowed is None else min(allowed, size)))
+    graph, destination = _graph(args), args.qasm and writable(args.qasm)
+    size = graph.num_wires
+    allowed = size if args.work_wires is None else integer("--work-wires", args.work_wires, 0)
+    work = range(size, size + min(allowed, size))
     op = nand.evolve(graph, args.time, error=args.error, work_wires=work)
     while op.work_wires:
         fewer = op._with(work_wires=op.work_wires[:-1])
@@ -75,8 +78,8 @@ def _compile(args: argparse.Namespace) -> None:
         depth=_depth(op),
         error=_error(op, args.time),
     )
-    if args.qasm:
-        write_text(args.qasm, nand.to_qasm(op))
+    if destination:
+        write_text(destination, nand.to_qasm(op))
 
 
 def _evaluate(args: argparse.Namespace) -> None:
@@ -113,7 +116,9 @@ def _graph(args: argparse.Namespace) -> Any:
     return (nand.Line if args.graph == "line" else nand.Loop)(args.nodes, **layout)
 
 
-def _depth(op: Template) -> int:
+def _depth(op: Template) -> int | str:
+    if nand.count_cnots(op) > _MAX_CNOTS_FOR_DEPTH:
+        return f"not counted beyond {_MAX_CNOTS_FOR_DEPTH:,} CNOTs"
     reached = dict.fromkeys(op.wires, 0)
     for gate in lowered(op):
         reached.update(dict.fromkeys(gate.wires, 1 + max(reached[wire] for wire in gate.wires)))
@@ -125,8 +130,7 @@ def _error(op: Template, time: float) -> str:
         return f"{nand.operator_error(op, time):.3e}"
     except ValueError:
         # A long walk on a long line is beyond the dense limit, but one repeat of it is not.
-        repeats = op.hyperparameters["repeats"]
-        return f"at most {repeats * nand.operator_error(op._with(repeats=1), time / repeats):.3e}"
+        return f"at most {error_bound(op, time):.3e}"
 
 
 def _report(**lines: object) -> None:
@@ -165,7 +169,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     evaluate.add_argument("--file", help="a file of bits, even if its name looks like bits")
     methods = evaluate.add_mutually_exclusive_group()
-    methods.add_argument("--method", choices=METHODS, default="scattering", help="the read-out")
+    methods.add_argument(
+        "--method", choices=METHODS, default="scattering", help="(default scattering)"
+    )
     methods.add_argument("--evaluator", metavar="FILE", help="a saved evaluator to use as method")
     _add_device(evaluate, "", seed=None)
     return parser
@@ -174,13 +180,19 @@ def _parser() -> argparse.ArgumentParser:
 def _graph_parsers(parent: argparse.ArgumentParser) -> dict[str, argparse.ArgumentParser]:
     graphs, parsers = parent.add_subparsers(dest="graph", required=True), {}
     for name in ("tree", "line", "loop"):
-        parsers[name] = sub = graphs.add_parser(name, help=f"a walk on a {name}")
+        parsers[name] = sub = graphs.add_parser(
+            name, help=f"a walk on a {name}", description=parent.description
+        )
         if name == "tree":
             sub.add_argument("--depth", type=int, required=True, help="edges from root to leaf")
         else:
             sub.add_argument("--nodes", type=int, required=True, help="the number of nodes")
         layouts = ("heap", "inorder") if name == "tree" else ("gray", "binary")
-        sub.add_argument("--layout", choices=layouts, help="how nodes are encoded")
+        sub.add_argument(
+            "--layout",
+            choices=layouts,
+            help=f"how nodes are encoded (default {layouts[name == 'loop']})",
+        )
         sub.add_argument("--time", type=float, default=0.5, help="time to evolve (default 0.5)")
     return parsers
 

@@ -27,15 +27,24 @@ def decode(data: bytes, source: str) -> str:
         ) from None
 
 
-def write_text(path: PathLike, text: str) -> None:
-    """Replace a file in one step, so that a failure leaves the old one whole."""
-    destination = Path(path).resolve()
-    if Path(path).exists() and not Path(path).is_file():
-        # A pipe or a terminal cannot be replaced, and a folder gets its usual error.
-        Path(path).write_text(text, encoding="utf-8")
-        return
+def writable(path: PathLike) -> Path:
+    """Return ``path`` if a file could be written there."""
+    destination = Path(path).expanduser()
+    if destination.is_dir():
+        raise IsADirectoryError(f"cannot write {path}: it is a folder")
     if not destination.parent.is_dir():
         raise FileNotFoundError(f"cannot write {path}: there is no folder {destination.parent}")
+    return destination
+
+
+def write_text(path: PathLike, text: str) -> None:
+    """Replace a file in one step, so that a failure leaves the old one whole."""
+    destination = writable(path)
+    if destination.exists() and not destination.is_file():
+        # A pipe or a terminal cannot be replaced.
+        destination.write_text(text, encoding="utf-8")
+        return
+    destination = destination.resolve()
     draft = destination.with_name(f".{secrets.token_hex(8)}.tmp")
     try:
         with draft.open("x", encoding="utf-8") as file:
@@ -57,7 +66,7 @@ def save_document(path: PathLike, kind: str, fields: Mapping[str, Any]) -> None:
 
 def load_document(path: PathLike, kind: str, build: Callable[[dict[str, Any]], T]) -> T:
     """Read what `save_document` wrote, and pass its fields to ``build``."""
-    text = decode(Path(path).read_bytes(), str(path))
+    text = decode(Path(path).expanduser().read_bytes(), str(path))
     if not text.strip():
         raise ValueError(f"{path} is empty")
     try:

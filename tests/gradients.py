@@ -33,6 +33,13 @@ def circuit_for(example, wrapper="plain", num_work=0):
     return circuit, total
 
 
+def tilt(num_wires):
+    """Prepare a generic state without CNOTs."""
+    for wire in range(num_wires):
+        qp.RY(0.9 + 0.4 * wire, wire)
+        qp.RZ(0.5 + wire, wire)
+
+
 def finite_differences(circuit, params):
     qnode = qp.QNode(circuit, qp.device("lightning.qubit"), diff_method=None)
     gradient = []

@@ -72,12 +72,15 @@ def test_bits_from_a_file_or_a_pipe(encoding, newline, run, tmp_path, monkeypatc
         ("evaluate missing.txt", "No such file"),
         ("evaluate 01 --device no.such", "no.such"),
         ("refine tree --depth 0", "depth must be at least 1, got 0"),
-        ("refine tree --depth 11", "without a device"),
+        ("refine tree --depth 11", "with --device none"),
+        ("refine tree --depth 2 --save missing/tree.json", "there is no folder"),
         ("compile line --nodes 8 --time nan", "time must be finite"),
         ("compile line --nodes 8 --qasm missing/walk.qasm", "there is no folder"),
     ],
 )
 def test_mistakes_get_one_line(command, message, capsys):
     assert main(command.split()) == 2
-    (line,) = capsys.readouterr().err.splitlines()
+    out, err = capsys.readouterr()
+    (line,) = err.splitlines()
+    assert not out
     assert message in line

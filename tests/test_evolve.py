@@ -96,6 +96,12 @@ def test_a_long_time_repeats_a_block():
     assert error_from_gates(op, 20) <= 0.01
 
 
+def test_a_short_line_needs_no_repeats_for_any_time():
+    op = nand.evolve(nand.Line(5), 1000)
+    assert nand.count_cnots(op) < 200
+    assert error_from_gates(op, 1000) <= 1e-3
+
+
 def test_the_walks_angles_do_not_depend_on_the_bits():
     first, second = (nand.evolve(nand.NandGraph(bits, 8), 0.5) for bits in ("0001", "1110"))
     np.testing.assert_array_equal(first.data, second.data)

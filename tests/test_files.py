@@ -31,7 +31,8 @@ def test_a_refinement_comes_back_bit_for_bit(example, tmp_path):
 def test_an_evaluator_comes_back_bit_for_bit(tmp_path):
     evaluator = nand.train_evaluator(1, 3, restarts=0)
     evaluator.save(tmp_path / "evaluator.json")
-    np.testing.assert_equal(vars(nand.Evaluator.load(tmp_path / "evaluator.json")), vars(evaluator))
+    assert nand.Evaluator.load(tmp_path / "evaluator.json") == evaluator
+    assert evaluator != nand.train_evaluator(1, 3, restarts=0, seed=1)
 
 
 def test_version_1_files_stay_readable():

@@ -110,7 +110,7 @@ def _scale(edge: Tensor) -> Tensor:
 def _evolution(strand: Sequence[Tensor], *, one_way: bool = False) -> Tensor:
     """Return the rescaled evolution on a strand, by Taylor series and squaring."""
     units = constant_like(np.eye(len(strand) + 1), strand[0])
-    generator = 0
+    generator: Tensor = 0
     for k, edge in enumerate(strand):
         edge, down = edge[..., None, None], units[k + 1][:, None] * units[k]
         generator = generator + (1 + edge**2) ** 0.5 * down

@@ -1,6 +1,7 @@
 """The cheapest template for a graph, a time and an error."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 
 import pennylane as qp
@@ -16,7 +17,7 @@ from pl_nand.graphs.line import Chain, Loop
 from pl_nand.graphs.nand import NandGraph
 from pl_nand.graphs.strands import check_strand_depth
 from pl_nand.graphs.tree import Tree, has_edge_weights
-from pl_nand.refinement.error import flat_angles, operator_error, split_angles
+from pl_nand.refinement.error import error_bound, flat_angles, operator_error, split_angles
 from pl_nand.templates.counting import count_cnots
 from pl_nand.templates.inputs import WiresLike, check_wires_fit, split_wires
 from pl_nand.templates.loop_evolution import LoopEvolution
@@ -46,7 +47,7 @@ def evolve(
         time: The time to evolve for.
         wires: ``graph.num_wires`` wires, the top bit first. The default is ``0, 1, ...``.
         error: The largest `operator_error` allowed.
-        work_wires: Optional wires in ``|0>`` that save CNOTs. ``graph.num_wires`` always suffice.
+        work_wires: Labels of wires in ``|0>`` that save CNOTs. ``graph.num_wires`` always suffice.
 
     Example:
         >>> op = nand.evolve(nand.Line(128), 0.5, work_wires=range(7, 14))
@@ -84,8 +85,7 @@ def _search(graph: Graph, time: float, error: float, num_work: int) -> Template:
     target = 0.8 * error
     while True:
         op = _cheapest(blind, time, target, num_work)._with(graph=graph)
-        repeats = op.hyperparameters["repeats"]
-        if repeats * operator_error(op._with(repeats=1), time / repeats) <= error:
+        if error_bound(op, time) <= error:
             return op
         target /= 2
 
@@ -96,33 +96,39 @@ def _cheapest(graph: Graph, time: float, error: float, num_work: int) -> Templat
     span = families[0].norm * abs(time)
     if error < _ROUNDING * max(span, 10):
         raise _out_of_reach(graph, time, error)
-    fewest_repeats = max(1, math.ceil(span / _LONGEST_BLOCK))
-    found: list[Template] = []
-
-    def consider_exact() -> None:
-        op = _exact(graph, time, num_work)
-        if op is not None and operator_error(op, time) <= error:
-            found.append(op)
-
+    fewest = max(1, math.ceil(span / _LONGEST_BLOCK))
     # A large exact circuit takes long to build, and wins only at long times or tiny errors.
-    exact_first = graph.num_wires <= 9 or fewest_repeats > 8
-    if exact_first:
-        consider_exact()
-    for repeats in (fewest_repeats, 2 * fewest_repeats, 8 * fewest_repeats):
-        before = len(found)
-        for family in families:
-            ceiling = min(map(count_cnots, found), default=math.inf)
-            if block := train(family, time / repeats, error / repeats, ceiling / repeats):
-                found.append(block._with(repeats=repeats))
-        if len(found) > before:
-            break
-    if repeats > fewest_repeats:
-        if not exact_first:
-            consider_exact()
+    found = (
+        _exact_within(graph, time, error, num_work) if graph.num_wires <= 9 or fewest > 8 else []
+    )
+    if fewest > 1 and families[-1].saturation in families[-1].sizes:
+        found += _trained(families[-1:], time, error, 1, found)
+    trained = _trained(families, time, error, fewest, found)
+    if not trained:
+        found += _exact_within(graph, time, error, num_work)
         found += filter(None, (untrained_repeats(families[-1], time, error, k) for k in (4, 6, 8)))
-    if not found:
+        shorter = (_trained(families, time, error, k * fewest, found) for k in (2, 8))
+        trained = next(filter(None, shorter), [])
+    if not found + trained:
         raise _out_of_reach(graph, time, error)
-    return min(found, key=count_cnots)
+    return min(found + trained, key=count_cnots)
+
+
+def _trained(
+    families: Sequence[Family], time: float, error: float, repeats: int, rivals: list[Template]
+) -> list[Template]:
+    """Return each family's repeats of a trained block, if they beat all that came before."""
+    found: list[Template] = []
+    for family in families:
+        ceiling = min(map(count_cnots, rivals + found), default=math.inf)
+        if block := train(family, time / repeats, error / repeats, ceiling / repeats):
+            found.append(block._with(repeats=repeats))
+    return found
+
+
+def _exact_within(graph: Graph, time: float, error: float, num_work: int) -> list[Template]:
+    op = _exact(graph, time, num_work)
+    return [op] if op is not None and operator_error(op, time) <= error else []
 
 
 def _families(graph: Graph, num_work: int) -> list[Family]:

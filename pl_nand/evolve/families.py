@@ -1,5 +1,6 @@
 """The kinds of approximate circuit that `evolve` searches, each in growing sizes."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -44,6 +45,11 @@ class Family(ABC):
         return 2.0
 
     @property
+    def saturation(self) -> float:
+        """The size from which there are angles enough for any time, however long."""
+        return math.inf
+
+    @property
     def wires(self) -> dict[str, Any]:
         count = self.graph.num_wires
         return {"wires": range(count), "work_wires": range(count, count + self.num_work)}
@@ -72,6 +78,11 @@ class Family(ABC):
 class LineSteps(Family):
     graph: Chain
     sizes, growth = range(1, 13), 0.7
+
+    @property
+    def saturation(self) -> float:
+        # A step has two angles, and the walks on a line lie in a copy of SO(num_nodes).
+        return math.comb(self.graph.num_nodes, 2) // 2 + 1
 
     def formula(self, time: float, order: int, num_steps: int) -> Template:
         steps, graph = time * trotter_fractions(order, num_steps), self.graph

@@ -21,27 +21,30 @@ _DESCENT_WORK = 2e8
 _PRUNING_WORK = 1e7
 _ITERATIONS = 60
 _HOPELESS = 50
-_LINE_MARGIN = 0.9
+_MARGIN = 0.9
+"""Training aims below the error, because the full graph can differ from its stand-in."""
 
 
 def train(family: Family, time: float, error: float, max_cnots: float) -> Template | None:
     """Return a trained template within ``error``, or None if it would take ``max_cnots``."""
     rng = np.random.default_rng(0)
-    size = max(family.sizes[0], int(family.growth * family.norm * abs(time)))
+    size = max(
+        family.sizes[0], int(min(family.growth * family.norm * abs(time), family.saturation))
+    )
     while size in family.sizes:
         op = family.template(time, size)
         if count_cnots(op) >= max_cnots:
             return None
         models, least = family.models(op, time), math.inf
         for start in family.starts(op, time, rng):
-            trail = _train_towards(models, start, _LINE_MARGIN * error)
+            trail = _train_towards(models, start, _MARGIN * error)
             trained, least = op._with(*split_angles(op, trail.angles)), min(least, trail.values[-1])
             if trail.values[-1] <= error and family.error(trained, time) <= error:
                 affordable = iteration_work(models) < _DESCENT_WORK / 10
                 if isinstance(trained, TreeSweeps) and affordable:
                     return prune(family, trained, time, error)
                 return trained
-            if least > _HOPELESS * error:
+            if least > _HOPELESS * error and size < family.saturation:
                 break
         size += max(1, int(family.growth * math.log10(max(least / error, 1))))
     return None

@@ -53,18 +53,23 @@ class Evaluator:
         (wire,) = self._read_out(read_bits(bits), work_wires, steps).measured
         return qp.expval(qp.Projector([1], wires=wire))
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Evaluator) and self._to_fields() == other._to_fields()
+
     def __repr__(self) -> str:
         return f"<Evaluator: depth {self.depth}, {len(self.steps)} steps, margin {self.margin:.3f}>"
 
     def save(self, path: PathLike) -> None:
         """Write the evaluator as JSON, replacing any old file in one step."""
-        arrays = {"steps": self.steps.tolist(), "mask": self.mask.tolist()}
-        save_document(path, "Evaluator", {**vars(self), **arrays})
+        save_document(path, "Evaluator", self._to_fields())
 
     @classmethod
     def load(cls, path: PathLike) -> "Evaluator":
         """Read what `save` wrote. No code in the file is run."""
         return load_document(path, "Evaluator", cls._from_fields)
+
+    def _to_fields(self) -> dict[str, Any]:
+        return {**vars(self), "steps": self.steps.tolist(), "mask": self.mask.tolist()}
 
     @classmethod
     def _from_fields(cls, fields: dict[str, Any]) -> "Evaluator":

@@ -9,7 +9,7 @@ import numpy as np
 import pennylane as qp
 
 from pl_nand.arguments import positive
-from pl_nand.formulas.readout import ReadOut, default_tail, even_tail, zero_phase_test
+from pl_nand.formulas.readout import ReadOut, chosen_size, tail_length, zero_phase_test
 from pl_nand.graphs.nand import NandGraph
 from pl_nand.templates.nand_walk import NandWalk
 from pl_nand.templates.wave_packet import WavePacket
@@ -25,8 +25,10 @@ def phase_estimation(
     num_steps: int | None = None,
     step: float = 1.1,
 ) -> ReadOut:
-    depth = len(bits).bit_length() - 1
-    runway = default_tail(depth) if runway is None else even_tail(runway)
+    runway = tail_length(runway, depth=len(bits).bit_length() - 1)
+    num_steps = chosen_size(
+        "num_steps", num_steps, default=2 << (runway - 1).bit_length(), minimum=2
+    )
     graph, step = NandGraph(bits, runway, shape="tail"), positive("step", step)
     wires = range(graph.num_wires)
     # The wave stands still under the symmetric product formula. Half a step back along the even
@@ -34,6 +36,4 @@ def phase_estimation(
     half_step = qp.ctrl(qp.RX(step, wires[-1]), control=wires[0], control_values=0)
     preparation = [WavePacket(runway, graph, wires, work_wires=work_wires), half_step]
     layer = NandWalk(np.full((1, 6), step), graph, wires)
-    return zero_phase_test(
-        preparation, layer, 2 * runway if num_steps is None else num_steps, work_wires
-    )
+    return zero_phase_test(preparation, layer, num_steps, work_wires)

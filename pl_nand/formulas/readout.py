@@ -1,5 +1,6 @@
 """What all read-outs have in common."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -52,12 +53,23 @@ def zero_phase_test(
     return ReadOut(operations, counter, np.arange(num_steps) > 0, int(num_steps) - 1)
 
 
-def default_tail(depth: int) -> int:
-    """Return a tail long enough that the start state outweighs the tree's share of its mode."""
-    return 16 << (depth + 1) // 2
+def tail_length(runway: int | None, depth: int) -> int:
+    # The default is long enough that the start state outweighs the tree's share of its mode.
+    length = chosen_size("runway", runway, default=16 << (depth + 1) // 2, minimum=2)
+    if length % 2:
+        raise ValueError(f"runway must be even for this method, got {length}")
+    return length
 
 
-def even_tail(runway: int) -> int:
-    if integer("runway", runway, 2) % 2:
-        raise ValueError(f"runway must be even for this method, got {runway}")
-    return int(runway)
+def chosen_size(name: str, value: int | None, *, default: int, minimum: int) -> int:
+    """Return the size asked for, or the default. One that is too small can give a wrong value."""
+    if value is None:
+        return default
+    size = integer(name, value, minimum)
+    if size < default:
+        warnings.warn(
+            f"{name}={size} is below the default of {default} for this formula, so the value "
+            "may be wrong, however many shots agree on it",
+            stacklevel=2,
+        )
+    return size

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from pl_nand.arguments import integer, positive
-from pl_nand.formulas.readout import ReadOut
+from pl_nand.arguments import positive
+from pl_nand.formulas.readout import ReadOut, chosen_size
 from pl_nand.graphs.nand import NandGraph, runway_range
 from pl_nand.templates.nand_walk import NandWalk
 from pl_nand.templates.wave_packet import WavePacket
@@ -24,17 +24,15 @@ def scattering(
     step: float = 0.6,
 ) -> ReadOut:
     # Only energies below about 1 / sqrt(leaves) see the formula, so the packet must be that sharp.
-    length = math.ceil(20 * math.sqrt(len(bits)))
-    if packet is not None:
-        length = integer("packet", packet, 1)
-    elif runway is not None:
-        length = max(1, integer("runway", runway, 3) // 4)
-    graph = NandGraph(bits, 4 << (length - 1).bit_length() if runway is None else runway)
+    length = chosen_size("packet", packet, default=math.ceil(20 * len(bits) ** 0.5), minimum=1)
+    runway = chosen_size("runway", runway, default=4 << (length - 1).bit_length(), minimum=3)
+    if packet is None:
+        length = max(1, min(length, runway // 4))
+    graph = NandGraph(bits, runway)
     if not positive("step", step) < np.pi:
         raise ValueError(f"step must be below π, got {step}")
-    if num_steps is None:
-        num_steps = math.ceil(length / (2 * math.sin(step))) + graph.depth // 2
-    num_steps = integer("num_steps", num_steps, 1)
+    to_pass = math.ceil(length / (2 * math.sin(step))) + graph.depth // 2
+    num_steps = chosen_size("num_steps", num_steps, default=to_pass, minimum=1)
 
     wires = range(graph.num_wires)
     passed = graph.basis_states[: graph.runway][np.array(runway_range(graph)) > 0]

@@ -1,5 +1,6 @@
 """Training a walk's step sizes on its read-out, for all inputs at once."""
 
+import warnings
 from contextlib import suppress
 
 import numpy as np
@@ -64,6 +65,9 @@ def train_evaluator(
         while min_margin is not None and (leaner := _without_one_part(walks, best, min_margin)):
             best = _without_idle_parts(walks, leaner)
             bar.update(1, f"{best.mask.sum()} parts, margin {best.margin:.3f}")
+    if min_margin is not None and best.margin < min_margin:
+        message = f"training reached a margin of {best.margin:.3f}, below min_margin={min_margin}"
+        warnings.warn(f"{message}; raise num_steps or restarts", stacklevel=2)
     return best
 
 

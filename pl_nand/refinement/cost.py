@@ -8,7 +8,7 @@ import pennylane as qp
 
 from pl_nand.arguments import Array, Tensor, integer, real
 from pl_nand.gates.operations import Operator
-from pl_nand.refinement.error import flat_angles, models_of, stand_in
+from pl_nand.refinement.error import check_one_template, models_of, stand_in
 from pl_nand.refinement.probes import Probes
 from pl_nand.templates.counting import lowered
 from pl_nand.templates.template import Template
@@ -49,7 +49,7 @@ class DeviceCost:
     """The function that `device_cost` returns, with what the optimisers need to know of it."""
 
     def __init__(self, op: Template, time: float, device: Device, shots: int | None, seed: int):
-        flat_angles(op)
+        check_one_template(op)
         self.op = stand_in(op, time, at_least=64)
         if len(self.op.system_wires) > MAX_DEVICE_WIRES:
             raise ValueError(
@@ -71,6 +71,11 @@ class DeviceCost:
         self._qnode = qp.transform(self._on_probes)(self._bare)
 
     def __call__(self, *params: Tensor) -> Tensor:
+        if len(params) != len(self.op.data):
+            raise TypeError(
+                f"the cost takes {len(self.op.data)} arguments, as in cost(*op.data), "
+                f"got {len(params)}"
+            )
         return self._qnode(*params)
 
     def circuits_per_gradient(self) -> int:

@@ -7,7 +7,7 @@ import pennylane as qp
 
 from pl_nand.arguments import Array, Tensor, real
 from pl_nand.refinement.model import Model, largest_norm, spectral_error
-from pl_nand.templates.template import Template
+from pl_nand.templates.template import Modified, Template
 
 _EXACT_UP_TO_WIRES = 9
 _PERIOD = 4
@@ -26,6 +26,7 @@ def operator_error(op: Template, time: float) -> float:
         >>> round(nand.operator_error(op, 0.1), 5)
         0.00047
     """
+    check_one_template(op)
     angles, time = flat_angles(op), real("time", time)
     reach = int(100 + 5 * abs(time))
     short = op._shortened(2 * reach) if len(op.system_wires) > _EXACT_UP_TO_WIRES else op
@@ -34,6 +35,12 @@ def operator_error(op: Template, time: float) -> float:
     (model,) = models_of(short, time)
     (difference,) = model.unitary(angles) - model.target
     return max(largest_norm(difference), _endless_error(difference[:reach, :reach]))
+
+
+def error_bound(op: Template, time: float) -> float:
+    """Return the errors of all repeats, added up. One repeat is within reach at any time."""
+    repeats: int = op.hyperparameters["repeats"]
+    return repeats * operator_error(op._with(repeats=1), time / repeats)
 
 
 def models_of(op: Template, time: float) -> list[Model]:
@@ -45,12 +52,18 @@ def stand_in(op: Template, time: float, at_least: int = 0) -> Template:
     return op._shortened(max(at_least, int(12 + 6 * abs(time))))
 
 
-def flat_angles(op: Any) -> Array:
-    """Return all of a template's angles as one NumPy vector."""
-    if not isinstance(op, Template):
-        raise TypeError(f"op must be a pl_nand template, got {op!r:.60}")
+def check_one_template(op: Any) -> None:
+    if not isinstance(op, Template) or isinstance(op, Modified):
+        hint = "; pass its .op" if hasattr(op, "op") else ""
+        raise TypeError(
+            f"op must be a pl_nand template, without adjoint or control, got {op!r:.60}{hint}"
+        )
     if op.batch_size is not None:
         raise ValueError(f"op must have one set of angles, got a batch of {op.batch_size}")
+
+
+def flat_angles(op: Template) -> Array:
+    """Return all of a template's angles as one NumPy vector."""
     arrays = [np.ravel(qp.math.toarray(qp.math.detach(param))) for param in op.data]
     return np.concatenate([np.zeros(0), *arrays])
 

@@ -9,7 +9,14 @@ import pennylane as qp
 
 from pl_nand.arguments import Array, integer, real
 from pl_nand.refinement.cost import Device, DeviceCost
-from pl_nand.refinement.error import flat_angles, models_of, operator_error, split_angles, stand_in
+from pl_nand.refinement.error import (
+    check_one_template,
+    flat_angles,
+    models_of,
+    operator_error,
+    split_angles,
+    stand_in,
+)
 from pl_nand.refinement.meter import Meter
 from pl_nand.refinement.model import spectral_error
 from pl_nand.refinement.on_device import exact_descent, noisy_descent
@@ -64,7 +71,7 @@ def refine(
         >>> round(result.error_before, 3), result.error_after < 1e-6, result.converged
         (0.04, True, True)
     """
-    flat_angles(op)
+    check_one_template(op)
     time, seed = real("time", time), integer("seed", seed, 0)
     restarts = _optional("restarts", restarts, 0)
     max_iterations = _optional("max_iterations", max_iterations, 1)
@@ -72,7 +79,7 @@ def refine(
     if executor is not None and not hasattr(executor, "submit"):
         raise TypeError(f"executor must be a concurrent.futures executor, got {executor!r:.60}")
     if device is None and (shots is not None or max_circuits is not None):
-        raise ValueError("shots and max_circuits need a device, got device=None")
+        raise ValueError(f"{'max_circuits' if shots is None else 'shots'} need a device, got none")
 
     cost = None if device is None else DeviceCost(op, time, device, shots, seed)
     models = models_of(stand_in(op, time), time)

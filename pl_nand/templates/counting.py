@@ -37,4 +37,8 @@ def lowered(op: Operator) -> list[Operator]:
 def _is_elementary(op: Operator) -> bool:
     if not isinstance(op, qp.operation.Operator):
         raise TypeError(f"op must be a PennyLane operation, got {op!r:.60}")
-    return op.name in _ONE_QUBIT_GATES or op.name in ("CNOT", "GlobalPhase")
+    if op.name in _ONE_QUBIT_GATES or op.name in ("CNOT", "GlobalPhase"):
+        return True
+    if not op.has_decomposition:
+        raise ValueError(f"{op!r:.60} has no decomposition into gates")
+    return False

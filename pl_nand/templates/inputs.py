@@ -46,9 +46,11 @@ def count_wires(
 
 
 def check_wires_fit(graph: Any, wires: WiresLike, work_wires: WiresLike) -> None:
-    count = len(split_wires(wires, work_wires)[0])
-    if count != graph.num_wires:
-        raise ValueError(f"wires must hold {graph.num_wires} labels for {graph!r}, got {count}")
+    labels = split_wires(wires, work_wires)[0]
+    if len(labels) != graph.num_wires:
+        raise ValueError(
+            f"wires must hold {graph.num_wires} labels for {graph!r}, got {len(labels)}: {labels}"
+        )
 
 
 def check_oracle(oracle: Any, wires: WiresLike, work_wires: WiresLike) -> None:

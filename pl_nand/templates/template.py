@@ -90,6 +90,13 @@ class Template(qp.operation.Operation):
         recipe = replace(self._recipe, inverted=not self._recipe.inverted)
         return Modified(*self.data, wires=self.system_wires, work_wires=self.work_wires, of=recipe)
 
+    def pow(self, z: float) -> list[Operator]:
+        if not (isinstance(z, int) and z < 0):
+            return list(super().pow(z))
+        with qp.QueuingManager.stop_recording():
+            inverse = self.adjoint()
+        return inverse.pow(-z)
+
     def map_wires(self, wire_map: Mapping[Hashable, Hashable]) -> Any:
         mapped = super().map_wires(wire_map)
         work = WorkWires(wire_map.get(wire, wire) for wire in self.work_wires)
@@ -178,6 +185,9 @@ class Modified(Template):
     def __init__(self, *params: Tensor, wires: WiresLike, work_wires: WiresLike, of: Recipe):
         self._of = of
         super().__init__(*params, wires=wires, work_wires=work_wires, of=of)
+
+    def __repr__(self) -> str:
+        return f"{self._of.label}(wires={self.wires.tolist()})"
 
     @property
     def ndim_params(self) -> tuple[int, ...]:

@@ -66,9 +66,16 @@ def test_shots_give_counts_and_a_confidence():
 
 def test_the_value_comes_from_the_measurement():
     assert formula_value("00") == 1
-    assert nand.evaluate("00", num_steps=1).value == 0
+    with pytest.warns(UserWarning, match="num_steps=1 is below the default of 26"):
+        assert nand.evaluate("00", num_steps=1).value == 0
 
 
+def test_a_missed_margin_warns():
+    with pytest.warns(UserWarning, match="below min_margin=0.9"):
+        nand.train_evaluator(1, 2, min_margin=0.9)
+
+
+@pytest.mark.filterwarnings("ignore:.*is below the default")
 @pytest.mark.parametrize("method", METHODS)
 def test_sizes_devices_and_work_wires(method):
     sizes = {"method": method, "runway": 8, "num_steps": 4}
@@ -149,6 +156,7 @@ def test_ctrl_c_keeps_the_best_evaluator(monkeypatch):
         (lambda: nand.train_evaluator(5, 8), "depth must be at most 4, got 5"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*is below the default")
 def test_bad_arguments(call, message):
     with pytest.raises(ValueError, match=message):
         call()

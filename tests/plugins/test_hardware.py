@@ -8,7 +8,7 @@ import pytest
 
 import pl_nand as nand
 from tests.examples import ONE_OF_EACH, each
-from tests.gradients import autograd_gradient, finite_differences
+from tests.gradients import autograd_gradient, finite_differences, tilt
 from tests.references import exact, formula_value, gate_matrix
 
 SHOTS = 2000
@@ -38,9 +38,7 @@ def tilted(example, num_work):
     """A circuit with a start state that takes no CNOTs, and its number of wires."""
 
     def circuit(*params):
-        for wire in range(example.num_wires):
-            qp.RY(0.9 + 0.4 * wire, wire)
-            qp.RZ(0.5 + wire, wire)
+        tilt(example.num_wires)
         example.build(*params, num_work=num_work)
         return qp.probs(wires=example.num_wires - 1)
 

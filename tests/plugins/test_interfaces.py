@@ -6,7 +6,7 @@ import pytest
 
 import pl_nand as nand
 from tests.examples import ONE_OF_EACH, TRAINABLE, each
-from tests.gradients import circuit_for, finite_differences, flat
+from tests.gradients import circuit_for, finite_differences, flat, tilt
 
 TRAINABLE_KINDS = [example for example in ONE_OF_EACH if example.params]
 ANGLES = {
@@ -60,9 +60,7 @@ def test_torch(example, device, torch):
 
 def spread(example, num_work):
     def circuit(*params):
-        for wire in range(example.num_wires):
-            qp.RY(0.9 + 0.4 * wire, wire)
-            qp.RZ(0.5 + wire, wire)
+        tilt(example.num_wires)
         example.build(*params, num_work=num_work)
         return qp.expval(qp.Z(example.num_wires - 1) + qp.Y(0))
 

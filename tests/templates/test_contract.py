@@ -58,6 +58,14 @@ def test_adjoint_and_control(example, num_work):
             np.testing.assert_allclose(actual, expected if on else np.eye(len(matrix)), atol=1e-12)
 
 
+@each(ONE_OF_EACH)
+@pytest.mark.parametrize("power", [2, -2])
+def test_whole_powers(example, power):
+    op = example.build()
+    expected = np.linalg.matrix_power(gate_matrix(op), power)
+    np.testing.assert_allclose(gate_matrix(qp.pow(op, power), op.wires), expected, atol=1e-12)
+
+
 @each(TRAINABLE)
 @pytest.mark.parametrize("wrapper", WRAPPERS)
 @pytest.mark.parametrize("scale", [1.0, 0.0], ids=["generic", "zero"])

@@ -77,3 +77,8 @@ def test_long_arrays_do_not_collide():
     second = nand.LineEvolution(steps, [0])
     assert hash(first) != hash(second)
     assert hash(second) == hash(nand.LineEvolution(steps, [0]))
+
+
+def test_trainable_weights_are_refused():
+    with pytest.raises(TypeError, match="weights must be constant"):
+        qp.grad(lambda weights: nand.Tree(2, weights=weights))(qp.numpy.ones(2))
