@@ -16,11 +16,9 @@ class BitOracle(Template):
         work_wires: Optional wires in ``|0>`` that save CNOTs.
 
     Example:
-        >>> print(abs(qp.matrix(nand.BitOracle("01", wires=[0, 1]))).round(6))
-        [[1. 0. 0. 0.]
-         [0. 0. 0. 1.]
-         [0. 0. 1. 0.]
-         [0. 1. 0. 0.]]
+        >>> op = nand.BitOracle("0001", wires=[2, 0, 1])
+        >>> np.allclose(qp.matrix(op, wire_order=range(3)), qp.Toffoli.compute_matrix())
+        True
     """
 
     short_name = "Query"

@@ -32,8 +32,8 @@ class TreeEvolution(Template):
 
     Example:
         >>> op = nand.TreeEvolution(*nand.tree_angles(3, 0.5), wires=range(4))
-        >>> round(nand.operator_error(op, 0.5), 4)
-        0.0403
+        >>> round(nand.operator_error(op, 0.5), 5)
+        0.04035
     """
 
     short_name = "Tree"
