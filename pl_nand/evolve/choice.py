@@ -98,13 +98,13 @@ def _cheapest(graph: Graph, time: float, error: float, num_work: int) -> Templat
         raise _out_of_reach(graph, time, error)
     fewest = max(1, math.ceil(span / _LONGEST_BLOCK))
     # A large exact circuit takes long to build, and wins only at long times or tiny errors.
-    found = (
-        _exact_within(graph, time, error, num_work) if graph.num_wires <= 9 or fewest > 8 else []
-    )
+    exact_may_win = graph.num_wires <= 9 or fewest > 8
+    found = _exact_within(graph, time, error, num_work) if exact_may_win else []
     if fewest > 1 and families[-1].saturation in families[-1].sizes:
         found += _trained(families[-1:], time, error, 1, found)
     trained = _trained(families, time, error, fewest, found)
     if not trained:
+        # The error is too tight for so long a block, so try all that reaches any error.
         found += _exact_within(graph, time, error, num_work)
         found += filter(None, (untrained_repeats(families[-1], time, error, k) for k in (4, 6, 8)))
         shorter = (_trained(families, time, error, k * fewest, found) for k in (2, 8))

@@ -7,7 +7,7 @@ import numpy as np
 
 from pl_nand.arguments import Array
 from pl_nand.evolve.families import Family
-from pl_nand.refinement.error import flat_angles, split_angles
+from pl_nand.refinement.error import flat_angles, with_angles
 from pl_nand.refinement.least_squares import Linearization, descent
 from pl_nand.refinement.model import Model
 from pl_nand.refinement.progress import Trail
@@ -38,7 +38,7 @@ def train(family: Family, time: float, error: float, max_cnots: float) -> Templa
         models, least = family.models(op, time), math.inf
         for start in family.starts(op, time, rng):
             trail = _train_towards(models, start, _MARGIN * error)
-            trained, least = op._with(*split_angles(op, trail.angles)), min(least, trail.values[-1])
+            trained, least = with_angles(op, trail.angles), min(least, trail.values[-1])
             if trail.values[-1] <= error and family.error(trained, time) <= error:
                 affordable = iteration_work(models) < _DESCENT_WORK / 10
                 if isinstance(trained, TreeSweeps) and affordable:

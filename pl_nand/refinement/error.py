@@ -75,6 +75,10 @@ def split_angles(op: Template, angles: Tensor) -> list[Tensor]:
     return [angles[start:end].reshape(shape) for start, end, shape in pieces]
 
 
+def with_angles(op: Template, angles: Array) -> Template:
+    return op._with(*split_angles(op, angles))
+
+
 def _endless_error(difference: Array) -> float:
     """Return the norm of the periodic matrix that continues the middle rows of ``difference``."""
     cells = len(difference) // _PERIOD

@@ -14,8 +14,8 @@ from pl_nand.refinement.error import (
     flat_angles,
     models_of,
     operator_error,
-    split_angles,
     stand_in,
+    with_angles,
 )
 from pl_nand.refinement.meter import Meter
 from pl_nand.refinement.model import spectral_error
@@ -28,6 +28,7 @@ from pl_nand.templates.template import Template
 _ITERATIONS = 150
 _NOISY_ITERATIONS = 9
 _INTERRUPTED = "interrupted; these are the best angles so far"
+_LOST = "no better angles found; refine without a device first"
 
 Search = Callable[[Trail, ProgressBar], float]
 
@@ -105,10 +106,10 @@ def _refine_on_blocks(op: Template, time: float, run: Search, bar: ProgressBar) 
         run(trail, bar)
     except KeyboardInterrupt:
         trail.converged, message = False, _INTERRUPTED
-    refined = op._with(*split_angles(op, trail.angles))
+    refined = with_angles(op, trail.angles)
     after = operator_error(refined, time)
     if after > before:
-        refined, after = op._with(*split_angles(op, flat_angles(op))), before
+        refined, after = with_angles(op, flat_angles(op)), before
     # A long line is trained on a short one, so its errors on the way are estimates.
     on_the_way = [error for error in trail.values[1:-1] if after < error < before]
     return Refinement(
@@ -151,16 +152,13 @@ def _refine_on_device(
         message = f"the device failed ({error!r}); refine the result's op to go on from here"
         warnings.warn(message, RuntimeWarning, stacklevel=3)
 
-    costs, refined = trail.values, op._with(*split_angles(op, trail.angles))
+    costs, refined = trail.values, with_angles(op, trail.angles)
     after = operator_error(refined, time)
     if costs and not _is_better(meter, start, trail, ideally=after <= before):
         if after > 1 and message is None:
             # A fidelity is blind to the global phase, so from a poor start it can end at -U.
-            trail.converged, message = (
-                False,
-                "no better angles found; refine without a device first",
-            )
-        refined, after = op._with(*split_angles(op, start)), before
+            trail.converged, message = False, _LOST
+        refined, after = with_angles(op, start), before
         costs = [*costs[:-1], costs[0]]
     limit = "max_circuits" if iterations > allowed else "max_iterations"
     return Refinement(
