@@ -7,17 +7,17 @@ import pytest
 
 PACKAGE = Path(__file__).parent.parent / "pl_nand"
 LAYERS = [
-    {"arguments", "files"},
-    {"graphs"},
-    {"gates", "angles"},
-    {"templates"},
-    {"refinement"},
-    {"evolve"},
-    {"formulas"},
-    {"export", "plot"},
-    {"__init__"},
-    {"cli"},
-    {"__main__"},
+    ["arguments", "files"],
+    ["graphs"],
+    ["gates", "angles"],
+    ["templates"],
+    ["refinement"],
+    ["evolve"],
+    ["formulas"],
+    ["export", "plot"],
+    ["__init__"],
+    ["cli"],
+    ["__main__"],
 ]
 HEIGHTS = {name: height for height, layer in enumerate(LAYERS) for name in layer}
 
