@@ -29,6 +29,11 @@ def integer(name: str, value: Any, minimum: int, maximum: int | None = None) -> 
     return int(number)
 
 
+def optional_integer(name: str, value: Any, minimum: int) -> int | None:
+    """Return ``value`` as `integer` does, but let None pass."""
+    return None if value is None else integer(name, value, minimum)
+
+
 def real(name: str, value: Any) -> float:
     """Return ``value`` as a finite ``float``."""
     number = _scalar(value)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pl_nand.arguments import Array, real_array
-from pl_nand.graphs.graph import Graph
+from pl_nand.graphs.graph import Graph, checked_graph
 from pl_nand.graphs.line import Chain
 from pl_nand.graphs.nand import NandGraph, runway_range
 from pl_nand.graphs.tree import Tree
@@ -32,7 +32,7 @@ def walker(graph: Graph, probabilities: ArrayLike | None = None, ax: Any = None)
         probabilities: One per basis state, as ``qp.probs`` gives them, or one per node.
         ax: The axes to draw on. The default is a new figure.
     """
-    points = _layout(_checked(graph))
+    points = _layout(checked_graph(graph))
     values = np.zeros(len(points)) if probabilities is None else _per_node(graph, probabilities, 1)
     ax = ax or plt.subplots()[1]
     edges = _edges(graph)
@@ -57,7 +57,7 @@ def spacetime(graph: Graph, times: ArrayLike, probabilities: ArrayLike, ax: Any 
         probabilities: One row per time, each as for `walker`.
         ax: The axes to draw on. The default is a new figure.
     """
-    instants, values = real_array("times", times), _per_node(_checked(graph), probabilities, 2)
+    instants, values = real_array("times", times), _per_node(checked_graph(graph), probabilities, 2)
     if instants.shape != values.shape[:1]:
         raise ValueError(f"times must have shape {values.shape[:1]}, got shape {instants.shape}")
     label, positions = "node", np.arange(values.shape[1])
@@ -94,12 +94,6 @@ def history(result: Refinement, ax: Any = None) -> Any:
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.legend()
     return ax
-
-
-def _checked(graph: Graph) -> Graph:
-    if not isinstance(graph, Graph):
-        raise TypeError(f"graph must be a Tree, Line, Loop or NandGraph, got {graph!r:.60}")
-    return graph
 
 
 def _per_node(graph: Graph, probabilities: ArrayLike, ndim: int) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 
 from pl_nand.angles.product import scaled, trotter_fractions
 from pl_nand.arguments import Tensor, choice, positive, real
-from pl_nand.graphs.nand import NandGraph
+from pl_nand.graphs.nand import NandGraph, checked_nand_graph
 
 COLUMNS = {
     "hops": ("runway_even", "runway_odd", "tree_even", "tree_odd", "glue", "oracle"),
@@ -36,7 +36,7 @@ def walk_steps(
                [0.5, 0.5, 0. , 0. ]])
     """
     columns = COLUMNS[choice("split", split, COLUMNS)]
-    halves = layer_halves(checked_graph(graph), split)
+    halves = layer_halves(checked_nand_graph(graph), split)
     fractions = trotter_fractions(order, num_steps)
     rows = np.append(fractions, [0.0] * (len(fractions) % 2)).reshape(-1, 2)
     in_second = [int(any(part == column for part, _ in halves[1])) for column in columns]
@@ -70,9 +70,3 @@ def layer_halves(graph: NandGraph, split: str) -> tuple[Half, Half]:
         return [("runway_even", 1), *at_root], [("runway_odd", 1), ("glue", 1), *off_root]
     glue: Half = [("runway_even", 0.5), ("glue", 1), ("runway_even", 0.5)]
     return [("runway_odd", 1), *at_root], [*glue, *off_root]
-
-
-def checked_graph(graph: object) -> NandGraph:
-    if not isinstance(graph, NandGraph):
-        raise TypeError(f"graph must be a NandGraph, got {graph!r:.60}")
-    return graph

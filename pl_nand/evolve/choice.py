@@ -12,7 +12,7 @@ from pl_nand.arguments import Tensor, positive, real
 from pl_nand.evolve.families import Family, LineCrossings, LineSteps, TreeLayers, WalkLayers
 from pl_nand.evolve.training import train, untrained_repeats
 from pl_nand.gates.fourier import MAX_FOURIER_QUBITS
-from pl_nand.graphs.graph import Graph
+from pl_nand.graphs.graph import Graph, checked_graph
 from pl_nand.graphs.line import Chain, Loop
 from pl_nand.graphs.nand import NandGraph
 from pl_nand.graphs.strands import check_strand_depth
@@ -54,8 +54,7 @@ def evolve(
         >>> nand.count_cnots(op), nand.operator_error(op, 0.5) < 1e-3
         (53, True)
     """
-    if not isinstance(graph, Graph):
-        raise TypeError(f"graph must be a Tree, Line, Loop or NandGraph, got {graph!r:.60}")
+    graph = checked_graph(graph)
     time, error = real_scalar("time", time), positive("error", error)
     wires, work_wires = split_wires(range(graph.num_wires) if wires is None else wires, work_wires)
     check_wires_fit(graph, wires, work_wires)
@@ -105,7 +104,8 @@ def _cheapest(graph: Graph, time: float, error: float, num_work: int) -> Templat
     trained = _trained(families, time, error, fewest, found)
     if not trained:
         # The error is too tight for so long a block, so try all that reaches any error.
-        found += _exact_within(graph, time, error, num_work)
+        if not exact_may_win:
+            found += _exact_within(graph, time, error, num_work)
         found += filter(None, (untrained_repeats(families[-1], time, error, k) for k in (4, 6, 8)))
         shorter = (_trained(families, time, error, k * fewest, found) for k in (2, 8))
         trained = next(filter(None, shorter), [])

@@ -35,6 +35,7 @@ class Family(ABC):
     graph: Any
     num_work: int
 
+    restarts: ClassVar[int] = 16
     sizes: ClassVar[range]
     growth: ClassVar[float]
     """The size that a tenth of the error, or one more unit of ``norm * time``, takes at least."""
@@ -55,18 +56,17 @@ class Family(ABC):
         return {"wires": range(count), "work_wires": range(count, count + self.num_work)}
 
     @abstractmethod
-    def formula(self, time: float, order: int, num_steps: int) -> Template | None:
-        """Return an untrained product formula, if the family has one of that order."""
+    def formula(self, time: float, order: int, num_steps: int) -> Template:
+        """Return an untrained product formula for the graph."""
 
     def template(self, time: float, size: int) -> Template:
-        op = self.formula(time, 2, size)
-        assert op is not None
-        return op
+        """Return the member of the given size, untrained."""
+        return self.formula(time, 2, size)
 
     def starts(self, op: Template, time: float, rng: np.random.Generator) -> Iterator[Array]:
         """Yield angles to train from, the most promising first."""
         yield flat_angles(op)
-        yield from scattered(flat_angles(op), 16, rng)
+        yield from scattered(flat_angles(op), self.restarts, rng)
 
     def models(self, op: Template, time: float) -> list[Model]:
         return models_of(stand_in(op, time), time)
@@ -91,14 +91,11 @@ class LineSteps(Family):
         )
 
 
-class LineCrossings(Family):
-    graph: Chain
+class LineCrossings(LineSteps):
     sizes, growth = range(1, 7), 0.4
 
-    def formula(self, time: float, order: int, num_steps: int) -> Template | None:
-        if order != 2:
-            return None
-        angles = block_angles(time, num_steps, self.graph.closed)
+    def template(self, time: float, size: int) -> Template:
+        angles = block_angles(time, size, self.graph.closed)
         return LineBlocks(angles, layout=self.graph.layout, closed=self.graph.closed, **self.wires)
 
 
@@ -149,7 +146,7 @@ class WalkLayers(Family):
     """Layers of a `NandWalk`, trained and judged on inputs that do not depend on the graph's."""
 
     graph: NandGraph
-    sizes, growth = range(1, 15), 0.9
+    sizes, growth, restarts = range(1, 15), 0.9, 5
 
     @property
     def norm(self) -> float:
@@ -158,10 +155,6 @@ class WalkLayers(Family):
     def formula(self, time: float, order: int, num_steps: int) -> Template:
         shares = walk_steps(self.graph, 1.0, order, num_steps)
         return NandWalk(time * shares, self.graph, mask=shares != 0, **self.wires)
-
-    def starts(self, op: Template, time: float, rng: np.random.Generator) -> Iterator[Array]:
-        yield flat_angles(op)
-        yield from scattered(flat_angles(op), 5, rng)
 
     def models(self, op: Template, time: float) -> list[Model]:
         # The order of a layer's parts depends on the depth only through its parity.

@@ -76,8 +76,6 @@ def untrained_repeats(family: Family, time: float, error: float, order: int) -> 
     repeats = max(1, math.ceil(family.norm * abs(time) / order))
     for _ in range(6):
         op = family.formula(time / repeats, order, 1)
-        if op is None:
-            return None
         excess = repeats * family.error(op, time / repeats) / error
         if excess <= 1:
             return op._with(repeats=repeats)

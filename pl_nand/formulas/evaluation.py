@@ -8,7 +8,7 @@ from typing import Any
 import pennylane as qp
 from scipy.special import betainc
 
-from pl_nand.arguments import choice, integer
+from pl_nand.arguments import choice, integer, optional_integer
 from pl_nand.formulas import phase_estimation, reflections, scattering
 from pl_nand.formulas.evaluator import Evaluator
 from pl_nand.formulas.readout import QUERIES_PER_EVOLUTION, ReadOut
@@ -100,7 +100,7 @@ def evaluate(
     sizes = {"runway": runway, "packet": packet, "num_steps": num_steps, "step": step}
     sizes = {name: size for name, size in sizes.items() if size is not None}
     num_work = integer("num_work_wires", num_work_wires, 0)
-    seed = None if seed is None else integer("seed", seed, 0)
+    seed = optional_integer("seed", seed, 0)
     with qp.QueuingManager.stop_recording():
         # The work wires' numbers are known only once the method has taken its own.
         work = [("work", k) for k in range(num_work)]

@@ -9,7 +9,7 @@ import pennylane as qp
 from pl_nand.arguments import Array, Tensor, integer, real, real_array
 from pl_nand.files import PathLike, load_document, save_document
 from pl_nand.formulas.readout import ReadOut
-from pl_nand.graphs.bits import BitsLike, read_bits
+from pl_nand.graphs.bits import BitsLike
 from pl_nand.graphs.nand import NandGraph, runway_arc
 from pl_nand.templates.inputs import WiresLike
 from pl_nand.templates.nand_walk import NandWalk, read_mask
@@ -50,7 +50,7 @@ class Evaluator:
 
         This is a quantum function for a QNode, differentiable in ``steps``.
         """
-        (wire,) = self._read_out(read_bits(bits), work_wires, steps).measured
+        (wire,) = self._read_out(bits, work_wires, steps).measured
         return qp.expval(qp.Projector([1], wires=wire))
 
     def __eq__(self, other: object) -> bool:

@@ -35,7 +35,7 @@ class NandGates:
         self.region = graph.num_wires - 1
         self.levels = range(graph.depth + 1, 0, -1)
         self._on_runway: list[Control] = [(self.region, 0)]
-        self._in_tree: list[Control] = [(self.region, 1), (0, 0)]
+        self.in_tree: list[Control] = [(self.region, 1), (0, 0)]
 
     def on_tree_labels(self, gates: Sequence[Gate]) -> list[Gate]:
         """Apply gates that expect in-order labels; the graph flips their top bit."""
@@ -48,7 +48,7 @@ class NandGates:
         gates: list[Gate] = []
         for level in tree_levels(self._graph, parity):
             # Above the leaves a hop asks for the leaf bit to be 0, which rules out the inputs.
-            controls = self._in_tree if level == self._graph.depth else self._in_tree[:1]
+            controls = self.in_tree if level == self._graph.depth else self.in_tree[:1]
             gates += controlled(inorder_hop(self.levels, level, angle * np.sqrt(2)), controls)
         return self.on_tree_labels(gates)
 
@@ -74,7 +74,7 @@ class NandGates:
     def whole_tree(self, first_index: int) -> list[Gate]:
         """Return the paper's tree circuit, whose ρ and then θ begin at ``first_index``."""
         woven = woven_circuit(self.levels, first_index, first_index + comb(len(self.levels), 2))
-        core = controlled(woven, self._in_tree)
+        core = controlled(woven, self.in_tree)
         return self.on_tree_labels(conjugate(inorder_frame(self.levels[::-1]), core))
 
     def glue_and_cut(self, angle: Angle) -> list[Gate]:

@@ -65,6 +65,12 @@ class Graph(ABC):
             object.__setattr__(self, name, value)
 
 
+def checked_graph(graph: object) -> Graph:
+    if not isinstance(graph, Graph):
+        raise TypeError(f"graph must be a Tree, Line, Loop or NandGraph, got {graph!r:.60}")
+    return graph
+
+
 def edge_matrix(
     size: int, starts: ArrayLike, ends: ArrayLike, weights: ArrayLike = 1.0
 ) -> sparse.csr_array:

@@ -80,6 +80,12 @@ class NandGraph(Graph):
         return sum(part_matrices(self).values())
 
 
+def checked_nand_graph(graph: object) -> NandGraph:
+    if not isinstance(graph, NandGraph):
+        raise TypeError(f"graph must be a NandGraph, got {graph!r:.60}")
+    return graph
+
+
 def count_nodes(graph: NandGraph) -> int:
     return graph.runway + 3 * len(graph.bits) - 1
 

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pennylane as qp
 
-from pl_nand.arguments import Array, Tensor, integer, real
+from pl_nand.arguments import Array, Tensor, integer, optional_integer, real
 from pl_nand.gates.operations import Operator
 from pl_nand.refinement.error import check_one_template, models_of, stand_in
 from pl_nand.refinement.probes import Probes
@@ -129,8 +129,7 @@ def resolve_device(device: Device, wires: Any, seed: int | None) -> Device:
 
 def resolve_shots(device: Device, shots: int | None) -> int | None:
     """Return the shots asked for, or else the device's own."""
-    shots = device.shots.total_shots if shots is None else shots
-    return None if shots is None else integer("shots", shots, 1)
+    return optional_integer("shots", device.shots.total_shots if shots is None else shots, 1)
 
 
 def _preparation(state: Array, wires: Any) -> list[Operator]:

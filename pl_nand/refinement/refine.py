@@ -7,7 +7,7 @@ from functools import partial
 
 import pennylane as qp
 
-from pl_nand.arguments import Array, integer, real
+from pl_nand.arguments import Array, integer, optional_integer, real
 from pl_nand.refinement.cost import Device, DeviceCost
 from pl_nand.refinement.error import (
     check_one_template,
@@ -74,9 +74,9 @@ def refine(
     """
     check_one_template(op)
     time, seed = real("time", time), integer("seed", seed, 0)
-    restarts = _optional("restarts", restarts, 0)
-    max_iterations = _optional("max_iterations", max_iterations, 1)
-    max_circuits = _optional("max_circuits", max_circuits, 1)
+    restarts = optional_integer("restarts", restarts, 0)
+    max_iterations = optional_integer("max_iterations", max_iterations, 1)
+    max_circuits = optional_integer("max_circuits", max_circuits, 1)
     if executor is not None and not hasattr(executor, "submit"):
         raise TypeError(f"executor must be a concurrent.futures executor, got {executor!r:.60}")
     if device is None and (shots is not None or max_circuits is not None):
@@ -184,7 +184,3 @@ def _is_better(meter: Meter, start: Array, trail: Trail, *, ideally: bool) -> bo
 
 def _outcome(trail: Trail, limit: str) -> str:
     return "converged" if trail.converged else f"stopped at {limit}; raise it to go further"
-
-
-def _optional(name: str, value: int | None, minimum: int) -> int | None:
-    return None if value is None else integer(name, value, minimum)

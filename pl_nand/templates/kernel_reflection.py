@@ -47,20 +47,19 @@ class KernelReflection(Template):
 
     def _reflection(self, gates: NandGates) -> list[Gate]:
         depth, bits = self.graph.depth, gates.levels[::-1]
-        in_tree = [(gates.region, 1), (0, 0)]
 
         # Each kernel vector is gathered, from the leaf up, onto the top node of its strand.
         gather = inorder_frame(bits)
         tops: list[Gate] = []
         for height in range(0, depth, 2):
             below = spelling(0, bits[:height])
-            pattern = [*in_tree, *below, (bits[height], 1), (bits[height + 1], 0)]
+            pattern = [*gates.in_tree, *below, (bits[height], 1), (bits[height + 1], 0)]
             tops += phase(np.pi, pattern)
             angle = 2 * np.arctan(np.sqrt(height // 2 + 1))
             controls = [*below, (bits[height + 1], 0), (bits[height + 2], 1)]
             turn = rotation("Y", bits[height], angle, controls)
             gather += conjugate([cnot(bits[height], bits[height + 1])], [turn])
-        gather = controlled(gather, in_tree[:1])
+        gather = controlled(gather, gates.in_tree[:1])
 
         wave = gates.standing_wave(self.graph.runway, np.sqrt(depth // 2 + 1))
         root = conjugate(inverse(wave), phase(np.pi, spelling(0, range(gates.region + 1))))

@@ -10,14 +10,20 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from pl_nand.angles.tree import batched_exact_angles
-from pl_nand.angles.walk import COLUMNS, checked_graph, layer_halves
+from pl_nand.angles.walk import COLUMNS, layer_halves
 from pl_nand.arguments import Tensor, check_dense, integer, real_array
 from pl_nand.gates.circuit import Angle, Circuit, Gate, step
 from pl_nand.gates.fourier import MAX_FOURIER_QUBITS
 from pl_nand.gates.nand import NandGates
 from pl_nand.graphs.graph import edge_matrix
 from pl_nand.graphs.line import short_length
-from pl_nand.graphs.nand import NandGraph, count_nodes, oracle_matrix, part_matrices
+from pl_nand.graphs.nand import (
+    NandGraph,
+    checked_nand_graph,
+    count_nodes,
+    oracle_matrix,
+    part_matrices,
+)
 from pl_nand.graphs.tree import Tree
 from pl_nand.templates.blocks import Blocks, Generator, stacked
 from pl_nand.templates.inputs import WiresLike, angle_array, check_oracle, check_wires_fit
@@ -67,7 +73,7 @@ class NandWalk(Template):
         oracle: Callable[..., Any] | None = None,
         work_wires: WiresLike = None,
     ):
-        self.graph = checked_graph(graph)
+        self.graph = checked_nand_graph(graph)
         check_wires_fit(graph, wires, work_wires)
         if oracle is not None:
             check_oracle(oracle, wires, work_wires)

@@ -1,10 +1,9 @@
 """The start states of the formula-evaluating walks."""
 
-from pl_nand.angles.walk import checked_graph
 from pl_nand.arguments import integer
 from pl_nand.gates.circuit import Circuit
 from pl_nand.gates.nand import NandGates
-from pl_nand.graphs.nand import NandGraph
+from pl_nand.graphs.nand import NandGraph, checked_nand_graph
 from pl_nand.templates.inputs import WiresLike, check_wires_fit
 from pl_nand.templates.template import Template
 
@@ -36,7 +35,7 @@ class WavePacket(Template):
     def __init__(
         self, length: int, graph: NandGraph, wires: WiresLike, *, work_wires: WiresLike = None
     ):
-        self.graph = checked_graph(graph)
+        self.graph = checked_nand_graph(graph)
         check_wires_fit(graph, wires, work_wires)
         least, most = (2, graph.runway) if graph.shape == "tail" else (1, graph.runway // 2 + 1)
         name = f"the packet's length, on a {graph.shape} of {graph.runway},"
