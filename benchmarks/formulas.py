@@ -13,7 +13,7 @@ import numpy as np
 from report import header, row
 
 import pl_nand as nand
-from pl_nand.graphs.bits import distinct_inputs
+from pl_nand.formulas.oracles.bits import distinct_inputs
 
 METHODS = ["scattering", "phase_estimation", "reflections"]
 DEPTHS = range(1, 7)

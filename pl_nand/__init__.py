@@ -3,34 +3,34 @@
 import importlib
 from types import ModuleType
 
-from pl_nand.angles.product import sweep_angles, trotter_steps
-from pl_nand.angles.tree import exact_tree_angles, tree_angles
-from pl_nand.angles.walk import best_order, walk_steps
-from pl_nand.evolve.choice import evolve
+from pl_nand.evolve import evolve
 from pl_nand.export import to_qasm
 from pl_nand.formulas.evaluation import Evaluation, evaluate
 from pl_nand.formulas.evaluator import Evaluator
+from pl_nand.formulas.oracles.bit_oracle import BitOracle
+from pl_nand.formulas.oracles.bits import Bands
+from pl_nand.formulas.oracles.grover_walk import GroverWalk
+from pl_nand.formulas.oracles.oracle_evolution import OracleEvolution
+from pl_nand.formulas.runway.graph import NandGraph
+from pl_nand.formulas.runway.nand_walk import NandWalk
+from pl_nand.formulas.runway.steps import best_order, walk_steps
+from pl_nand.formulas.runway.wave_packet import WavePacket
 from pl_nand.formulas.training import train_evaluator
-from pl_nand.graphs.bits import Bands
-from pl_nand.graphs.line import Line, Loop
-from pl_nand.graphs.nand import NandGraph
-from pl_nand.graphs.tree import Tree
+from pl_nand.lines.edge_evolution import EdgeEvolution
+from pl_nand.lines.graph import Line, Loop
+from pl_nand.lines.line_blocks import LineBlocks
+from pl_nand.lines.line_evolution import LineEvolution
+from pl_nand.lines.loop_evolution import LoopEvolution
+from pl_nand.lines.steps import trotter_steps
 from pl_nand.refinement.cost import device_cost
 from pl_nand.refinement.error import operator_error
 from pl_nand.refinement.refine import refine
 from pl_nand.refinement.result import Refinement
-from pl_nand.templates.bit_oracle import BitOracle
-from pl_nand.templates.counting import count_cnots
-from pl_nand.templates.edge_evolution import EdgeEvolution
-from pl_nand.templates.grover_walk import GroverWalk
-from pl_nand.templates.line_blocks import LineBlocks
-from pl_nand.templates.line_evolution import LineEvolution
-from pl_nand.templates.loop_evolution import LoopEvolution
-from pl_nand.templates.nand_walk import NandWalk
-from pl_nand.templates.oracle_evolution import OracleEvolution
-from pl_nand.templates.tree_evolution import TreeEvolution
-from pl_nand.templates.tree_sweeps import TreeSweeps
-from pl_nand.templates.wave_packet import WavePacket
+from pl_nand.templates.lowering import count_cnots, lower
+from pl_nand.trees.angles import exact_tree_angles, sweep_angles, tree_angles
+from pl_nand.trees.graph import Tree
+from pl_nand.trees.tree_evolution import TreeEvolution
+from pl_nand.trees.tree_sweeps import TreeSweeps
 
 __version__ = "0.1.0"
 
@@ -60,6 +60,7 @@ __all__ = [
     "evaluate",
     "evolve",
     "exact_tree_angles",
+    "lower",
     "operator_error",
     "refine",
     "sweep_angles",

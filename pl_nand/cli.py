@@ -14,11 +14,17 @@ import pl_nand as nand
 from pl_nand.arguments import integer
 from pl_nand.files import decode, writable, write_text
 from pl_nand.formulas.evaluation import METHODS
-from pl_nand.refinement.error import error_bound
-from pl_nand.templates.counting import lowered
-from pl_nand.templates.template import Template
+from pl_nand.templates.lowering import lowered
+from pl_nand.templates.template import Template, rebuilt
+from pl_nand.templates.walk_template import candidate_of, template_of
+from pl_nand.walks.error import error_bound
 
 _MAX_CNOTS_FOR_DEPTH = 200_000
+_KINDS = {
+    "tree": (nand.Tree, "--depth", "edges from root to leaf", ("heap", "inorder")),
+    "line": (nand.Line, "--nodes", "the number of nodes", ("gray", "binary")),
+    "loop": (nand.Loop, "--nodes", "the number of nodes", ("binary", "gray")),
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -37,14 +43,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _refine(args: argparse.Namespace) -> None:
     graph, destination = _graph(args), args.save and writable(args.save)
-    op: Template
-    if isinstance(graph, nand.Tree):
-        angles = nand.tree_angles(graph.depth, args.time)
-        op = nand.TreeEvolution(*angles, range(graph.num_wires), layout=graph.layout)
-    else:
-        steps = nand.trotter_steps(args.time, num_steps=integer("--steps", args.steps, 1))
-        layout, closed = graph.layout, graph.closed
-        op = nand.LineEvolution(steps, range(graph.num_wires), args.nodes, layout, closed)
+    start = graph.catalogue().start(args.time, integer("--steps", args.steps, 1))
+    op = template_of(start, range(graph.num_wires))
     device = None if args.device == "none" else args.device
     result = nand.refine(op, args.time, device=device, shots=args.shots, seed=args.seed)
     _report(
@@ -66,7 +66,7 @@ def _compile(args: argparse.Namespace) -> None:
     work = range(size, size + min(allowed, size))
     op = nand.evolve(graph, args.time, error=args.error, work_wires=work)
     while op.work_wires:
-        fewer = op._with(work_wires=op.work_wires[:-1])
+        fewer = rebuilt(op, work_wires=op.work_wires[:-1])
         if nand.count_cnots(fewer) > nand.count_cnots(op):
             break
         op = fewer
@@ -96,7 +96,7 @@ def _bits(args: argparse.Namespace) -> str:
     if args.file and args.bits:
         raise ValueError("give the bits or --file, not both")
     text = " ".join(args.bits)
-    if text and not text.strip("01,_ \t\r\n"):
+    if text and not text.strip("01,;_ \t\r\n"):
         return text
     source = args.file or text
     if source == "-" or not (source or sys.stdin.isatty()):
@@ -111,9 +111,7 @@ def _bits(args: argparse.Namespace) -> str:
 
 def _graph(args: argparse.Namespace) -> Any:
     layout = {"layout": args.layout} if args.layout else {}
-    if args.graph == "tree":
-        return nand.Tree(args.depth, **layout)
-    return (nand.Line if args.graph == "line" else nand.Loop)(args.nodes, **layout)
+    return args.kind(args.size, **layout)
 
 
 def _depth(op: Template) -> int | str:
@@ -130,7 +128,8 @@ def _error(op: Template, time: float) -> str:
         return f"{nand.operator_error(op, time):.3e}"
     except ValueError:
         # A long walk on a long line is beyond the dense limit, but one repeat of it is not.
-        return f"at most {error_bound(op, time):.3e}"
+        candidate = candidate_of(op)
+        return f"at most {error_bound(candidate.walk, candidate.angles, time):.3e}"
 
 
 def _report(**lines: object) -> None:
@@ -152,6 +151,7 @@ def _parser() -> argparse.ArgumentParser:
 
     refine = command("refine", _refine, "train a circuit towards the exact evolution")
     for name, sub in _graph_parsers(refine).items():
+        sub.set_defaults(steps=5)
         if name != "tree":
             sub.add_argument("--steps", type=int, default=5, help="second-order steps (default 5)")
         _add_device(sub, ", or none for least squares on small matrices", seed=0)
@@ -179,19 +179,14 @@ def _parser() -> argparse.ArgumentParser:
 
 def _graph_parsers(parent: argparse.ArgumentParser) -> dict[str, argparse.ArgumentParser]:
     graphs, parsers = parent.add_subparsers(dest="graph", required=True), {}
-    for name in ("tree", "line", "loop"):
+    for name, (kind, flag, meaning, layouts) in _KINDS.items():
         parsers[name] = sub = graphs.add_parser(
             name, help=f"a walk on a {name}", description=parent.description
         )
-        if name == "tree":
-            sub.add_argument("--depth", type=int, required=True, help="edges from root to leaf")
-        else:
-            sub.add_argument("--nodes", type=int, required=True, help="the number of nodes")
-        layouts = ("heap", "inorder") if name == "tree" else ("gray", "binary")
+        sub.set_defaults(kind=kind)
+        sub.add_argument(flag, dest="size", metavar="N", type=int, required=True, help=meaning)
         sub.add_argument(
-            "--layout",
-            choices=layouts,
-            help=f"how nodes are encoded (default {layouts[name == 'loop']})",
+            "--layout", choices=layouts, help=f"how nodes are encoded (default {layouts[0]})"
         )
         sub.add_argument("--time", type=float, default=0.5, help="time to evolve (default 0.5)")
     return parsers

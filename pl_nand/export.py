@@ -2,8 +2,8 @@
 
 import pennylane as qp
 
-from pl_nand.gates.operations import Operator
-from pl_nand.templates.counting import lowered
+from pl_nand.templates.lowering import lowered
+from pl_nand.templates.operations import Operator
 
 _NAMES = {
     "CNOT": "cx",

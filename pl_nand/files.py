@@ -12,7 +12,7 @@ from typing import Any, TypeAlias, TypeVar
 PathLike: TypeAlias = str | os.PathLike[str]
 T = TypeVar("T")
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def decode(data: bytes, source: str) -> str:

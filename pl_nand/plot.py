@@ -6,11 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pl_nand.arguments import Array, real_array
-from pl_nand.graphs.graph import Graph, checked_graph
-from pl_nand.graphs.line import Chain
-from pl_nand.graphs.nand import NandGraph, runway_range
-from pl_nand.graphs.tree import Tree
 from pl_nand.refinement.result import Refinement
+from pl_nand.walks.graph import Graph, checked_graph
 
 try:
     from matplotlib import pyplot as plt
@@ -32,7 +29,7 @@ def walker(graph: Graph, probabilities: ArrayLike | None = None, ax: Any = None)
         probabilities: One per basis state, as ``qp.probs`` gives them, or one per node.
         ax: The axes to draw on. The default is a new figure.
     """
-    points = _layout(checked_graph(graph))
+    points = checked_graph(graph).positions()
     values = np.zeros(len(points)) if probabilities is None else _per_node(graph, probabilities, 1)
     ax = ax or plt.subplots()[1]
     edges = _edges(graph)
@@ -60,18 +57,15 @@ def spacetime(graph: Graph, times: ArrayLike, probabilities: ArrayLike, ax: Any 
     instants, values = real_array("times", times), _per_node(checked_graph(graph), probabilities, 2)
     if instants.shape != values.shape[:1]:
         raise ValueError(f"times must have shape {values.shape[:1]}, got shape {instants.shape}")
-    label, positions = "node", np.arange(values.shape[1])
-    if isinstance(graph, Tree):
-        label, positions = "level", np.arange(graph.depth + 1)
-        values = np.add.reduceat(values, 2**positions - 1, axis=1)
-    elif isinstance(graph, NandGraph):
-        label, positions = "runway position", np.array(runway_range(graph))
+    label, places, downward = graph.profile()
+    positions, rows = np.unique(places, return_inverse=True)
+    totals = np.array([np.bincount(rows, instant[: len(rows)]) for instant in values])
     ax = ax or plt.subplots()[1]
-    mesh = ax.pcolormesh(instants, positions, values[:, : len(positions)].T, cmap=_COLOURS, vmin=0)
+    mesh = ax.pcolormesh(instants, positions, totals.T, cmap=_COLOURS, vmin=0)
     ax.figure.colorbar(mesh, ax=ax, label="probability")
     ax.set(xlabel="time", ylabel=label)
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.yaxis.set_inverted(isinstance(graph, Tree))
+    ax.yaxis.set_inverted(downward)
     return ax
 
 
@@ -109,19 +103,3 @@ def _per_node(graph: Graph, probabilities: ArrayLike, ndim: int) -> Array:
 def _edges(graph: Graph) -> Array:
     edges = np.column_stack(graph.adjacency().nonzero())
     return edges[edges[:, 0] < edges[:, 1]]
-
-
-def _layout(graph: Graph) -> Array:
-    if isinstance(graph, Chain):
-        turns = 2 * np.pi * np.arange(graph.num_nodes) / graph.num_nodes
-        line = (turns, np.zeros_like(turns))
-        return np.column_stack((np.cos(turns), np.sin(turns)) if graph.closed else line)
-    assert isinstance(graph, Tree | NandGraph)
-    depth = graph.depth
-    across = Tree(depth, layout="inorder").basis_states / 2**depth - 1
-    tree = np.column_stack([across, -np.repeat(np.arange(depth + 1), 2 ** np.arange(depth + 1))])
-    if isinstance(graph, Tree):
-        return tree
-    r = np.array(runway_range(graph))
-    runway = np.column_stack([1.5 * r / max(1, np.abs(r).max()), np.ones(len(r))])
-    return np.concatenate([runway, tree, tree[-(2**depth) :] - [0, 1]])

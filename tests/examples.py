@@ -13,7 +13,7 @@ import pytest
 from scipy.linalg import expm, null_space
 
 import pl_nand as nand
-from pl_nand.templates.kernel_reflection import KernelReflection
+from pl_nand.formulas.runway.kernel_reflection import KernelReflection
 from tests.references import adjacency, exact
 
 

@@ -3,7 +3,7 @@ import pennylane as qp
 import pytest
 
 import pl_nand as nand
-from pl_nand.evolve import choice
+from pl_nand.evolve import _search
 from tests.references import apply_gates, error_from_gates, exact, lowered_cnots, random_state
 
 # The fewest CNOTs of PennyLane 0.45 and Qiskit 2.3 at error 1e-3, for times 0.5 and 2.
@@ -58,6 +58,11 @@ def test_sizes_beyond_any_matrix():
         assert nand.operator_error(op, 0.5) <= 1e-3
 
 
+@pytest.mark.slow
+def test_the_deepest_tree_at_a_small_error():
+    assert nand.operator_error(nand.evolve(nand.Tree(64), 0.5, error=1e-6), 0.5) <= 1e-6
+
+
 @pytest.mark.parametrize("graph", BEST_PEERS, ids=repr)
 def test_beats_the_best_peer_without_work_wires(graph):
     for time, peer in zip((0.5, 2), BEST_PEERS[graph], strict=True):
@@ -75,6 +80,8 @@ def test_beats_the_best_peer_without_work_wires(graph):
         (nand.Tree(3, weights=[3, 0, -1]), 0.4, 1e-4),
         (nand.Tree(3, weights=np.arange(14) % 3), 0.5, 1e-3),
         (nand.Tree(2, weights=np.zeros(6)), 1, 1e-3),
+        (nand.Tree(3, weights=[1e-15] * 3), 0.5e15, 1e-3),
+        (nand.Tree(4, weights=np.arange(30) % 3 * 1e9), 0.2e-9, 1e-3),
         (nand.Line(2), 5, 1e-9),
         (nand.Line(11, layout="binary"), -0.7, 1e-9),
         (nand.Loop(7), 1, 1e-2),
@@ -114,7 +121,7 @@ def test_it_queues_one_operator_and_searches_once(monkeypatch):
         return qp.probs(wires=["a", "b", "c"])
 
     assert len(qp.workflow.construct_tape(circuit, level="top")().operations) == 1
-    monkeypatch.setattr(choice, "train", None)
+    monkeypatch.setattr("pl_nand.search.routes.train", None)
     expected = np.abs(exact(nand.Line(8), 0.31)[:, 0]) ** 2
     np.testing.assert_allclose(circuit()[nand.Line(8).basis_states], expected, atol=2e-3)
 
@@ -124,8 +131,7 @@ def test_it_is_deterministic_and_its_result_is_the_users_own():
     angles = first.data[0].copy()
     first.data[0][:] = 0
     np.testing.assert_array_equal(nand.evolve(nand.Tree(4), 0.3).data[0], angles)
-    choice._search.cache_clear()
-    choice._cheapest.cache_clear()
+    _search.cache_clear()
     np.testing.assert_array_equal(nand.evolve(nand.Tree(4), 0.3).data[0], angles)
 
 
@@ -155,7 +161,7 @@ def test_a_trainable_time_gets_its_gradient(graph):
         (lambda: nand.evolve(nand.Line(8), 1, error=1e-17), "allow a larger error"),
         (lambda: nand.evolve(nand.Line(8), 1, error=0), "error must be above 0"),
         (lambda: nand.evolve(nand.Line(8), 1, range(4)), "wires must hold 3 labels"),
-        (lambda: nand.evolve(np.eye(2), 1), "graph must be a Tree, Line, Loop or NandGraph"),
+        (lambda: nand.evolve(np.eye(2), 1), "graph must be one of pl_nand's graphs"),
     ],
 )
 def test_what_cannot_be_done_gets_a_message(call, message):

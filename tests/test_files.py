@@ -45,12 +45,19 @@ def test_version_1_files_stay_readable():
     assert min(chances[:2]) - chances[2] == pytest.approx(evaluator.margin)
 
 
+def test_a_version_1_file_with_a_graph():
+    result = nand.Refinement.load(DATA / "runway-v1.json")
+    assert result.op.graph == nand.NandGraph("0110", 6, shape="line")
+    assert error_from_gates(result.op, result.time) == pytest.approx(result.error_after)
+
+
 @each_file
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_a_file_saved_again_on_windows(name, encoding, tmp_path):
     (tmp_path / name).write_text((DATA / name).read_text(), encoding, newline="\r\n")
     KINDS[name].load(tmp_path / name).save(tmp_path / "again.json")
-    assert (tmp_path / "again.json").read_text() == (DATA / name).read_text()
+    again, original = (json.loads(p.read_text()) for p in (tmp_path / "again.json", DATA / name))
+    assert again == {**original, "version": 2}
 
 
 @each_file
@@ -62,7 +69,7 @@ def test_a_file_saved_again_on_windows(name, encoding, tmp_path):
         (lambda text: "a,b\n1,2\n", "is not JSON"),
         (lambda text: "[1, 2]", "is not a saved pl_nand"),
         (lambda text: text.replace("pl_nand.", "other."), "is not a saved pl_nand"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "newer.*upgrade"),
+        (lambda text: text.replace('"version": 1', '"version": 3'), "newer.*upgrade"),
         (lambda text: json.dumps(dict([*json.loads(text).items()][:-1])), "has no entry"),
         (lambda text: text.replace("0.", "NaN, 0.", 1), "damaged"),
     ],

@@ -1,20 +1,23 @@
-"""Imports run only downward."""
+"""Imports run only downward, and each folder keeps to itself."""
 
 import ast
 from pathlib import Path
 
 import pytest
 
+from pl_nand.walks.graph import GRAPHS
+
 PACKAGE = Path(__file__).parent.parent / "pl_nand"
 LAYERS = [
-    ["arguments", "files"],
-    ["graphs"],
-    ["gates", "angles"],
+    ["arguments", "files", "progress"],
+    ["gates"],
+    ["walks"],
     ["templates"],
     ["refinement"],
-    ["evolve"],
+    ["search"],
+    ["trees", "lines"],
     ["formulas"],
-    ["export", "plot"],
+    ["evolve", "export", "plot"],
     ["__init__"],
     ["cli"],
     ["__main__"],
@@ -22,8 +25,16 @@ LAYERS = [
 HEIGHTS = {name: height for height, layer in enumerate(LAYERS) for name in layer}
 
 
+def files_of(part):
+    return [*PACKAGE.glob(f"{part}.py"), *PACKAGE.glob(f"{part}/**/*.py")]
+
+
+def nodes_of(*paths):
+    return [node for path in paths for node in ast.walk(ast.parse(path.read_text("utf-8")))]
+
+
 def imports(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    for node in nodes_of(path):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -33,16 +44,34 @@ def imports(path):
 
 @pytest.mark.parametrize("part", HEIGHTS)
 def test_a_part_imports_only_lower_ones(part):
-    files = [*PACKAGE.glob(f"{part}.py"), *PACKAGE.glob(f"{part}/*.py")]
-    assert files
-    for path in files:
+    assert files_of(part)
+    for path in files_of(part):
         for top, other, *_ in ([*name.split("."), "__init__"] for name in imports(path)):
             if top == "pl_nand" and other != part:
                 assert HEIGHTS[other] < HEIGHTS[part], f"{path.name} imports {other}"
-            assert top != "pennylane" or HEIGHTS[part] > HEIGHTS["graphs"]
+            assert top != "pennylane" or HEIGHTS[part] > HEIGHTS["walks"]
 
 
 def test_every_part_has_a_layer():
     assert {
         path.relative_to(PACKAGE).parts[0].removesuffix(".py") for path in PACKAGE.rglob("*.py")
     } == set(HEIGHTS)
+
+
+@pytest.mark.parametrize("part", [part for part in HEIGHTS if part != "templates"])
+def test_no_private_name_is_used_from_outside(part):
+    nodes = nodes_of(*files_of(part))
+    own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+    attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
+    own |= {node.attr for node in attributes if isinstance(node.ctx, ast.Store)}
+    private = {node.attr for node in attributes if node.attr[0] == "_" and node.attr[-1] != "_"}
+    # A named tuple's method is public, and a subclass may use its own graph's check.
+    assert private - own <= {"_replace", "_check_listable"}
+
+
+@pytest.mark.parametrize("part", ["templates", "refinement", "search", "evolve", "plot", "cli"])
+def test_no_one_asks_for_a_graphs_class(part):
+    calls = [node for node in nodes_of(*files_of(part)) if isinstance(node, ast.Call)]
+    tested = [call.args[1] for call in calls if getattr(call.func, "id", "") == "isinstance"]
+    names = {getattr(n, "id", getattr(n, "attr", "")) for test in tested for n in ast.walk(test)}
+    assert not names & set(GRAPHS)

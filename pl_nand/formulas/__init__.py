@@ -1,1 +1,1 @@
-"""Evaluating NAND formulas: one read-out per file."""
+"""Boolean formulas, and the walks that evaluate them."""

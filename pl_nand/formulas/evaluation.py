@@ -9,12 +9,12 @@ import pennylane as qp
 from scipy.special import betainc
 
 from pl_nand.arguments import choice, integer, optional_integer
-from pl_nand.formulas import phase_estimation, reflections, scattering
 from pl_nand.formulas.evaluator import Evaluator
-from pl_nand.formulas.readout import QUERIES_PER_EVOLUTION, ReadOut
-from pl_nand.graphs.bits import BitsLike, read_bits
-from pl_nand.refinement.cost import Device, resolve_device, resolve_shots
-from pl_nand.templates.counting import count_cnots
+from pl_nand.formulas.oracles.bits import BitsLike, read_bits
+from pl_nand.formulas.readouts import phase_estimation, reflections, scattering
+from pl_nand.formulas.readouts.readout import QUERIES_PER_EVOLUTION, ReadOut
+from pl_nand.refinement.device import Device, DeviceLike
+from pl_nand.templates.lowering import count_cnots
 
 METHODS: dict[str, tuple[Callable[..., ReadOut], int]] = {
     "scattering": (scattering.scattering, scattering.MAX_DEPTH),
@@ -66,7 +66,7 @@ def evaluate(
     bits: BitsLike,
     *,
     method: str | Evaluator = "scattering",
-    device: Device = None,
+    device: DeviceLike = None,
     shots: int | None = None,
     seed: int | None = None,
     runway: int | None = None,
@@ -85,7 +85,7 @@ def evaluate(
         bits: A string, sequence or array of 0s and 1s. Their number is a power of two.
         method: ``"scattering"``, ``"phase_estimation"``, ``"reflections"``, or an `Evaluator`.
         device: A PennyLane device, or the name of one. The default is ``lightning.qubit``.
-        shots: The number of shots. Without them the device gives exact probabilities.
+        shots: The number of shots. The default is the device's own, or exact probabilities.
         seed: Seeds a PennyLane simulator that is given by name.
         runway: The number of runway nodes.
         packet: The packet's length, for scattering.
@@ -114,15 +114,15 @@ def evaluate(
     labels = getattr(device, "wires", None) or range(len(wires))
     if len(labels) < len(wires):
         raise ValueError(f"device must have at least {len(wires)} wires, got {len(labels)}")
-    device = resolve_device("lightning.qubit" if device is None else device, labels, seed)
-    shots, wire_map = resolve_shots(device, shots), dict(zip(wires, labels, strict=False))
+    device = Device("lightning.qubit" if device is None else device, labels, shots=shots, seed=seed)
+    shots, wire_map = device.shots, dict(zip(wires, labels, strict=False))
 
     def circuit() -> Any:
         for op in read_out.operations:
             qp.apply(op)
         return qp.probs(wires=read_out.measured)
 
-    qnode = qp.QNode(circuit, device, diff_method=None, shots=shots)
+    qnode = device.qnode(circuit)
     probability = float(qp.map_wires(qnode, wire_map)()[read_out.reads_one].sum())
     queries = QUERIES_PER_EVOLUTION * read_out.num_evolutions
     result = Evaluation(min(probability, 1.0), queries, len(wires), cnots)

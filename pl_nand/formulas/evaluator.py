@@ -8,12 +8,12 @@ import pennylane as qp
 
 from pl_nand.arguments import Array, Tensor, integer, real, real_array
 from pl_nand.files import PathLike, load_document, save_document
-from pl_nand.formulas.readout import ReadOut
-from pl_nand.graphs.bits import BitsLike
-from pl_nand.graphs.nand import NandGraph, runway_arc
+from pl_nand.formulas.oracles.bits import BitsLike
+from pl_nand.formulas.readouts.readout import ReadOut
+from pl_nand.formulas.runway.graph import NandGraph, runway_arc
+from pl_nand.formulas.runway.nand_walk import NandWalk, read_mask
+from pl_nand.formulas.runway.wave_packet import WavePacket
 from pl_nand.templates.inputs import WiresLike
-from pl_nand.templates.nand_walk import NandWalk, read_mask
-from pl_nand.templates.wave_packet import WavePacket
 
 MAX_DEPTH = 4
 

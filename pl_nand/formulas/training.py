@@ -8,7 +8,7 @@ import numpy as np
 from pl_nand.arguments import Array, integer, real
 from pl_nand.formulas.evaluator import MAX_DEPTH, Evaluator
 from pl_nand.formulas.walks import Walks
-from pl_nand.refinement.progress import ProgressBar
+from pl_nand.progress import ProgressBar
 
 _GOOD_ENOUGH = 0.99
 _PRUNING_TRIES = 10

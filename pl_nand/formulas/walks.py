@@ -9,9 +9,11 @@ from scipy.optimize import minimize
 
 from pl_nand.arguments import Array
 from pl_nand.formulas.evaluator import Evaluator
-from pl_nand.graphs.bits import distinct_inputs
-from pl_nand.graphs.nand import runway_arc, runway_range
-from pl_nand.templates.blocks import Generator
+from pl_nand.formulas.oracles.bits import distinct_inputs
+from pl_nand.formulas.runway.graph import runway_arc, runway_range
+from pl_nand.formulas.runway.parts import Inputs
+from pl_nand.templates.walk_template import candidate_of
+from pl_nand.walks.space import Generator
 
 _STAGES = ((2, 150), (12, 100))
 """The norm of the chances of a wrong answer to minimise, and for how many iterations."""
@@ -25,7 +27,13 @@ class Walks:
         with qp.QueuingManager.stop_recording():
             _, walk = blank._read_out(inputs[0], None).operations
         self._blank = blank
-        self._all_factors: Sequence[tuple[Generator, int]] = walk._blocks_for(inputs).factors
+        space, steps = Inputs(walk.graph, tuple(inputs)), candidate_of(walk).walk.steps
+        generators = {part: part.generator(space) for part in {step.part for step in steps}}
+        self._all_factors = [
+            (replace(generator, spectrum=share * generator.spectrum), index)
+            for part, index, share in steps
+            if (generator := generators[part]) is not None
+        ]
         self._true = np.array([_formula_value(bits) for bits in inputs], dtype=bool)
         self._reads_one = walk.graph.basis_states >> (runway_arc(walk.graph).num_bits - 1) & 1
 

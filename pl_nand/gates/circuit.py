@@ -4,9 +4,9 @@ Qubit ``k`` holds bit ``k`` of a basis state. Qubits above the template's own ar
 negative ones are the controls that ``qp.ctrl`` adds.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,18 +14,21 @@ Control: TypeAlias = tuple[int, int]
 """A qubit and the value that it must have."""
 
 
-@dataclass(frozen=True)
-class Angle:
+class Angle(NamedTuple):
     """A gate's angle: a constant plus multiples of a template's parameters, by flat index."""
 
     constant: float = 0.0
     terms: tuple[tuple[int, float], ...] = ()
 
-    def __mul__(self, factor: float) -> "Angle":
-        return Angle(self.constant * factor, tuple((i, c * factor) for i, c in self.terms))
+    def __mul__(self, factor: float) -> "Angle":  # type: ignore[override]
+        return Angle(self.constant * factor, tuple([(i, c * factor) for i, c in self.terms]))
 
     def __neg__(self) -> "Angle":
         return self * -1.0
+
+    def after(self, count: int) -> "Angle":
+        """Return the same multiple of the parameters that stand ``count`` places later."""
+        return Angle(self.constant, tuple((i + count, c) for i, c in self.terms))
 
 
 def step(index: int, scale: float = 1.0) -> Angle:
@@ -41,9 +44,8 @@ class Fixed(NamedTuple):
 
 
 class Query(NamedTuple):
-    """A call of a user's bit oracle. The last qubit is the target, the others the address."""
+    """A call of the template's own bit oracle, on the address and then the target."""
 
-    oracle: Callable[..., Any]
     qubits: tuple[int, ...]
 
 
@@ -157,7 +159,7 @@ def changed_qubit(gate: Gate) -> int | None:
     """Return the qubit whose value the gate can change, if it is not diagonal."""
     if isinstance(gate, Rotation):
         return gate.target if gate.axis in "XY" else None
-    return None if gate[0] == "Z" else gate.qubits[-1]
+    return None if isinstance(gate, Fixed) and gate.name == "Z" else gate.qubits[-1]
 
 
 def qubits_of(gate: Gate) -> tuple[int, ...]:
@@ -191,6 +193,6 @@ def cancel_pairs(gates: Iterable[Gate], *, keep_cnots: bool = False) -> list[Gat
 
 def _undoes(gate: Gate, earlier: Gate | None) -> bool:
     if isinstance(gate, Rotation):
-        constant = not any(angle.terms for angle in gate.angles)
-        return constant and inverse([gate])[0] == earlier
+        alike = isinstance(earlier, Rotation) and earlier.axis == gate.axis
+        return alike and not any(a.terms for a in gate.angles) and inverse([gate])[0] == earlier
     return isinstance(gate, Fixed) and gate == earlier

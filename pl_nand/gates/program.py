@@ -1,7 +1,7 @@
 """A circuit made ready for a number of work wires."""
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Iterable, Sequence
+from functools import cached_property, lru_cache
 
 from pl_nand.gates.circuit import Circuit, Gate, Query, Rotation, cancel_pairs, inverse
 from pl_nand.gates.ladder import Ladder
@@ -17,7 +17,7 @@ class Program:
 
     def __init__(self, circuit: Circuit, work: range):
         ladder_qubits = work[circuit.num_ancillas :]
-        self._frame = Ladder(cancel_pairs(circuit.frame), ladder_qubits)
+        self._frame = _frame_ladder(tuple(circuit.frame), ladder_qubits)
         self._core = Ladder(cancel_pairs(circuit.core), ladder_qubits)
         self._native = not work
         self.repeats = circuit.repeats
@@ -35,6 +35,18 @@ class Program:
         for gate in ladder.gates():
             gates += [gate] if self._native and _stays_whole(gate) else expand(gate)
         return cancel_pairs(gates, keep_cnots=True)
+
+
+def cheapest_program(circuits: Iterable[Circuit], work: range) -> Program:
+    """Return the circuit with the fewest CNOTs among those that the work wires allow."""
+    programs = (Program(c, work) for c in circuits if c.num_ancillas <= len(work))
+    return min(programs, key=lambda program: program.cnots)
+
+
+@lru_cache(maxsize=8)
+def _frame_ladder(frame: tuple[Gate, ...], work: range) -> Ladder:
+    # A search counts many cores within one frame.
+    return Ladder(cancel_pairs(frame), work)
 
 
 def _stays_whole(gate: Gate) -> bool:

@@ -1,26 +1,28 @@
 """The cost that a device measures."""
 
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pennylane as qp
 
-from pl_nand.arguments import Array, Tensor, integer, optional_integer, real
-from pl_nand.gates.operations import Operator
-from pl_nand.refinement.error import check_one_template, models_of, stand_in
+from pl_nand.arguments import Array, Tensor, integer, real
+from pl_nand.refinement.device import Device, DeviceLike
 from pl_nand.refinement.probes import Probes
-from pl_nand.templates.counting import lowered
-from pl_nand.templates.template import Template
-
-Device: TypeAlias = Any
-"""A PennyLane device, or the name of one."""
+from pl_nand.templates.hooks.capture import untraced
+from pl_nand.templates.lowering import lowered
+from pl_nand.templates.operations import Operator
+from pl_nand.templates.template import Template, rebuilt
+from pl_nand.templates.walk_template import candidate_of, template_of
+from pl_nand.walks.model import models_of
 
 MAX_DEVICE_WIRES = 10
+_SHORTEST_STAND_IN = 64
 
 
 def device_cost(
-    op: Template, time: float, device: Device, *, shots: int | None = None, seed: int = 0
+    op: Template, time: float, device: DeviceLike, *, shots: int | None = None, seed: int = 0
 ) -> Callable[..., Tensor]:
     """Return ``cost(*params)``, which a QNode measures and any optimiser can differentiate.
 
@@ -33,7 +35,7 @@ def device_cost(
         op: The template. ``cost`` takes angles in the order and shapes of ``op.data``.
         time: The time that it should evolve for.
         device: A PennyLane device with the template's wires, or the name of one.
-        shots: Shots per circuit. Without them the device gives exact values.
+        shots: Shots per circuit. The default is the device's own, or exact values.
         seed: Chooses the probes.
 
     Example:
@@ -42,33 +44,44 @@ def device_cost(
         >>> print(cost(*op.data) > 0.01, cost(*nand.exact_tree_angles(2, 1.0)) < 1e-12)
         True True
     """
-    return DeviceCost(op, real("time", time), device, shots, integer("seed", seed, 0))
+    time, seed = real("time", time), integer("seed", seed, 0)
+    op = device_stand_in(op, time)
+    return DeviceCost(op, time, Device(device, op.wires, shots=shots, seed=seed), seed)
+
+
+def device_stand_in(op: Template, time: float) -> Template:
+    """Return the template that a device runs for ``op``: a long line or runway is shortened."""
+    candidate = candidate_of(op)
+    walk = candidate.walk.stand_in(time, at_least=_SHORTEST_STAND_IN)
+    if walk.graph.num_wires > MAX_DEVICE_WIRES:
+        raise ValueError(
+            f"a device's probe states are dense, so op may have at most {MAX_DEVICE_WIRES} "
+            f"wires besides work wires, got {walk.graph.num_wires}; refine it without a device"
+        )
+    if walk.graph == candidate.walk.graph:
+        return op
+    walk.spaces(walk.graph)  # A walk without matrices is refused here, before it is rebuilt.
+    with untraced():
+        wires = op.system_wires[: walk.graph.num_wires]
+        short: Template = template_of(replace(candidate, walk=walk), wires, op.work_wires)
+    return short
 
 
 class DeviceCost:
     """The function that `device_cost` returns, with what the optimisers need to know of it."""
 
-    def __init__(self, op: Template, time: float, device: Device, shots: int | None, seed: int):
-        check_one_template(op)
-        self.op = stand_in(op, time, at_least=64)
-        if len(self.op.system_wires) > MAX_DEVICE_WIRES:
-            raise ValueError(
-                f"a device's probe states are dense, so op may have at most {MAX_DEVICE_WIRES} "
-                f"wires besides work wires, got {len(self.op.system_wires)}; "
-                "refine it without a device"
-            )
-        self.probes = Probes(models_of(self.op, time), self.op.graph, seed)
-        device = resolve_device(device, self.op.wires, seed)
-        self.shots = resolve_shots(device, shots)
+    def __init__(self, op: Template, time: float, device: Device, seed: int):
+        self.op, self.device = op, device
+        walk = candidate_of(op).walk
+        self.probes = Probes(models_of(walk, time), walk.graph, seed)
         self._surroundings = list(map(self._surround, self.probes.inputs, self.probes.outputs))
 
         def apply_template(*params: Tensor) -> Any:
-            qp.apply(self.op._with(*params))
-            return qp.expval(qp.Z(self.op.wires[0]))
+            qp.apply(rebuilt(op, *params))
+            return qp.probs(wires=op.system_wires)
 
-        method = "parameter-shift" if self.shots else "best"
-        self._bare = qp.QNode(apply_template, device, diff_method=method, shots=self.shots)
-        self._qnode = qp.transform(self._on_probes)(self._bare)
+        bare = device.qnode(apply_template, "parameter-shift" if device.shots else "best")
+        self._qnode = qp.transform(self._on_probes)(bare)
 
     def __call__(self, *params: Tensor) -> Tensor:
         if len(params) != len(self.op.data):
@@ -81,12 +94,12 @@ class DeviceCost:
     def circuits_per_gradient(self) -> int:
         """Return the circuits that a gradient takes beyond those of the value."""
         params = [qp.numpy.array(param, requires_grad=True) for param in self.op.data]
-        if not self.shots:
-            method = qp.workflow.get_best_diff_method(self._bare)(*params)
-            if method != "parameter-shift":
-                return 0
-        shifted, _ = qp.gradients.param_shift(qp.workflow.construct_tape(self._bare)(*params))
-        return self.probes.count * len(shifted)
+        method = qp.workflow.get_best_diff_method(self._qnode)
+        if not self.device.shots and method(*params) != "parameter-shift":
+            return 0
+        # The shift rule skips gates that the measurement cannot see, so it needs a real probe.
+        (probe, *_), _ = qp.workflow.construct_batch(self._qnode, level="user")(*params)
+        return self.probes.count * len(qp.gradients.param_shift(probe)[0])
 
     def _on_probes(self, tape: Any) -> tuple[list[Any], Callable[[Any], Tensor]]:
         """Turn the template's tape into one batch, with a circuit for each probe."""
@@ -96,42 +109,23 @@ class DeviceCost:
         ]
 
         def mean_infidelity(results: Any) -> Tensor:
-            fidelities = [result[0] if self.shots else result for result in results]
+            fidelities = [result[0] if self.device.shots else result for result in results]
             return 1 - sum(fidelities) / len(fidelities)
 
         return tapes, mean_infidelity
 
     def _surround(self, start: Array, target: Array) -> tuple[list[Operator], list[Operator], Any]:
         wires = self.op.system_wires
-        with qp.QueuingManager.stop_recording():
-            if not self.shots:
+        with untraced():
+            if not self.device.shots:
                 projector = qp.Hermitian(np.outer(target, target.conj()), wires)
                 return [qp.StatePrep(start, wires)], [], qp.expval(projector)
             undo = [gate.adjoint() for gate in reversed(_preparation(target, wires))]
             return _preparation(start, wires), undo, qp.probs(wires=wires)
 
 
-def resolve_device(device: Device, wires: Any, seed: int | None) -> Device:
-    """Return a device that has ``wires``. One given by name is made for them, and seeded."""
-    if isinstance(device, str):
-        seeded = {"seed": seed} if device.startswith(("lightning.", "default.")) else {}
-        # Given labels, even 0, 1, ..., lightning copies every gate to renumber its wires.
-        numbered = list(wires) == list(range(len(wires)))
-        return qp.device(device, wires=len(wires) if numbered else wires, **seeded)
-    if not isinstance(device, qp.devices.Device):
-        raise TypeError(f"device must be a PennyLane device or its name, got {device!r:.60}")
-    if device.wires is not None and not set(wires) <= set(device.wires):
-        raise ValueError(
-            f"device must have the wires {list(wires)}, got one with {list(device.wires)}"
-        )
-    return device
-
-
-def resolve_shots(device: Device, shots: int | None) -> int | None:
-    """Return the shots asked for, or else the device's own."""
-    return optional_integer("shots", device.shots.total_shots if shots is None else shots, 1)
-
-
 def _preparation(state: Array, wires: Any) -> list[Operator]:
-    gates = lowered(qp.MottonenStatePreparation(state, wires))
-    return [gate for gate in gates if gate.name != "GlobalPhase"]
+    # PennyLane's preparation takes a label that is a tuple for several wires.
+    gates = lowered(qp.MottonenStatePreparation(state, range(len(wires))))
+    labels = dict(enumerate(wires))
+    return [gate.map_wires(labels) for gate in gates if gate.name != "GlobalPhase"]

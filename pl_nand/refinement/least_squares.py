@@ -9,8 +9,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from pl_nand.arguments import Array
-from pl_nand.refinement.model import Model, dagger, largest_norm
-from pl_nand.refinement.progress import Trail
+from pl_nand.refinement.trail import Trail
+from pl_nand.walks.model import Model, largest_norm
+from pl_nand.walks.space import dagger
 
 EXACT = 1e-13
 """An error that rounding alone can explain."""
@@ -62,13 +63,13 @@ class Linearization:
 
     def __init__(self, model: Model, angles: Array):
         self._model, self._angles = model, angles
-        self._unitary, tangents = model.linearize(angles)
-        self._jacobian = tangents.reshape(len(tangents), -1).view(float)
-        self.curvature = self._jacobian @ self._jacobian.T
+        self._unitary, self._tangents = model.linearize(angles)
+        self.curvature = self._tangents.curvature()
         self._gradient = self._pull_back(self._unitary - model.target)
 
     def step(self, damping: float) -> Array:
         """Return the change of all angles; those of other models stay as they are."""
+        damping /= self._model.unit**2
         step, indices = np.zeros_like(self._angles), self._model.indices
         step[indices] = velocity = -damped_solve(self.curvature, self._gradient, damping)
         moved = self._model.unitary(self._angles + _PROBE * step) - self._unitary
@@ -79,8 +80,7 @@ class Linearization:
         return step
 
     def _pull_back(self, difference: Array) -> Array:
-        tangent = -1j * (dagger(self._unitary) @ difference)
-        return np.asarray(self._jacobian @ tangent.ravel().view(float))
+        return self._tangents.overlaps(-1j * (dagger(self._unitary) @ difference))
 
 
 def damped_solve(curvature: Array, gradient: Array, damping: float) -> Array:

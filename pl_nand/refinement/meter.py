@@ -8,43 +8,46 @@ import pennylane as qp
 
 from pl_nand.arguments import Array, Tensor
 from pl_nand.refinement.cost import DeviceCost
-from pl_nand.refinement.error import split_angles
+from pl_nand.templates.template import shapes_of
+from pl_nand.walks.catalogue import split
+
+_ROUNDINGS = 500
+"""How many times the device's precision a cost can be off, after a few thousand gates."""
 
 
 class Meter:
-    """A device cost, and the count of the circuits sent for it."""
+    """A device cost as a function of one vector of angles.
 
-    def __init__(self, cost: DeviceCost, max_circuits: int | None):
-        self.cost, self.circuits = cost, 0
-        self._per_value, self._per_gradient = cost.probes.count, cost.circuits_per_gradient()
-        self._budget = np.inf if max_circuits is None else max_circuits
+    Attributes:
+        rounding: The cost below which the device cannot tell angles apart.
+    """
+
+    def __init__(self, cost: DeviceCost):
+        self.cost, self.device = cost, cost.device
+        self.rounding = _ROUNDINGS * self.device.precision
+        self._per_value = cost.probes.count
+        self._per_step = self._per_value + cost.circuits_per_gradient()
         if self.steps_left() < 1:
             raise ValueError(
-                f"max_circuits must be at least {2 * self._per_value + self._per_gradient}, "
-                f"which one step takes, got {max_circuits}"
+                f"max_circuits must be at least {self._per_value + self._per_step}, "
+                f"which one step takes, got {self.device.max_circuits}"
             )
 
     def steps_left(self) -> float:
         """Return the steps that the budget allows: each a gradient, then the value it leads to."""
-        spare = self._budget - max(self.circuits, self._per_value)
-        return spare if np.isinf(spare) else spare // (self._per_gradient + self._per_value)
+        spare = self.device.max_circuits - max(self.device.circuits, self._per_value)
+        return spare if np.isinf(spare) else spare // self._per_step
 
     def measure(self, angles: Array) -> tuple[float, Callable[[], Array]]:
         """Return the cost, and a function that measures its gradient when called."""
-        self.circuits += self._per_value
         backward, value = autograd.make_vjp(self._of_vector)(qp.numpy.array(angles))
-
-        def gradient() -> Array:
-            self.circuits += self._per_gradient
-            return _finite(backward(1.0))
-
-        return float(_finite(value)), gradient
+        return float(_finite(value)), lambda: _finite(backward(1.0))
 
     def uncertainty(self, value: float) -> float:
         """Return the standard deviation with which a cost of ``value`` is measured."""
-        if not self.cost.shots:
-            return 1e-10
-        samples = self.cost.shots * self._per_value
+        if not self.device.shots:
+            return max(1e-10, self.rounding)
+        samples = self.device.shots * self._per_value
         return float(np.sqrt((max(value * (1 - value), 0) + 1 / samples) / samples))
 
     def looks_ideal(self, angles: Array, value: float) -> bool:
@@ -53,7 +56,7 @@ class Meter:
         return abs(value - ideal) <= 4 * self.uncertainty(ideal)
 
     def _of_vector(self, angles: Tensor) -> Tensor:
-        return self.cost(*split_angles(self.cost.op, angles))
+        return self.cost(*split(angles, shapes_of(self.cost.op)))
 
 
 def _finite(values: Tensor) -> Array:

@@ -7,9 +7,8 @@ import numpy as np
 from pl_nand.arguments import Array
 from pl_nand.refinement.least_squares import damped_solve
 from pl_nand.refinement.meter import Meter
-from pl_nand.refinement.progress import Trail
+from pl_nand.refinement.trail import Trail
 
-_ROUNDING = 1e-13
 _LONGEST_NOISY_STEP = 0.5
 
 
@@ -23,6 +22,7 @@ def exact_descent(
     value, measure_gradient = meter.measure(trail.angles)
     trail.record(trail.angles, value)
     yield trail.angles
+    unit = meter.cost.probes.unit
     damping, pending, gradient = 0.1, list(leads), None
     for _ in range(int(min(max_iterations, meter.steps_left()))):
         if pending:
@@ -30,14 +30,14 @@ def exact_descent(
         else:
             gradient = measure_gradient() if gradient is None else gradient
             curvature = meter.cost.probes.curvature(trail.angles)
-            step = damped_solve(curvature, gradient, damping * max(value, _ROUNDING))
-            if gradient @ step < max(1e-2 * value, 1e-18):
+            step = damped_solve(curvature, gradient, damping * max(value, meter.rounding) / unit**2)
+            if gradient @ step < max(1e-2 * value, 1e-5 * meter.rounding):
                 trail.converged = True
                 return
             trial = trail.angles - step
         trial_value, trial_gradient = meter.measure(trial)
         # Below rounding the cost can no longer tell steps apart, but its gradient still can.
-        if trial_value < max(value, _ROUNDING):
+        if trial_value < max(value, meter.rounding):
             value, measure_gradient, gradient = trial_value, trial_gradient, None
             damping /= 4
             trail.record(trial, value)
@@ -53,14 +53,15 @@ def noisy_descent(meter: Meter, trail: Trail, max_iterations: int) -> Iterator[A
     """
     angles, count = trail.angles, int(min(max_iterations, meter.steps_left()))
     # Directions whose gradient would drown in the shots' noise are hardly moved.
-    damping = 2 / np.sqrt(meter.cost.shots or 1)
+    unit = meter.cost.probes.unit
+    damping = 2 / np.sqrt(meter.device.shots or 1) / unit**2
     for taken in range(count + 1):
         value, measure_gradient = meter.measure(angles)
         trail.record(angles, value)
         yield angles
         if taken < count:
             step = damped_solve(meter.cost.probes.curvature(angles), measure_gradient(), damping)
-            step /= max(1, np.abs(step).max() / _LONGEST_NOISY_STEP)
+            step /= max(1, np.abs(step).max() / (_LONGEST_NOISY_STEP * unit))
             angles = angles - step / max(1, taken + 1 - count // 3)
     if count >= 4:
         settled = float(np.mean(trail.values[-1 - count // 2 : -1]))

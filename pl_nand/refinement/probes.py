@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from pl_nand.arguments import Array
-from pl_nand.graphs.graph import Graph
-from pl_nand.refinement.model import Model, dagger
+from pl_nand.walks.graph import Graph
+from pl_nand.walks.model import Model, angle_unit
+from pl_nand.walks.space import dagger
 
 MAX_PROBES = 8
 
@@ -20,9 +21,9 @@ class Probes:
 
     def __init__(self, models: Sequence[Model], graph: Graph, seed: int):
         rng = np.random.default_rng(seed)
-        self._models = models
+        self._models, self.unit = models, angle_unit(models)
         self.count: int = min(MAX_PROBES, max(2, *(model.target.shape[-1] for model in models)))
-        embeddings = [_embedding(model) for model in models]
+        embeddings = [model.space.embedding() for model in models]
         frames = [_frame(embedding, self.count, rng) for embedding in embeddings]
         norms = np.linalg.norm(_joined(frames), axis=0)
         self._frames = [frame / norms for frame in frames]
@@ -47,16 +48,11 @@ class Probes:
         """Return the cost's Gauss-Newton matrix on a perfect device."""
         curvature, phases = np.zeros((len(angles),) * 2), np.zeros((len(angles), self.count))
         for model, frame in zip(self._models, self._frames, strict=True):
-            moved = model.linearize(angles)[1] @ frame
+            moved = model.linearize(angles)[1].on(frame)
             flat = moved.reshape(len(moved), -1).view(float)
             curvature[np.ix_(model.indices, model.indices)] = flat @ flat.T
             phases[model.indices] = np.einsum("bkp,abkp->ap", frame.conj(), moved).real
         return np.asarray(2 * (curvature - phases @ phases.T) / self.count)
-
-
-def _embedding(model: Model) -> Array:
-    embedding = model.blocks.embedding
-    return embedding() if embedding else np.eye(model.target.shape[-1])[None]
 
 
 def _frame(embedding: Array, count: int, rng: np.random.Generator) -> Array:

@@ -5,25 +5,20 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
 
-import pennylane as qp
-
 from pl_nand.arguments import Array, integer, optional_integer, real
-from pl_nand.refinement.cost import Device, DeviceCost
-from pl_nand.refinement.error import (
-    check_one_template,
-    flat_angles,
-    models_of,
-    operator_error,
-    stand_in,
-    with_angles,
-)
+from pl_nand.progress import ProgressBar
+from pl_nand.refinement.cost import DeviceCost, device_stand_in
+from pl_nand.refinement.device import BudgetSpent, Device, DeviceLike
+from pl_nand.refinement.error import operator_error
 from pl_nand.refinement.meter import Meter
-from pl_nand.refinement.model import spectral_error
 from pl_nand.refinement.on_device import exact_descent, noisy_descent
-from pl_nand.refinement.progress import ProgressBar, Trail
 from pl_nand.refinement.restarts import search
 from pl_nand.refinement.result import Refinement
+from pl_nand.refinement.trail import Trail
+from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.template import Template
+from pl_nand.templates.walk_template import candidate_of, with_angles
+from pl_nand.walks.model import check_trainable, models_of, spectral_error
 
 _ITERATIONS = 150
 _NOISY_ITERATIONS = 9
@@ -37,7 +32,7 @@ def refine(
     op: Template,
     time: float,
     *,
-    device: Device = None,
+    device: DeviceLike = None,
     shots: int | None = None,
     seed: int = 0,
     restarts: int | None = None,
@@ -56,7 +51,7 @@ def refine(
         op: A template for a walk on a graph.
         time: The time that it should evolve for.
         device: A PennyLane device with the template's wires, or the name of one.
-        shots: Shots per circuit on the device.
+        shots: Shots per circuit. The default is the device's own, or exact values.
         seed: Chooses the restarts and the probe states.
         restarts: Further searches from scattered angles, on the small matrices. The default is up
             to 24, fewer for large problems. A device without shots is offered their result if
@@ -72,7 +67,7 @@ def refine(
         >>> round(result.error_before, 3), result.error_after < 1e-6, result.converged
         (0.04, True, True)
     """
-    check_one_template(op)
+    walk = candidate_of(op).walk
     time, seed = real("time", time), integer("seed", seed, 0)
     restarts = optional_integer("restarts", restarts, 0)
     max_iterations = optional_integer("max_iterations", max_iterations, 1)
@@ -82,8 +77,9 @@ def refine(
     if device is None and (shots is not None or max_circuits is not None):
         raise ValueError(f"{'max_circuits' if shots is None else 'shots'} need a device, got none")
 
-    cost = None if device is None else DeviceCost(op, time, device, shots, seed)
-    models = models_of(stand_in(op, time), time)
+    on_device = None if device is None else device_stand_in(op, time)
+    models = models_of(walk.stand_in(time), time)
+    check_trainable(models)
     on_blocks = partial(
         search,
         models,
@@ -92,16 +88,18 @@ def refine(
         seed=seed,
         executor=executor,
     )
-    with qp.QueuingManager.stop_recording(), ProgressBar("refining") as bar:
-        if cost is None:
+    with untraced(), ProgressBar("refining") as bar:
+        if on_device is None:
             return _refine_on_blocks(op, time, on_blocks, bar)
-        iterations = max_iterations or (_NOISY_ITERATIONS if cost.shots else _ITERATIONS)
-        meter, error_of = Meter(cost, max_circuits), partial(spectral_error, models)
+        device = Device(device, on_device.wires, shots=shots, seed=seed, max_circuits=max_circuits)
+        iterations = max_iterations or (_NOISY_ITERATIONS if device.shots else _ITERATIONS)
+        meter = Meter(DeviceCost(on_device, time, device, seed))
+        error_of = partial(spectral_error, models)
         return _refine_on_device(op, time, meter, iterations, on_blocks, error_of, bar)
 
 
 def _refine_on_blocks(op: Template, time: float, run: Search, bar: ProgressBar) -> Refinement:
-    trail, before, message = Trail(flat_angles(op)), operator_error(op, time), None
+    trail, before, message = Trail(candidate_of(op).angles), operator_error(op, time), None
     try:
         run(trail, bar)
     except KeyboardInterrupt:
@@ -109,7 +107,7 @@ def _refine_on_blocks(op: Template, time: float, run: Search, bar: ProgressBar) 
     refined = with_angles(op, trail.angles)
     after = operator_error(refined, time)
     if after > before:
-        refined, after = with_angles(op, flat_angles(op)), before
+        refined, after = with_angles(op, candidate_of(op).angles), before
     # A long line is trained on a short one, so its errors on the way are estimates.
     on_the_way = [error for error in trail.values[1:-1] if after < error < before]
     return Refinement(
@@ -130,10 +128,10 @@ def _refine_on_device(
     error_of: Callable[[Array], float],
     bar: ProgressBar,
 ) -> Refinement:
-    start, before = flat_angles(op), operator_error(op, time)
+    start, before = candidate_of(op).angles, operator_error(op, time)
     trail, errors, message, allowed = Trail(start), [], None, meter.steps_left()
     try:
-        if meter.cost.shots:
+        if meter.device.shots:
             steps = noisy_descent(meter, trail, iterations)
         else:
             # Gradients cannot leave a poor basin, so the restarts may point to a better one.
@@ -146,6 +144,8 @@ def _refine_on_device(
             bar.update(len(errors) / (iterations + 1), f"cost {trail.values[-1]:.1e}")
     except KeyboardInterrupt:
         trail.converged, message = False, _INTERRUPTED
+    except BudgetSpent:
+        trail.converged, allowed = False, 0
     except Exception as error:
         if not trail.values:
             raise
@@ -168,8 +168,8 @@ def _refine_on_device(
         converged=trail.converged,
         message=message or _outcome(trail, limit),
         costs=tuple(costs),
-        circuits=meter.circuits,
-        shots=meter.circuits * (meter.cost.shots or 0),
+        circuits=meter.device.circuits,
+        shots=meter.device.circuits * (meter.device.shots or 0),
     )
 
 

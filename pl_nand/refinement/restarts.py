@@ -8,9 +8,10 @@ from functools import partial
 import numpy as np
 
 from pl_nand.arguments import Array
+from pl_nand.progress import ProgressBar
 from pl_nand.refinement.least_squares import EXACT, descend, descent
-from pl_nand.refinement.model import Model
-from pl_nand.refinement.progress import ProgressBar, Trail
+from pl_nand.refinement.trail import Trail
+from pl_nand.walks.model import Model, angle_unit, iteration_work
 
 MAX_RESTARTS = 24
 _RESTART_WORK = 3e6
@@ -30,7 +31,7 @@ def search(
     """Improve ``trail`` in place. Return the error that the local search alone reached."""
     if restarts is None:
         restarts = min(MAX_RESTARTS, int(_RESTART_WORK / iteration_work(models)))
-    starts = scattered(trail.angles, restarts, np.random.default_rng(seed))
+    starts = scattered(trail.angles, restarts, np.random.default_rng(seed), angle_unit(models))
     for done, _ in enumerate(descent(models, trail, max_iterations)):
         bar.update(done / max_iterations / (restarts + 1), f"error {trail.values[-1]:.1e}")
     local = trail.values[-1]
@@ -57,13 +58,10 @@ def search(
     return local
 
 
-def scattered(angles: Array, count: int, rng: np.random.Generator) -> list[Array]:
+def scattered(
+    angles: Array, count: int, rng: np.random.Generator, unit: float = 1.0
+) -> list[Array]:
     """Return points far enough from ``angles`` that some step sizes turn negative."""
-    size = max(float(np.sqrt(np.mean(angles**2))), 0.05)
+    size = max(float(np.sqrt(np.mean(angles**2))), 0.05 * unit)
     spreads = np.resize([1.5, 0.75, 3.0], count)
     return [angles + spread * size * rng.normal(size=angles.shape) for spread in spreads]
-
-
-def iteration_work(models: Sequence[Model]) -> int:
-    """Return a measure of one iteration's time that, unlike a clock, is the same on every run."""
-    return sum(len(m.blocks.factors) * (1000 + m.blocks.adjacency.size) for m in models)

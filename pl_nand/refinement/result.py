@@ -3,13 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-import pennylane as qp
-
-from pl_nand.arguments import Array, choice, integer, real, real_array
+from pl_nand.arguments import Array, integer, real, real_array
 from pl_nand.files import PathLike, load_document, save_document
-from pl_nand.graphs.nand import NandGraph
-from pl_nand.templates import TEMPLATES
+from pl_nand.templates.description import describe, rebuild
 from pl_nand.templates.template import Template
 
 
@@ -71,7 +67,7 @@ class Refinement:
 
     def save(self, path: PathLike) -> None:
         """Write the result as JSON, replacing any old file in one step."""
-        save_document(path, "Refinement", {**vars(self), "op": _describe(self.op)})
+        save_document(path, "Refinement", {**vars(self), "op": describe(self.op)})
 
     @classmethod
     def load(cls, path: PathLike) -> "Refinement":
@@ -86,7 +82,7 @@ class Refinement:
         if not isinstance(fields["converged"], bool):
             raise TypeError(f"converged must be true or false, got {fields['converged']!r:.40}")
         return cls(
-            op=_rebuild(fields["op"]),
+            op=rebuild(fields["op"], fields["version"]),
             time=real("time", fields["time"]),
             history=tuple(history.tolist()),
             converged=fields["converged"],
@@ -95,40 +91,3 @@ class Refinement:
             circuits=integer("circuits", fields["circuits"], 0),
             shots=integer("shots", fields["shots"], 0),
         )
-
-
-def _describe(op: Template) -> dict[str, Any]:
-    settings = dict(op.hyperparameters)
-    work_wires = settings.pop("work_wires")
-    if "graph" in settings:
-        settings["graph"] = {**vars(op.graph), "bits": "".join(map(str, op.graph.bits))}
-    return {
-        "template": op.name,
-        "wires": list(map(_to_label, op.system_wires)),
-        "work_wires": list(map(_to_label, work_wires)),
-        "settings": settings,
-        "params": [np.asarray(param).tolist() for param in op.data],
-    }
-
-
-def _rebuild(fields: dict[str, Any]) -> Template:
-    kinds = {kind.__name__: kind for kind in TEMPLATES}
-    kind, settings = kinds[choice("template", fields["template"], kinds)], dict(fields["settings"])
-    if "graph" in settings:
-        settings["graph"] = NandGraph(**settings["graph"])
-    wires, work_wires = (list(map(_from_label, fields[key])) for key in ("wires", "work_wires"))
-    with qp.QueuingManager.stop_recording():
-        return kind(*fields["params"], wires=wires, work_wires=work_wires, **settings)
-
-
-def _to_label(wire: Any) -> Any:
-    if isinstance(wire, tuple):
-        return list(map(_to_label, wire))
-    label = wire.item() if isinstance(wire, np.generic) else wire
-    if not isinstance(label, int | float | str):
-        raise TypeError(f"only numbers, strings and tuples can be saved as wires, got {wire!r}")
-    return label
-
-
-def _from_label(label: Any) -> Any:
-    return tuple(map(_from_label, label)) if isinstance(label, list) else label

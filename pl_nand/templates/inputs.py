@@ -5,8 +5,8 @@ from typing import Any, TypeAlias
 
 import pennylane as qp
 
-from pl_nand.angles.tensors import real_tensor
 from pl_nand.arguments import Tensor
+from pl_nand.templates.tensors import real_tensor
 
 WiresLike: TypeAlias = Any
 """Whatever PennyLane takes as wires."""

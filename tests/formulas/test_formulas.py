@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 import pl_nand as nand
+from pl_nand.formulas.oracles.bits import distinct_inputs
 from pl_nand.formulas.walks import Walks
-from pl_nand.graphs.bits import distinct_inputs
 from tests.gradients import autograd_gradient, finite_differences
 from tests.references import formula_value
 

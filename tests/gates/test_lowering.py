@@ -5,8 +5,8 @@ import pennylane as qp
 import pytest
 
 from pl_nand.gates.circuit import Angle, Circuit, Rotation, cnot, h
-from pl_nand.gates.operations import to_operations
 from pl_nand.gates.program import Program
+from pl_nand.templates.operations import to_operations
 from tests.references import gate_matrix, lowered_cnots
 
 SIZE = 6

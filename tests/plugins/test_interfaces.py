@@ -129,3 +129,72 @@ def test_device_cost_and_refine_take_other_interfaces(jax, torch):
     expected = qp.grad(cost, 0)(*map(qp.numpy.array, params))
     np.testing.assert_allclose(jax.grad(cost)(*map(jax.numpy.array, params)), expected, atol=1e-10)
     assert nand.refine(op, 1.0).error_after < 1e-12
+
+
+@pytest.mark.parametrize(
+    "transform", [qp.compile, qp.transforms.commute_controlled, qp.transforms.merge_rotations]
+)
+@pytest.mark.parametrize("controls", [[], [3], [3, 4]], ids=len)
+def test_no_transform_meets_a_loop(transform, controls, catalyst):
+    @qp.qnode(qp.device("lightning.qubit", wires=5))
+    def circuit():
+        tilt(5)
+        op = nand.LineEvolution([0.3, 0.5], range(3), layout="binary", repeats=2)
+        if controls:
+            qp.ctrl(op, controls)
+        tilt(5)
+        return qp.probs()
+
+    np.testing.assert_allclose(qp.qjit(transform(nand.lower(circuit)))(), circuit(), atol=1e-12)
+    np.testing.assert_allclose(qp.qjit(transform(circuit))(), circuit(), atol=1e-12)
+
+
+def test_the_matrix_of_repeats_under_qjit(catalyst):
+    def matrix(steps):
+        return qp.matrix(nand.LineEvolution(steps, range(3), repeats=3))
+
+    steps = np.array([0.3, 0.5])
+    np.testing.assert_allclose(qp.qjit(matrix)(steps), matrix(steps), atol=1e-12)
+
+
+@each(TRAINABLE_KINDS)
+def test_torchs_function_transforms(example, torch):
+    circuit, _ = spread(example, 0)
+    qnode = qp.QNode(circuit, qp.device("default.qubit"), interface="torch")
+    params = [torch.tensor(p, dtype=torch.float64) for p in example.params]
+    gradient = torch.func.grad(qnode, tuple(range(len(params))))(*params)
+    values = torch.vmap(qnode)(*(torch.stack([0.5 * p, p]) for p in params))
+    check(circuit, example.params, values[1], gradient)
+
+
+@each(ONE_OF_EACH)
+@pytest.mark.parametrize("num_work", [0, 1])
+def test_program_capture(example, num_work, jax):
+    circuit, device = spread(example, num_work)
+    expected = qp.QNode(circuit, device)(*example.params)
+    qp.capture.enable()
+    try:
+        jaxpr = jax.make_jaxpr(circuit)(*example.params)
+        tape = qp.tape.plxpr_to_tape(jaxpr.jaxpr, jaxpr.consts, *example.params)
+    finally:
+        qp.capture.disable()
+    assert tape.operations[-1].name == example.build().name
+    assert qp.execute([tape], device)[0] == pytest.approx(expected)
+
+
+def test_evolve_compiles_under_program_capture(catalyst):
+    def circuit():
+        tilt(3)
+        nand.evolve(nand.Line(8, layout="binary"), 0.7)
+        nand.LineEvolution([0.1, 0.2], range(3), repeats=2)
+        return qp.probs()
+
+    device = qp.device("lightning.qubit", wires=3)
+    gates = {"CNOT", "RX", "RY", "RZ", "X", "Z", "H", "PhaseShift", "GlobalPhase"}
+    expected = qp.QNode(circuit, device)()
+    qp.capture.enable()
+    try:
+        compiled = qp.qjit(qp.transforms.decompose(qp.QNode(circuit, device), gate_set=gates))()
+    finally:
+        qp.capture.disable()
+    np.testing.assert_allclose(compiled, expected, atol=1e-10)

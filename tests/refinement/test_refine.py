@@ -7,8 +7,7 @@ import pennylane as qp
 import pytest
 
 import pl_nand as nand
-from pl_nand.refinement import progress
-from pl_nand.refinement.error import flat_angles, models_of
+from pl_nand import progress
 from tests.examples import TRAINABLE, each
 from tests.references import error_from_gates
 
@@ -37,17 +36,6 @@ def test_the_reported_errors_are_those_of_the_gates(example, device):
     assert result.error_after == pytest.approx(error_from_gates(result.op, 0.4), abs=1e-12)
     assert result.error_after < result.error_before
     assert result.op.wires == op.wires
-
-
-@each(WALKS)
-def test_the_jacobian_is_exact(example):
-    op = example.build()
-    angles = flat_angles(op)
-    for model in models_of(op, 0.4):
-        unitary, tangents = model.linearize(angles)
-        for tangent, shift in zip(tangents, 1e-6 * np.eye(len(angles))[model.indices], strict=True):
-            expected = (model.unitary(angles + shift) - model.unitary(angles - shift)) / 2e-6
-            np.testing.assert_allclose(1j * unitary @ tangent, expected, atol=1e-7)
 
 
 @pytest.mark.parametrize("depth", [1, 3, 7, 12])
@@ -136,6 +124,9 @@ def check_executor(executor):
 def test_restarts_on_a_process_pool():
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         check_executor(pool)
+        for op in (example.build() for example in WALKS):
+            options = {"restarts": 1, "max_iterations": 2}
+            assert nand.refine(op, 9, executor=pool, **options) == nand.refine(op, 9, **options)
 
 
 def test_restarts_on_dask():
@@ -160,6 +151,7 @@ def test_restarts_on_dask():
         (lambda: nand.refine(paper(2), 1, device=3), "device must be a PennyLane device"),
         (lambda: nand.refine(paper(2), 1, device=qp.device("default.qubit", 2)), r"\[0, 1, 2\]"),
         (lambda: nand.refine(paper(12), 1, device="lightning.qubit"), "at most 10 wires"),
+        (lambda: nand.refine(strang(10, 100), 80), "the limit is 2\\*\\*27"),
         (lambda: nand.operator_error(strang(20), 1e4), "the limit is 2048"),
     ],
 )

@@ -7,7 +7,7 @@ import pennylane as qp
 import pytest
 
 import pl_nand as nand
-from pl_nand.templates import TEMPLATES
+from pl_nand.templates.template import TEMPLATES, Modified
 from tests.examples import EXAMPLES, ONE_OF_EACH, TRAINABLE, each
 from tests.gradients import WRAPPERS, autograd_gradient, circuit_for, finite_differences
 from tests.references import gate_matrix, lower, lowered_cnots
@@ -16,7 +16,8 @@ with_and_without_work = pytest.mark.parametrize("num_work", [0, 2])
 
 
 def test_every_template_has_an_example():
-    assert {type(example.build()) for example in ONE_OF_EACH} == set(TEMPLATES)
+    ours = {kind for kind in TEMPLATES.values() if kind.__module__.startswith("pl_nand")}
+    assert {type(example.build()) for example in ONE_OF_EACH} == ours - {Modified}
 
 
 @each(EXAMPLES)
@@ -59,10 +60,10 @@ def test_adjoint_and_control(example, num_work):
 
 
 @each(ONE_OF_EACH)
-@pytest.mark.parametrize("power", [2, -2])
+@pytest.mark.parametrize("power", [2, -2, np.int64(2), -1.0])
 def test_whole_powers(example, power):
     op = example.build()
-    expected = np.linalg.matrix_power(gate_matrix(op), power)
+    expected = np.linalg.matrix_power(gate_matrix(op), int(power))
     np.testing.assert_allclose(gate_matrix(qp.pow(op, power), op.wires), expected, atol=1e-12)
 
 

@@ -1,1 +1,0 @@
-"""Closed-form angles: plain arrays, differentiable in time."""

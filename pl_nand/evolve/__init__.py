@@ -1,1 +1,0 @@
-"""Choosing and training the cheapest template for an error."""

@@ -1,0 +1,1 @@
+"""Input bits, and the circuits that query them."""

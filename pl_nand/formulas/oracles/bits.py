@@ -1,0 +1,115 @@
+"""A formula's input bits, as people give them."""
+
+import itertools
+import reprlib
+from collections.abc import Iterable, Mapping, Set
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from pl_nand.arguments import integer
+from pl_nand.formulas.oracles.text import bit_fields
+
+BitsLike: TypeAlias = Any
+"""A string of 0s and 1s, or a sequence or array of numbers or booleans."""
+
+
+def read_bits(bits: BitsLike) -> tuple[int, ...]:
+    """Return the bits of a string, sequence or array. Their number must be a power of two."""
+    if isinstance(bits, str):
+        values: list[Any] = bit_fields(bits)
+    elif not isinstance(bits, Iterable) or isinstance(bits, bytes | Mapping | Set):
+        raise TypeError(f"bits must be a string or a sequence of 0s and 1s, got {bits!r:.40}")
+    elif len(shape := tuple(getattr(bits, "shape", [None]))) != 1:
+        raise ValueError(f"bits must have one dimension, got shape {shape}")
+    else:
+        values = bits.tolist() if hasattr(bits, "tolist") else list(bits)
+
+    for position, value in enumerate(values):
+        if hasattr(value, "__len__") and not isinstance(value, str) and np.ndim(value) > 0:
+            raise ValueError(
+                f"bits must be flat, got {reprlib.repr(value)} at position {position}; "
+                "an oracle takes runs of ones as Bands((start, stop), ...)"
+            )
+        if value not in (0, 1, "0", "1"):
+            raise ValueError(f"bits must be 0 or 1, got {value!r} at position {position} (from 0)")
+    _check_length(len(values))
+    return tuple(int(value in (1, "1")) for value in values)
+
+
+def _check_length(length: int) -> None:
+    if length < 2:
+        raise ValueError(f"the number of bits must be a power of two, at least 2, got {length}")
+    if length.bit_count() != 1:
+        below = 1 << (length.bit_length() - 1)
+        raise ValueError(
+            f"the number of bits must be a power of two, got {length}; "
+            f"the nearest lengths are {below} and {2 * below}"
+        )
+
+
+def distinct_inputs(depth: int) -> list[tuple[int, ...]]:
+    """Return one input of each kind. Those that differ by swapping siblings walk alike."""
+    inputs: list[tuple[int, ...]] = [(0,), (1,)]
+    for _ in range(depth):
+        inputs = [a + b for a, b in itertools.combinations_with_replacement(inputs, 2)]
+    return inputs
+
+
+@dataclass(frozen=True, init=False)
+class Bands:
+    """Bits given by their runs of ones, so that no list of them is needed.
+
+    Args:
+        *bands: Each a ``range`` or a pair ``(start, stop)``; ``stop`` is excluded. They may
+            overlap and come in any order.
+
+    Example:
+        >>> nand.Bands((8, 110), range(10))
+        Bands((0, 110))
+    """
+
+    bands: tuple[tuple[int, int], ...]
+
+    def __init__(self, *bands: range | tuple[int, int]):
+        merged: list[tuple[int, int]] = []
+        for start, stop in sorted(map(_read_band, bands)):
+            if merged and start <= merged[-1][1]:
+                merged[-1] = (merged[-1][0], max(stop, merged[-1][1]))
+            elif start < stop:
+                merged.append((start, stop))
+        object.__setattr__(self, "bands", tuple(merged))
+
+    def __repr__(self) -> str:
+        return f"Bands({', '.join(map(str, self.bands))})"
+
+
+def bands_of(bits: Iterable[int]) -> Bands:
+    """Return the runs of ones in ``bits``."""
+    padded = itertools.chain([0], bits, [0])
+    changes = [k for k, (left, right) in enumerate(itertools.pairwise(padded)) if left != right]
+    return Bands(*zip(changes[::2], changes[1::2], strict=True))
+
+
+def addressed_bands(bits: BitsLike | Bands, num_address_bits: int) -> Bands:
+    """Return bits in either form as bands that fit an address of the given width."""
+    size = 2**num_address_bits
+    room = f"{num_address_bits} address wires, after the target,"
+    if isinstance(bits, Bands):
+        if bits.bands and bits.bands[-1][1] > size:
+            raise ValueError(f"{room} reach {size} bits, got the band {bits.bands[-1]}")
+        return bits
+    values = read_bits(bits)
+    if len(values) != size:
+        raise ValueError(f"{room} need {size} bits, got {len(values)}")
+    return bands_of(values)
+
+
+def _read_band(band: Any) -> tuple[int, int]:
+    if isinstance(band, range) and band.step == 1:
+        band = (band.start, band.stop)
+    if isinstance(band, range) or np.shape(band) != (2,):
+        raise ValueError(f"a band must be (start, stop) or a range with step 1, got {band!r:.40}")
+    start = integer("a band's start", band[0], 0)
+    return start, integer("a band's stop", band[1], start)

@@ -1,0 +1,65 @@
+"""The walk along the edges between leaves and their input nodes."""
+
+from collections.abc import Callable
+from typing import Any
+
+from pl_nand.arguments import Tensor
+from pl_nand.formulas.oracles.bits import Bands, BitsLike, addressed_bands
+from pl_nand.formulas.oracles.gates import (
+    banded_rotation,
+    multiplexed_rotation,
+    queried_rotation,
+    worth_multiplexing,
+)
+from pl_nand.gates.circuit import Circuit, step
+from pl_nand.templates.inputs import WiresLike, angle_array, check_oracle, count_wires
+from pl_nand.templates.template import Template
+
+
+class OracleEvolution(Template):
+    """The exact evolution ``exp(i * time * X ⊗ Σ_k bits[k] |k><k|)``.
+
+    It uses the cheaper of two circuits. The banded one takes O(n) CNOTs per run of ones, for ``n``
+    address wires and with work wires. The multiplexor takes ``2**n`` for any bits.
+
+    Args:
+        time: The time to evolve for.
+        bits: ``2**n`` bits, or `Bands`, or your own bit oracle: a function of ``wires`` that
+            applies ``|y>|k> -> |y XOR bits[k]>|k>``. That is queried twice, and needs a work wire.
+        wires: The target, then the address with its top bit first.
+        work_wires: Optional wires in ``|0>`` that save CNOTs.
+
+    Example:
+        >>> band = nand.Bands((123_456, 987_654_321))
+        >>> op = nand.OracleEvolution(0.5, band, wires=range(31), work_wires=range(31, 62))
+        >>> nand.count_cnots(op) < 400
+        True
+    """
+
+    short_name = "Oracle"
+    ndim_params = (0,)
+
+    def __init__(
+        self,
+        time: Tensor,
+        bits: BitsLike | Bands | Callable[..., Any],
+        wires: WiresLike,
+        *,
+        work_wires: WiresLike = None,
+    ):
+        num_address_bits = count_wires(wires, work_wires, at_least=2) - 1
+        if callable(bits):
+            check_oracle(bits, wires, work_wires)
+        else:
+            bits = addressed_bands(bits, num_address_bits)
+        super().__init__(
+            angle_array("time", time, ()), wires=wires, work_wires=work_wires, bits=bits
+        )
+
+    def _circuits(self) -> list[Circuit]:
+        bits, size = self.hyperparameters["bits"], len(self.system_wires)
+        target, *address = reversed(range(size))
+        if callable(bits):
+            return [Circuit(queried_rotation(target, address, size, step(0)), num_ancillas=1)]
+        forms = [banded_rotation] + [multiplexed_rotation] * worth_multiplexing(bits, size - 1)
+        return [Circuit(form(bits, target, address, step(0))) for form in forms]

@@ -1,0 +1,50 @@
+"""Bits in text, as people type them and as spreadsheets and ``np.savetxt`` write them."""
+
+import re
+
+_SEPARATORS = re.compile(r"""[\s,;|"'\[\]()\ufeff]+""")
+_NUMBER = re.compile(r"[-+]?(\d+\.\d*|\.\d+|\d+(?=[eE]))([eE][-+]?\d+)?")
+_WORDS = {"true": "1", "false": "0"}
+
+
+def bit_fields(text: str) -> list[str]:
+    """Return one entry per bit: ``"0"``, ``"1"``, or else the text that stands in its place."""
+    lines = [line for raw in text.splitlines() if fields_of(line := raw.partition("#")[0])]
+    while len(lines) > 1 and _is_header(fields_of(lines[0])):
+        del lines[0]
+    _check_commas("\n".join(lines))
+    return [bit for line in lines for field in fields_of(line) for bit in _bits_of(field)]
+
+
+def fields_of(line: str) -> list[str]:
+    return [field for field in _SEPARATORS.split(line) if field]
+
+
+def _bits_of(field: str) -> list[str]:
+    if _NUMBER.fullmatch(field):
+        return [str(int(float(field))) if float(field) in (0, 1) else field]
+    if field.lower() in _WORDS:
+        return [_WORDS[field.lower()]]
+    return list(field.replace("_", ""))
+
+
+def _is_header(fields: list[str]) -> bool:
+    """Whether a line is mostly words. A row of bits with a slip in it must not pass for one."""
+    words = [field for field in fields if _is_word(field)]
+    return fields[0] in words and 2 * len(words) >= len(fields)
+
+
+def _is_word(field: str) -> bool:
+    digits = field.count("0") + field.count("1")
+    like_bits = set(_bits_of(field)) <= {"0", "1"} or (digits > 2 and 2 * digits > len(field))
+    return field[0].isalpha() and not like_bits
+
+
+def _check_commas(text: str) -> None:
+    cells = [cell for cell in re.split(r"""[\s;"']+|(?<=["']),(?=["'])""", text) if cell.strip(",")]
+    decimal = len(cells) > 1 and all(re.fullmatch(r"[01],0+([eE][-+]?0+)?", c) for c in cells)
+    if decimal and (set(text) & set(";\"'") or len(cells[0]) > len("1,0")):
+        raise ValueError(
+            f"{cells[0]!r} could be one bit with a decimal comma, or several; "
+            "save the bits as whole numbers"
+        )

@@ -1,0 +1,1 @@
+"""Ways to read a formula's value from a walk, one per file."""

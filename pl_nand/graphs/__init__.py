@@ -1,1 +1,0 @@
-"""Nodes, edges and the basis states that encode them. Nothing here knows of PennyLane."""

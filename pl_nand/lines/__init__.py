@@ -1,0 +1,1 @@
+"""Lines and loops: the graphs, their parts, starting angles and templates."""

@@ -1,0 +1,52 @@
+"""What the templates for lines and loops have in common."""
+
+from typing import Any
+
+from pl_nand.arguments import Tensor, integer
+from pl_nand.lines.graph import Chain, Line, Loop
+from pl_nand.templates.inputs import WiresLike, check_wires_fit, count_wires
+from pl_nand.templates.walk_template import WalkTemplate
+from pl_nand.walks.catalogue import Candidate
+
+
+class ChainTemplate(WalkTemplate):
+    """A template for a line or a loop whose core works on Gray codes."""
+
+    ndim_params = (1,)
+
+    def __init__(
+        self,
+        angles: Tensor,
+        wires: WiresLike,
+        work_wires: WiresLike,
+        graph: Chain,
+        repeats: int,
+        **settings: Any,
+    ):
+        check_wires_fit(graph, wires, work_wires)
+        self.graph = graph
+        super().__init__(
+            angles,
+            wires=wires,
+            work_wires=work_wires,
+            layout=graph.layout,
+            closed=graph.closed,
+            repeats=integer("repeats", repeats, 1),
+            **settings,
+        )
+
+    @classmethod
+    def _keywords(cls, candidate: Candidate) -> dict[str, Any]:
+        graph = candidate.walk.graph
+        return {"layout": graph.layout, "closed": graph.closed, "repeats": candidate.walk.repeats}
+
+
+def chain_graph(
+    wires: WiresLike, work_wires: WiresLike, num_nodes: int | None, layout: str, closed: bool
+) -> Chain:
+    """Return the line or loop that a template's arguments describe."""
+    if closed not in (False, True):
+        raise TypeError(f"closed must be True or False, got {closed!r}")
+    if num_nodes is None:
+        num_nodes = 2 ** count_wires(wires, work_wires, at_least=2 if closed else 1)
+    return (Loop if closed else Line)(num_nodes, layout=layout)

@@ -1,0 +1,57 @@
+"""A walk on a line or a loop that is cut into blocks of four nodes."""
+
+import numpy as np
+
+from pl_nand.arguments import Tensor
+from pl_nand.lines.chain import ChainTemplate, chain_graph
+from pl_nand.lines.parts import block_walk
+from pl_nand.templates.inputs import WiresLike, angle_array, count_wires
+from pl_nand.walks.walk import Walk
+
+
+class LineBlocks(ChainTemplate):
+    """A walk on a line or a loop of ``2**n`` nodes that crosses between blocks of four rarely.
+
+    Only the crossings cost many CNOTs, about ``11n`` with work wires, so each does the work of
+    several `LineEvolution` steps: it turns both the nearest pair of nodes across every boundary
+    and the next nearest pair. `evolve` finds the angles.
+
+    Args:
+        angles: Four within each block: its outer edges, its inner edge, both mirror pairs, and the
+            outer edges again. Then, per crossing: one for the nearest pairs, one for the next
+            nearest, on a line one for its first and last edge, and four more within the blocks.
+        wires: At least three, the top bit first.
+        layout: ``"gray"`` or ``"binary"``.
+        closed: Whether the last node is joined to the first.
+        repeats: How often the angles are repeated.
+        work_wires: Optional wires in ``|0>`` that save CNOTs.
+
+    Example:
+        >>> op = nand.evolve(nand.Line(128), 0.5)
+        >>> op.name, op.data[0].shape
+        ('LineBlocks', (11,))
+    """
+
+    short_name = "Blocks"
+
+    def __init__(
+        self,
+        angles: Tensor,
+        wires: WiresLike,
+        layout: str = "gray",
+        closed: bool = False,
+        *,
+        repeats: int = 1,
+        work_wires: WiresLike = None,
+    ):
+        count_wires(wires, work_wires, at_least=3)
+        graph = chain_graph(wires, work_wires, None, layout, closed)
+        angles = angle_array("angles", angles, (None,))
+        count, period = np.shape(angles)[-1], 6 if closed else 7
+        if count < 4 or (count - 4) % period:
+            raise ValueError(f"angles must have 4 + {period} * crossings entries, got {count}")
+        self._num_crossings = (count - 4) // period
+        super().__init__(angles, wires, work_wires, graph, repeats)
+
+    def _walk(self) -> Walk:
+        return block_walk(self.graph, self._num_crossings, self.hyperparameters["repeats"])

@@ -1,0 +1,58 @@
+"""A product formula on a line or a loop."""
+
+from typing import Any
+
+import numpy as np
+
+from pl_nand.arguments import Tensor
+from pl_nand.lines.chain import ChainTemplate, chain_graph
+from pl_nand.lines.parts import layer_walk
+from pl_nand.templates.inputs import WiresLike, angle_array
+from pl_nand.walks.catalogue import Candidate
+from pl_nand.walks.walk import Walk
+
+
+class LineEvolution(ChainTemplate):
+    """The product ``... exp(i * steps[1] * B) exp(i * steps[0] * A)`` on a line or a loop.
+
+    ``A`` holds the edges 0-1, 2-3, ... and ``B`` the edges 1-2, 3-4, ...; each exponential is
+    exact. On ``2**n`` nodes ``A`` takes no CNOT, and ``B`` about ``9n`` with work wires.
+
+    Args:
+        steps: The step sizes for A, B, A, ..., from `trotter_steps` or `refine`.
+        wires: As many as the graph needs, the top bit first.
+        num_nodes: Any number that needs all the wires. The default is ``2**len(wires)``.
+        layout: ``"gray"`` or ``"binary"``.
+        closed: Whether the last node is joined to the first.
+        repeats: How often the steps are repeated.
+        work_wires: Optional wires in ``|0>`` that save CNOTs.
+
+    Example:
+        >>> op = nand.LineEvolution(nand.trotter_steps(0.5, num_steps=5), wires=range(4))
+        >>> round(nand.operator_error(op, 0.5), 4)
+        0.0016
+    """
+
+    short_name = "Line"
+
+    def __init__(
+        self,
+        steps: Tensor,
+        wires: WiresLike,
+        num_nodes: int | None = None,
+        layout: str = "gray",
+        closed: bool = False,
+        *,
+        repeats: int = 1,
+        work_wires: WiresLike = None,
+    ):
+        graph = chain_graph(wires, work_wires, num_nodes, layout, closed)
+        steps = angle_array("steps", steps, (None,))
+        super().__init__(steps, wires, work_wires, graph, repeats, num_nodes=graph.num_nodes)
+
+    def _walk(self) -> Walk:
+        return layer_walk(self.graph, np.shape(self.data[0])[-1], self.hyperparameters["repeats"])
+
+    @classmethod
+    def _keywords(cls, candidate: Candidate) -> dict[str, Any]:
+        return {**super()._keywords(candidate), "num_nodes": candidate.walk.graph.num_nodes}

@@ -1,0 +1,43 @@
+"""The exact walk on a loop."""
+
+from typing import Any
+
+from pl_nand.arguments import Tensor
+from pl_nand.lines.fourier import MAX_FOURIER_QUBITS, fourier_walk
+from pl_nand.lines.graph import Loop
+from pl_nand.templates.inputs import WiresLike, angle_array, count_wires
+from pl_nand.templates.walk_template import WalkTemplate
+from pl_nand.walks.catalogue import Candidate
+from pl_nand.walks.walk import Walk
+
+
+class LoopEvolution(WalkTemplate):
+    """The exact walk ``exp(i * time * A)`` on a loop of ``2**n`` nodes in binary layout.
+
+    Two Fourier transforms surround one multiplexed ``RZ``: ``2n(n-1) + 2**(n-1)`` CNOTs for any
+    time. On a long loop and for a short time, `evolve` finds cheaper circuits.
+
+    Args:
+        time: The time to evolve for.
+        wires: From 2 to 20 wires, the top bit first.
+        work_wires: Accepted, and not needed.
+
+    Example:
+        >>> nand.count_cnots(nand.LoopEvolution(100.0, wires=range(7)))
+        148
+    """
+
+    short_name = "Loop"
+    ndim_params = (0,)
+
+    def __init__(self, time: Tensor, wires: WiresLike, *, work_wires: WiresLike = None):
+        size = count_wires(wires, work_wires, at_least=2, at_most=MAX_FOURIER_QUBITS)
+        self.graph = Loop(2**size)
+        super().__init__(angle_array("time", time, ()), wires=wires, work_wires=work_wires)
+
+    def _walk(self) -> Walk:
+        return fourier_walk(self.graph)
+
+    @classmethod
+    def _keywords(cls, candidate: Candidate) -> dict[str, Any]:
+        return {}

@@ -1,0 +1,68 @@
+"""A device, with its shots, its precision, and the count and cap of its circuits."""
+
+import math
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, TypeAlias
+
+import pennylane as qp
+
+from pl_nand.arguments import optional_integer
+from pl_nand.templates.hooks.devices import default_shots, precision, takes_seed, watched
+
+DeviceLike: TypeAlias = Any
+"""A PennyLane device, or the name of one."""
+
+
+class BudgetSpent(Exception):
+    """The next batch would exceed the cap, and was not sent."""
+
+
+class Device:
+    """All that the package knows of a PennyLane device. Every circuit goes through its `qnode`.
+
+    Attributes:
+        shots: Per circuit: those asked for, or else the device's own. None if it is exact.
+        precision: The rounding error of its amplitudes.
+        circuits: The circuits sent so far.
+    """
+
+    def __init__(
+        self,
+        device: DeviceLike,
+        wires: Sequence[Hashable],
+        *,
+        shots: int | None,
+        seed: int | None,
+        max_circuits: int | None = None,
+    ):
+        device = _by_name(device, wires, seed) if isinstance(device, str) else device
+        if not isinstance(device, qp.devices.Device):
+            raise TypeError(f"device must be a PennyLane device or its name, got {device!r:.60}")
+        if device.wires is not None and not set(wires) <= set(device.wires):
+            raise ValueError(
+                f"device must have the wires {list(wires)}, got one with {list(device.wires)}"
+            )
+        self.shots = optional_integer("shots", shots, 1) or default_shots(device)
+        self.precision = precision(device)
+        self.circuits = 0
+        self.max_circuits = math.inf if max_circuits is None else max_circuits
+        self._device = watched(device, self._count)
+
+    @property
+    def circuits_left(self) -> float:
+        return self.max_circuits - self.circuits
+
+    def qnode(self, function: Callable[..., Any], diff_method: str | None = None) -> Any:
+        return qp.QNode(function, self._device, diff_method=diff_method, shots=self.shots)
+
+    def _count(self, num_circuits: int) -> None:
+        if num_circuits > self.circuits_left:
+            raise BudgetSpent
+        self.circuits += num_circuits
+
+
+def _by_name(name: str, wires: Sequence[Hashable], seed: int | None) -> Any:
+    seeded = {"seed": seed} if takes_seed(name) else {}
+    # Given labels, even 0, 1, ..., lightning copies every gate to renumber its wires.
+    numbered = list(wires) == list(range(len(wires)))
+    return qp.device(name, wires=len(wires) if numbered else list(wires), **seeded)

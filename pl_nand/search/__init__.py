@@ -1,0 +1,1 @@
+"""Finding the cheapest walk that meets an error."""

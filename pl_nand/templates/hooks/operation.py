@@ -1,0 +1,92 @@
+"""The methods by which PennyLane compares, controls, captures and decomposes an operation."""
+
+import hashlib
+from collections.abc import Hashable, Sequence
+from dataclasses import fields, is_dataclass
+from typing import Any, ClassVar
+
+import pennylane as qp
+
+from pl_nand.arguments import Tensor
+from pl_nand.templates.hooks.capture import bind, register_primitive, untraced
+from pl_nand.templates.hooks.loop import asked_by_catalyst, compiled_loop
+from pl_nand.templates.operations import Operator, queue
+from pl_nand.templates.recipe import OwnOracle, Recipe
+from pl_nand.templates.tensors import readable
+
+
+class HookedOperation(qp.operation.Operation):
+    """An operation whose gates follow from a `Recipe`."""
+
+    # The default would give wrong parameter-shift gradients for an array of angles.
+    grad_method = None
+    resource_keys: ClassVar[set[str]] = {"recipe"}
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        register_primitive(cls)
+
+    def __init__(self, *params: Tensor, wires: Sequence[Hashable], **hyperparameters: Any):
+        self._hyperparameters = hyperparameters
+        super().__init__(*params, wires=wires)
+
+    @property
+    def _recipe(self) -> Recipe:
+        raise NotImplementedError
+
+    def _made_from(self, recipe: Recipe, controls: Sequence[Hashable] = ()) -> Operator:
+        """Return the same angles and wires under an inverted or controlled recipe."""
+        raise NotImplementedError
+
+    def __hash__(self) -> int:
+        # PennyLane takes equal hashes for equal operators. Its own is of str(data), under which
+        # long arrays collide, and Python's has hash(-1) == hash(-2).
+        digest = hashlib.blake2b(repr(_spelled((self._recipe, tuple(self.wires)))).encode())
+        for param in self.data:
+            numbers = readable(param)
+            known = id(param) if numbers is None else (numbers.shape, numbers.tobytes())
+            digest.update(repr(known).encode())
+        return hash(digest.digest())
+
+    @property
+    def hash(self) -> int:
+        return hash(self)
+
+    @property
+    def resource_params(self) -> dict[str, Recipe]:
+        return {"recipe": self._recipe}
+
+    def decomposition(self) -> list[Operator]:
+        recipe = self._recipe
+        if recipe.program.repeats > 1 and asked_by_catalyst():
+            before, core, after = recipe.sections(self.data, self.wires)
+            return [*before, *compiled_loop(core, recipe.program.repeats), *after]
+        return queue(recipe.operations(self.data, self.wires))
+
+    @classmethod
+    def compute_decomposition(cls, *params: Tensor, **keywords: Any) -> list[Operator]:
+        with untraced():
+            op = cls(*params, **keywords)
+        return op.decomposition()
+
+    def _controlled(self, *wires: Hashable) -> Operator:
+        return self._made_from(self._recipe.controlled(len(wires)), wires)
+
+    @classmethod
+    def _primitive_bind_call(cls, *args: Any, **keywords: Any) -> Any:
+        with untraced():
+            op = cls(*args, **keywords)
+        return bind(op)
+
+
+def _spelled(value: Any) -> Any:
+    """Return a form whose ``repr`` is whole, and the same for equal values."""
+    if isinstance(value, OwnOracle):
+        return hash(value), getattr(value.function, "__name__", None)
+    if is_dataclass(value) and not isinstance(value, type):
+        return type(value), [_spelled(getattr(value, field.name)) for field in fields(value)]
+    if isinstance(value, tuple):
+        return list(map(_spelled, value))
+    if hasattr(value, "item") and (numbers := readable(value)) is not None:
+        value = numbers.item()
+    return value + 0.0 if isinstance(value, float) else value

@@ -1,0 +1,84 @@
+"""Rules for PennyLane's graph decomposition, with resources counted from the gates."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pennylane as qp
+
+from pl_nand.arguments import Tensor
+from pl_nand.templates.hooks.capture import untraced
+from pl_nand.templates.operations import ControlledRotation, Operator, lower_rotation, queue
+from pl_nand.templates.recipe import Recipe
+
+
+def register_rules(name: str, kinds: Mapping[str, Any]) -> None:
+    """Register rules for the template ``kinds[name]``, its adjoint and its controlled form."""
+
+    def resource(recipe: Recipe) -> Any:
+        plain = not (recipe.inverted or recipe.num_controls)
+        return qp.resource_rep(recipe.kind if plain else kinds["Modified"], recipe=recipe)
+
+    def template_gates(*params: Tensor, **keywords: Any) -> None:
+        kinds[name].compute_decomposition(*params, **keywords)
+
+    def adjoint_counts(base_params: dict[str, Recipe], **_: Any) -> dict[Any, int]:
+        return {resource(base_params["recipe"].inverse()): 1}
+
+    def controlled_counts(
+        base_params: dict[str, Recipe],
+        num_control_wires: int,
+        num_zero_control_values: int,
+        **_: Any,
+    ) -> dict[Any, int]:
+        recipe = base_params["recipe"].controlled(num_control_wires)
+        return {resource(recipe): 1, qp.PauliX: 2 * num_zero_control_values}
+
+    qp.add_decomps(name, qp.register_resources(_gate_counts, template_gates))
+    qp.add_decomps(f"Adjoint({name})", qp.register_resources(adjoint_counts, _negate_angles))
+    qp.add_decomps(f"C({name})", qp.register_resources(controlled_counts, _control_rotations))
+
+
+def _count(operations: Iterable[Operator]) -> Counter[Any]:
+    return Counter(qp.resource_rep(type(op), **op.resource_params) for op in operations)
+
+
+def _gate_counts(recipe: Recipe) -> Counter[Any]:
+    # These labels cannot meet a wire that a user's oracle brings along.
+    wires = [object() for _ in range(recipe.num_wires + recipe.num_work + recipe.num_controls)]
+    with untraced():
+        before, core, after = map(_count, recipe.sections([*map(np.zeros, recipe.shapes)], wires))
+    return before + Counter({gate: n * recipe.program.repeats for gate, n in core.items()}) + after
+
+
+def _negate_angles(*_: Tensor, base: Operator, **__: Any) -> None:
+    base.adjoint()
+
+
+def _control_rotations(
+    *_: Tensor, base: Operator, control_wires: Any, control_values: Any, **__: Any
+) -> None:
+    negated = [wire for wire, on in zip(control_wires, control_values, strict=True) if not on]
+    for wire in negated:
+        qp.PauliX([wire])
+    base._controlled(*control_wires)
+    for wire in negated:
+        qp.PauliX([wire])
+
+
+def _rotation_counts(
+    base_class: type, num_control_wires: int, num_zero_control_values: int, **_: Any
+) -> Counter[Any]:
+    values = [position >= num_zero_control_values for position in range(num_control_wires)]
+    with untraced():
+        return _count(lower_rotation(base_class, 0.0, range(num_control_wires + 1), values))
+
+
+def _rotation_gates(
+    angle: Tensor, wires: Any, base: Operator, control_values: Any, **_: Any
+) -> None:
+    queue(lower_rotation(type(base), angle, wires, control_values))
+
+
+qp.add_decomps(ControlledRotation, qp.register_resources(_rotation_counts, _rotation_gates))

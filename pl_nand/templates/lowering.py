@@ -1,0 +1,90 @@
+"""Templates as CNOTs and one-qubit gates."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pennylane as qp
+
+from pl_nand.templates.hooks.capture import untraced
+from pl_nand.templates.operations import Operator
+from pl_nand.templates.template import Template, recipe_of
+
+_ONE_QUBIT_GATES = {"Hadamard", "PauliX", "PauliY", "PauliZ", "RX", "RY", "RZ", "PhaseShift"}
+
+
+def count_cnots(op: Operator) -> int:
+    """Return the number of CNOTs in ``op`` once it is lowered to CNOTs and one-qubit gates.
+
+    A template is counted from its structure, without building its gates, so any size is quick.
+    Any other operation, and a template with your own oracle, is lowered and counted.
+
+    Example:
+        >>> nand.count_cnots(nand.EdgeEvolution(0.5, (0, 1), wires=range(3)))
+        4
+    """
+    if isinstance(op, Template) and not (program := recipe_of(op).program).has_queries:
+        return program.cnots
+    if _is_elementary(op):
+        return int(op.name == "CNOT")
+    with untraced():
+        return sum(map(count_cnots, op.decomposition()))
+
+
+@qp.transform  # type: ignore[untyped-decorator]
+def lower(tape: Any) -> tuple[list[Any], Callable[[Any], Any]]:
+    """Turn a circuit's templates into CNOTs and one-qubit gates, and leave all else as it is.
+
+    This is a transform, for a QNode, a quantum function or a tape. Apply it before
+    ``qp.add_noise`` or ``qp.noise.insert``: **they add no noise inside a template**.
+
+    Example:
+        >>> @qp.qnode(qp.device("default.mixed", wires=2))
+        ... def walk():
+        ...     nand.EdgeEvolution(0.5, (0, 1), wires=range(2))
+        ...     return qp.purity(wires=range(2))
+        >>> channel = qp.noise.partial_wires(qp.DepolarizingChannel, 0.1)
+        >>> model = qp.NoiseModel({qp.noise.op_eq(qp.CNOT): channel})
+        >>> print(qp.add_noise(nand.lower(walk), model)() < 0.9)
+        True
+    """
+    operations = [gate for op in tape.operations for gate in _without_templates(op)]
+    return [tape.copy(operations=operations)], lambda results: results[0]
+
+
+def lowered(op: Operator) -> list[Operator]:
+    """Return ``op`` as CNOTs, one-qubit gates and global phases."""
+    if _is_elementary(op):
+        return [op]
+    with untraced():
+        return [gate for part in op.decomposition() for gate in lowered(part)]
+
+
+def _without_templates(op: Operator) -> list[Operator]:
+    if not _holds_template(op):
+        return [op]
+    with untraced():
+        if isinstance(op, qp.ops.Conditional):
+            return [qp.ops.Conditional(op.meas_val, g) for g in _without_templates(op.base)]
+        if isinstance(op, Template | qp.ops.Controlled):
+            return lowered(op)
+        return [gate for part in op.decomposition() for gate in _without_templates(part)]
+
+
+def _holds_template(value: Any) -> bool:
+    """Whether this is a template, or an operator that is built from one."""
+    if isinstance(value, list | tuple):
+        return any(map(_holds_template, value))
+    if not isinstance(value, qp.operation.Operator):
+        return False
+    inner = [*getattr(value, "operands", ()), *value.hyperparameters.values()]
+    return isinstance(value, Template) or _holds_template(inner)
+
+
+def _is_elementary(op: Operator) -> bool:
+    if not isinstance(op, qp.operation.Operator):
+        raise TypeError(f"op must be a PennyLane operation, got {op!r:.60}")
+    if op.name in _ONE_QUBIT_GATES or op.name in ("CNOT", "GlobalPhase"):
+        return True
+    if not op.has_decomposition:
+        raise ValueError(f"{op!r:.60} has no decomposition into gates")
+    return False

@@ -1,0 +1,134 @@
+"""From gates to PennyLane's operations."""
+
+import copy
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+import pennylane as qp
+
+from pl_nand.arguments import Tensor
+from pl_nand.gates.circuit import (
+    Angle,
+    Fixed,
+    Gate,
+    Query,
+    Rotation,
+    cancel_pairs,
+    conjugate,
+    rotation,
+    x,
+)
+from pl_nand.gates.circuit import step as step_angle
+from pl_nand.gates.multiplexor import expand
+from pl_nand.templates.hooks.capture import bind_controlled, capturing, recapture, untraced
+
+Operator: TypeAlias = Any
+
+_FIXED = {"H": qp.Hadamard, "X": qp.PauliX, "Z": qp.PauliZ, "CNOT": qp.CNOT}
+_ROTATIONS = {"X": qp.RX, "Y": qp.RY, "Z": qp.RZ, "P": qp.PhaseShift}
+_AXES = {kind: axis for axis, kind in _ROTATIONS.items()}
+_MAX_DENSE_WIRES = 7
+
+
+def to_operations(
+    gates: Iterable[Gate],
+    parameters: Sequence[Tensor],
+    wires: Sequence[Hashable],
+    oracle: Callable[..., Any] | None = None,
+) -> list[Operator]:
+    """Return the gates as operations, unqueued, with qubit ``k`` on ``wires[k]``.
+
+    Equal gates are copies of one object, which is quicker than making each. They must not be the
+    same object, since some of PennyLane's transforms find a gate by its identity.
+    """
+    built: dict[Gate, Operator] = {}
+    operations = []
+    with untraced():
+        for gate in gates:
+            if isinstance(gate, Query):
+                *address, target = (wires[qubit] for qubit in gate.qubits)
+                operations += qp.tape.make_qscript(oracle)([target, *address]).operations
+            elif (first := built.get(gate)) is not None:
+                operations.append(copy.copy(first))
+            else:
+                operations.append(built.setdefault(gate, _build(gate, parameters, wires)))
+    return operations
+
+
+def queue(operations: list[Operator]) -> list[Operator]:
+    """Queue the operations if PennyLane is recording or capturing, and return them."""
+    if capturing():
+        return recapture(operations)
+    if qp.QueuingManager.recording():
+        return [qp.apply(operation) for operation in operations]
+    return operations
+
+
+class ControlledRotation(qp.ops.ControlledOp):
+    """A controlled rotation that lightning applies natively and other devices get lowered by us.
+
+    PennyLane's own lowering spends more CNOTs, and loses the gradient at angle 0.
+    """
+
+    _primitive_bind_call = staticmethod(bind_controlled)
+
+    @property
+    def has_matrix(self) -> bool:
+        # A device that is offered a matrix builds it dense, on all the wires.
+        return len(self.wires) <= _MAX_DENSE_WIRES
+
+    @property
+    def has_sparse_matrix(self) -> bool:
+        return self.has_matrix
+
+    def matrix(self, wire_order: Any = None) -> Tensor:
+        # PennyLane's own writes into an array, which torch.vmap cannot follow.
+        base, size = self.base.matrix(), 2 ** len(self.control_wires)
+        active = np.arange(size) == int("".join(str(int(v)) for v in self.control_values), 2)
+        where, elsewhere = (
+            qp.math.cast_like(qp.math.convert_like(constant, base), base)
+            for constant in (np.diag(active)[:, None, :, None], np.diag(np.repeat(~active, 2)))
+        )
+        blocks = where * base[..., None, :, None, :]
+        whole = qp.math.reshape(blocks, (*base.shape[:-2], 2 * size, 2 * size)) + elsewhere
+        return qp.math.expand_matrix(whole, self.wires, wire_order or self.wires)
+
+    def decomposition(self) -> list[Operator]:
+        return queue(lower_rotation(type(self.base), self.data[0], self.wires, self.control_values))
+
+    def map_wires(self, wire_map: Mapping[Hashable, Hashable]) -> "ControlledRotation":
+        controls = [wire_map.get(wire, wire) for wire in self.control_wires]
+        return ControlledRotation(self.base.map_wires(wire_map), controls, self.control_values)
+
+    def adjoint(self) -> "ControlledRotation":
+        return ControlledRotation(self.base.adjoint(), self.control_wires, self.control_values)
+
+
+def lower_rotation(
+    kind: type, angle: Tensor, wires: Sequence[Hashable], values: Sequence[bool]
+) -> list[Operator]:
+    # Negating the zero controls outright keeps the gate counts independent of their positions.
+    negations = [x(qubit) for qubit, value in enumerate(values) if not value]
+    controls = [(qubit, 1) for qubit in range(len(values))]
+    gates = expand(rotation(_AXES[kind], len(values), step_angle(0, -0.5), controls))
+    return to_operations(conjugate(negations, cancel_pairs(gates, keep_cnots=True)), [angle], wires)
+
+
+def _build(
+    gate: Fixed | Rotation, parameters: Sequence[Tensor], wires: Sequence[Hashable]
+) -> Operator:
+    if isinstance(gate, Fixed):
+        return _FIXED[gate.name](wires=[wires[qubit] for qubit in gate.qubits])
+    base = _ROTATIONS[gate.axis](_evaluate(gate.angles[0], parameters), wires=[wires[gate.target]])
+    if not gate.controls:
+        return base
+    qubits, values = zip(*gate.controls, strict=True)
+    return ControlledRotation(base, [wires[qubit] for qubit in qubits], values)
+
+
+def _evaluate(angle: Angle, parameters: Sequence[Tensor]) -> Tensor:
+    summands = [factor * parameters[index] for index, factor in angle.terms]
+    if angle.constant or not summands:
+        summands.append(angle.constant)
+    return sum(summands[1:], summands[0])

@@ -1,0 +1,101 @@
+"""A template without the values of its angles and the labels of its wires."""
+
+import copy
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from pl_nand.arguments import Tensor
+from pl_nand.gates.program import Program, cheapest_program
+from pl_nand.templates.hooks.capture import untraced
+from pl_nand.templates.operations import Operator, to_operations
+
+
+@dataclass(frozen=True)
+class OwnOracle:
+    """A user's oracle, which need not be hashable, as an entry of a recipe."""
+
+    function: Callable[..., Any]
+
+    def __hash__(self) -> int:
+        # A bound method is a new object each time that it is looked up.
+        return id(getattr(self.function, "__self__", self.function))
+
+
+@dataclass(frozen=True, repr=False)
+class Recipe:
+    """All that decides a template's gates."""
+
+    kind: Any
+    shapes: tuple[tuple[int, ...], ...]
+    settings: tuple[tuple[str, Hashable], ...]
+    num_wires: int
+    num_work: int
+    num_controls: int = 0
+    inverted: bool = False
+
+    def __repr__(self) -> str:
+        return f"<{self.label} on {self.num_wires} wires>"
+
+    @property
+    def label(self) -> str:
+        return "C" * self.num_controls + str(self.kind.short_name) + "†" * self.inverted
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """The constructor's own keywords."""
+        return {k: v.function if isinstance(v, OwnOracle) else v for k, v in self.settings}
+
+    @cached_property
+    def blank(self) -> Any:
+        """The template with all angles zero, neither inverted nor controlled."""
+        wires = range(self.num_wires + self.num_work)
+        with untraced():
+            return self.kind(
+                *map(np.zeros, self.shapes),
+                wires=wires[: self.num_wires],
+                work_wires=wires[self.num_wires :],
+                **self.keywords,
+            )
+
+    @property
+    def program(self) -> Program:
+        """The cheapest of the template's circuits that its work wires allow."""
+        return _program(self)
+
+    def inverse(self) -> "Recipe":
+        return replace(self, inverted=not self.inverted)
+
+    def controlled(self, num_controls: int) -> "Recipe":
+        return replace(self, num_controls=self.num_controls + num_controls)
+
+    def sections(self, params: Sequence[Tensor], wires: Sequence[Hashable]) -> list[list[Operator]]:
+        """Return the operations before the repeats, of one repeat, and after them.
+
+        ``wires`` are the controls, the template's own, then the work wires.
+        """
+        labels, end = list(wires), self.num_controls + self.num_wires
+        by_qubit = [*labels[self.num_controls : end][::-1], *labels[end:]]
+        by_qubit += labels[: self.num_controls]
+        entries = self.blank._entries(params)
+        oracle = next((v.function for _, v in self.settings if isinstance(v, OwnOracle)), None)
+        return [to_operations(gates, entries, by_qubit, oracle) for gates in self.program.sections]
+
+    def operations(self, params: Sequence[Tensor], wires: Sequence[Hashable]) -> list[Operator]:
+        before, core, after = self.sections(params, wires)
+        with untraced():
+            further = [copy.copy(op) for _ in range(self.program.repeats - 1) for op in core]
+        return [*before, *core, *further, *after]
+
+
+@lru_cache(maxsize=256)
+def _program(recipe: Recipe) -> Program:
+    controls = [(qubit, 1) for qubit in range(-recipe.num_controls, 0)]
+    circuits = (
+        (circuit.inverted() if recipe.inverted else circuit).controlled(controls)
+        for circuit in recipe.blank._circuits()
+    )
+    return cheapest_program(circuits, range(recipe.num_wires, recipe.num_wires + recipe.num_work))

@@ -1,0 +1,65 @@
+"""Users' angles and times, from any of PennyLane's interfaces."""
+
+import numpy as np
+import pennylane as qp
+
+from pl_nand.arguments import Array, Tensor, real_array
+
+
+def real_tensor(name: str, value: Tensor) -> Tensor:
+    """Return ``value`` as finite floats, in its own interface and still differentiable."""
+    if isinstance(value, list | tuple) and _holds_tensors(value):
+        value = qp.math.stack([real_tensor(name, entry) for entry in value])
+    if not _holds_tensors(value):
+        array = real_array(name, value)
+        return array if array.ndim else float(array)
+    dtype = qp.math.get_dtype_name(value)
+    if "complex" in dtype:
+        raise ValueError(f"{name} must be real, got values of type {dtype}")
+    if (numbers := readable(value)) is not None:
+        real_array(name, numbers)
+    return value if "float" in dtype else value * 1.0
+
+
+def real_scalar(name: str, value: Tensor) -> Tensor:
+    """Return ``value`` as `real_tensor` does, and insist on one number."""
+    tensor = real_tensor(name, value)
+    if qp.math.ndim(tensor):
+        raise ValueError(f"{name} must be one number, got shape {tuple(qp.math.shape(tensor))}")
+    return tensor
+
+
+def readable(value: Tensor) -> Array | None:
+    """Return the numbers in a tensor, or None while JAX or ``torch.func`` traces it."""
+    if qp.math.is_abstract(value):
+        return None
+    try:
+        return np.asarray(qp.math.toarray(qp.math.detach(value)))
+    except RuntimeError:
+        return None
+
+
+def is_variable(value: Tensor) -> bool:
+    """Whether a tensor is trainable or traced, so that its value must not decide any gates."""
+    return readable(value) is None or bool(qp.math.requires_grad(value))
+
+
+def scaled(shares: Array, time: Tensor) -> Tensor:
+    """Return ``shares * time`` in the interface of ``time``."""
+    time = real_scalar("time", time)
+    return time * constant_like(shares, time)
+
+
+def constant_like(array: Tensor, tensor: Tensor) -> Tensor:
+    """Return a NumPy array in a form that combines with ``tensor`` and is not trainable."""
+    if qp.math.get_interface(tensor) == "torch":
+        import torch
+
+        return torch.as_tensor(array, dtype=tensor.dtype, device=tensor.device)
+    return array
+
+
+def _holds_tensors(value: Tensor) -> bool:
+    if isinstance(value, list | tuple):
+        return any(map(_holds_tensors, value))
+    return hasattr(value, "shape") and qp.math.get_interface(value) != "numpy"

@@ -1,0 +1,1 @@
+"""Binary trees: the graph, its parts, starting angles and templates."""

@@ -1,0 +1,81 @@
+"""A tree with one weight per level, seen as a set of paths.
+
+A parent couples only to the sum of its two children. The root, and the difference of any two
+siblings, therefore starts a path of sums that runs down to the leaves: a strand. Strands that
+start on the same level are alike, so ``depth`` small matrices describe the whole tree.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pl_nand.arguments import Array
+from pl_nand.trees.graph import Tree, has_edge_weights
+from pl_nand.walks.space import Space
+
+MAX_STRAND_DEPTH = 64
+
+
+def check_has_strands(tree: Tree) -> None:
+    if has_edge_weights(tree):
+        raise ValueError(
+            f"weights must have one value per level ({tree.depth}), got one per edge; "
+            "TreeSweeps takes those"
+        )
+
+
+def check_strand_depth(tree: Tree) -> None:
+    if tree.depth > MAX_STRAND_DEPTH:
+        raise ValueError(
+            f"depth must be at most {MAX_STRAND_DEPTH} for the strands' matrices, got {tree.depth}"
+        )
+
+
+def strand_weights(tree: Tree) -> Array:
+    """Return each level's weight, from the root down: a strand's coupling over ``sqrt(2)``."""
+    check_has_strands(tree)
+    return np.array(tree.weights or [1.0] * tree.depth)
+
+
+@dataclass(frozen=True)
+class Strands(Space):
+    """One strand for each level in ``tops``, all with a row for every level from the first top."""
+
+    tops: range
+
+    @property
+    def weights(self) -> Array:
+        return strand_weights(self.graph)
+
+    def unit_hop(self, level: int) -> Array:
+        """Return the matrices that join ``level`` to the one above, where a strand has both."""
+        size, row = self.graph.depth + 1 - self.tops[0], level - self.tops[0]
+        hops = np.zeros((len(self.tops), size, size))
+        hops[:, row - 1, row] = hops[:, row, row - 1] = np.less(self.tops, level)
+        return hops
+
+    def adjacency(self) -> Array:
+        levels = range(self.tops[0] + 1, self.graph.depth + 1)
+        return np.asarray(np.sqrt(2) * sum(self.weights[k - 1] * self.unit_hop(k) for k in levels))
+
+    def embedding(self) -> Array:
+        depth, highest = self.graph.depth, self.tops[0]
+        vectors = np.zeros((len(self.tops), depth + 1 - highest, self.graph.count_nodes()))
+        for strand, top in zip(vectors, self.tops, strict=True):
+            for level in range(top, depth + 1):
+                signs = np.repeat([1, -1] if top else [1], 2 ** (level - top))
+                first = 2**level - 1
+                strand[level - highest, first : first + len(signs)] = signs / np.sqrt(len(signs))
+        return vectors
+
+
+def all_strands(tree: Tree) -> list[Strands]:
+    """Return the strands as one stack, for a walk whose angles serve all of them."""
+    check_strand_depth(tree)
+    return [Strands(tree, range(tree.depth))]
+
+
+def each_strand(tree: Tree) -> list[Strands]:
+    """Return the strands one by one, for a walk that gives each its own angles."""
+    check_strand_depth(tree)
+    return [Strands(tree, range(top, top + 1)) for top in range(tree.depth)]

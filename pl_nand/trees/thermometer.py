@@ -1,0 +1,137 @@
+"""Hops between the levels of a tree at four CNOTs each, whatever the depth.
+
+The frame splits a node into two registers. The label names the strand and never changes: its bit
+for a level is 1 where the strand's path takes the difference of two siblings, and 0 elsewhere. The
+thermometer, on work wires, says where the walker is: its bit for height ``j`` is 1 if the walker
+is at most ``j`` above the leaves. A hop then turns one thermometer bit, and looks only at its two
+neighbours and at one label bit, so no ladder is needed and hops can come in any order.
+"""
+
+from collections.abc import Sequence
+
+from pl_nand.gates.circuit import Angle, Circuit, Gate, cnot, conjugate, h, rotation, step, x, z
+from pl_nand.gates.gadgets import logical_and, signed_swap, sum_to_one
+from pl_nand.trees.frames import HopFrame
+from pl_nand.trees.graph import Tree
+from pl_nand.walks.walk import Step
+
+
+class Thermometer(HopFrame):
+    """The walker's height on ``depth - 1`` work wires."""
+
+    def __init__(self, graph: Tree):
+        super().__init__(graph)
+        depth = graph.depth
+        self.num_ancillas, self.serves = depth - 1, depth > 1
+        self._depth, self._heap = depth, graph.layout == "heap"
+        # Read from the top down, a heap label marks its height as an in-order label does.
+        self._bits = range(depth, -1, -1) if self._heap else range(depth + 1)
+        self._marks = [self._bits[0], *range(depth + 1, 2 * depth)]
+
+    def entry(self) -> list[Gate]:
+        cleared = [self._clear(j) for j in range(1, self._depth)]
+        aligned = _align(self._bits[1:], self._marks[:-1]) if self._heap else []
+        return self._measure_height() + cleared + aligned
+
+    def _measure_height(self) -> list[Gate]:
+        """Fill the thermometer. Each bit between the ends then holds its label XOR its mark."""
+        bits, marks = self._bits, self._marks
+        gates: list[Gate] = []
+        for j in range(1, self._depth):
+            gates += [*logical_and((marks[j - 1], 0), (bits[j], 0), marks[j]), x(marks[j])]
+            gates += sum_to_one(marks[j - 1], bits[j])
+        return [*gates, *sum_to_one(marks[-1], bits[-1]), x(bits[-1])]
+
+    def _clear(self, height: int) -> Gate:
+        """Take the mark out of the label's bit, or put it back."""
+        return cnot(self._marks[height], self._bits[height])
+
+    def unit_hop(self, level: int, angle: Angle) -> list[Gate]:
+        height = self._depth - level
+        label = self._bits[level if self._heap else height + 1]
+        target = self._marks[height]
+        below, above = self._marks[:height][-1:], self._marks[height + 1 :][:1]
+
+        # The hop is on where below, label and above are 0, 0 and 1. Only five of their eight
+        # patterns occur, so five turns suffice. Flips that are left unpaired meet a known target,
+        # and amount to the Z gates at the end.
+        flips = [*above, *below, label, *below]
+        shares = {
+            (True, True): (2, 1, -1, -1, -1),
+            (True, False): (2, 0, -2),
+            (False, True): (1, 1, 1, 1),
+            (False, False): (2, 2),
+        }[bool(above), bool(below)]
+        turns = _turns(target, flips, [angle * (share / 4) for share in shares])
+        return [*turns, z(label), *[z(target)] * len(above)]
+
+
+class LateThermometer(Thermometer):
+    """The same, but each label bit is cleared only from its own height's first hop to its last.
+
+    Outside that span it tells the hop below both what the label and what the mark above would, so
+    that hop takes three CNOTs. A heap label must be cleared before it is aligned.
+    """
+
+    def __init__(self, graph: Tree):
+        super().__init__(graph)
+        self.serves = graph.depth > 2 and not self._heap
+        self._uncleared = set(range(1, self._depth))
+
+    def entry(self) -> list[Gate]:
+        return self._measure_height()
+
+    def circuit(self, steps: Sequence[Step], repeats: int) -> Circuit:
+        heights = [self._depth - hop.part.level for hop in steps]  # type: ignore[attr-defined]
+        last = {height: position for position, height in enumerate(heights)}
+        core: list[Gate] = []
+        for position, (height, (part, index, share)) in enumerate(zip(heights, steps, strict=True)):
+            if height in self._uncleared:
+                self._uncleared.remove(height)
+                core.append(self._clear(height))
+            core += part.gates(self, step(index, share))
+            if height and position == last[height]:
+                self._uncleared.add(height)
+                core.append(self._clear(height))
+        return Circuit(core, self.entry(), repeats, self.num_ancillas)
+
+    def unit_hop(self, level: int, angle: Angle) -> list[Gate]:
+        height = self._depth - level
+        if height + 1 not in self._uncleared:
+            return super().unit_hop(level, angle)
+        target, merged = self._marks[height], self._bits[height + 1]
+        if not height:
+            return [rotation("X", target, angle, [(merged, 1)])]
+        below, shares = self._marks[height - 1], (1, -1, -1, 1)
+        return [
+            *_turns(target, [merged, below, merged], [angle * (s / 4) for s in shares]),
+            z(below),
+        ]
+
+
+def _turns(target: int, flips: Sequence[int], angles: Sequence[Angle]) -> list[Gate]:
+    """Return turns about X, with a sign flip by one control between each two."""
+    gates: list[Gate] = [rotation("Z", target, angles[0])]
+    for control, angle in zip(flips, angles[1:], strict=True):
+        gates.append(cnot(control, target))
+        gates += [rotation("Z", target, angle)] if any(c for _, c in angle.terms) else []
+    return conjugate([h(target)], gates)
+
+
+def _align(slots: Sequence[int], marks: Sequence[int]) -> list[Gate]:
+    """Shift a heap label by the walker's height, so that each level's bit has a fixed slot.
+
+    One stage per binary digit of the height does it. A digit is the parity of the thermometer's
+    zeros at multiples of its value, and one of the marks gathers those parities in turn.
+    """
+    strides = [1 << digit for digit in reversed(range(len(marks).bit_length()))]
+    gates: list[Gate] = []
+    parities: list[Gate] = []
+    for stride in strides:
+        flag = marks[strides[0] - 1]
+        for mark in marks[stride - 1 :: 2 * stride]:
+            added: list[Gate] = [x(flag)] if mark == flag else [cnot(mark, flag), x(flag)]
+            gates, parities = gates + added, added + parities
+        for empty, filled in zip(slots, slots[stride:], strict=False):
+            gates += signed_swap(flag, empty, filled, negated=1)
+    return gates + parities

@@ -1,0 +1,72 @@
+"""The paper's circuit for a tree."""
+
+from math import comb
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from pl_nand.arguments import Tensor
+from pl_nand.templates.inputs import WiresLike, angle_array, count_wires
+from pl_nand.templates.walk_template import WalkTemplate
+from pl_nand.trees.graph import Tree
+from pl_nand.trees.parts import woven_walk
+from pl_nand.trees.strands import check_has_strands
+from pl_nand.walks.catalogue import Candidate
+from pl_nand.walks.walk import Walk
+
+
+class TreeEvolution(WalkTemplate):
+    """The walk ``exp(i * time * A)`` on a tree, by Tucci's woven circuit.
+
+    A change of basis splits the tree into paths, the strands. Each node of a strand but the first
+    has a factor: a rotation by ρ towards it, between rotations by θ and their inverses. The
+    circuit is exact at `exact_tree_angles`, for any time. It has O(depth**3) rotations.
+
+    Args:
+        rho: Shape ``(depth * (depth + 1) // 2,)``, from `tree_angles` or `exact_tree_angles`.
+        theta: Shape ``(comb(depth + 1, 3),)``, from the same call.
+        wires: ``depth + 1`` wires, the top bit first.
+        layout: ``"heap"`` or ``"inorder"``, as in `Tree`.
+        weights: One weight per level. They set ``graph``; the angles carry their effect.
+        work_wires: Optional wires in ``|0>`` that save CNOTs.
+
+    Example:
+        >>> op = nand.TreeEvolution(*nand.tree_angles(3, 0.5), wires=range(4))
+        >>> round(nand.operator_error(op, 0.5), 5)
+        0.04035
+    """
+
+    short_name = "Tree"
+    ndim_params = (1, 1)
+
+    def __init__(
+        self,
+        rho: Tensor,
+        theta: Tensor,
+        wires: WiresLike,
+        *,
+        layout: str = "heap",
+        weights: ArrayLike | None = None,
+        work_wires: WiresLike = None,
+    ):
+        size = count_wires(wires, work_wires, at_least=2)
+        self.graph = Tree(size - 1, layout=layout, weights=weights)
+        check_has_strands(self.graph)
+        why = f" for {size} wires (depth {size - 1})"
+        rho = angle_array("rho", rho, (comb(size, 2),), why)
+        theta = angle_array("theta", theta, (comb(size, 3),), why)
+        super().__init__(
+            rho,
+            theta,
+            wires=wires,
+            work_wires=work_wires,
+            layout=layout,
+            weights=self.graph.weights,
+        )
+
+    def _walk(self) -> Walk:
+        return woven_walk(self.graph)
+
+    @classmethod
+    def _keywords(cls, candidate: Candidate) -> dict[str, Any]:
+        return {"layout": candidate.walk.graph.layout, "weights": candidate.walk.graph.weights}

@@ -1,0 +1,95 @@
+"""A tree walk as a product of hops between levels."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pl_nand.arguments import Tensor, integer
+from pl_nand.templates.inputs import WiresLike, angle_array, count_wires
+from pl_nand.templates.walk_template import WalkTemplate
+from pl_nand.trees.graph import Tree
+from pl_nand.trees.parts import hop_walk, levels_of
+from pl_nand.walks.catalogue import Candidate
+from pl_nand.walks.walk import Walk
+
+
+class TreeSweeps(WalkTemplate):
+    """The product of the hops ``exp(i * angles[k] * A_level / sqrt(2))`` on a tree.
+
+    ``A_level`` holds the weighted edges that lead down to one level, and each hop is exact. By
+    default the hops sweep from the root to the leaves and back. With ``depth - 1`` work wires a
+    hop takes 4 CNOTs at any depth. With one weight per edge it takes O(2**level).
+
+    Args:
+        angles: One per hop, from `sweep_angles` or `refine`.
+        wires: ``depth + 1`` wires, the top bit first.
+        layout: ``"heap"`` or ``"inorder"``, as in `Tree`.
+        weights: One weight per level or one per edge, as in `Tree`.
+        levels: For each hop the level, from 1 to ``depth``, that it leads down to, in place of
+            the sweeps' order.
+        repeats: How often the hops are repeated.
+        work_wires: Optional wires in ``|0>`` that save CNOTs.
+
+    Example:
+        >>> op = nand.TreeSweeps(nand.sweep_angles(3, 0.5, 4), range(4), layout="inorder")
+        >>> round(nand.operator_error(op, 0.5), 3)
+        0.01
+    """
+
+    short_name = "Sweeps"
+    ndim_params = (1,)
+
+    def __init__(
+        self,
+        angles: Tensor,
+        wires: WiresLike,
+        layout: str = "heap",
+        *,
+        weights: ArrayLike | None = None,
+        levels: Sequence[int] | None = None,
+        repeats: int = 1,
+        work_wires: WiresLike = None,
+    ):
+        depth = count_wires(wires, work_wires, at_least=2) - 1
+        self.graph = Tree(depth, layout=layout, weights=weights)
+        if levels is None:
+            angles = angle_array("angles", angles, (None,))
+            levels = _whole_sweeps(depth, np.shape(angles)[-1])
+        else:
+            levels = [integer("each of levels", level, 1, depth) for level in levels]
+            angles = angle_array("angles", angles, (len(levels),), ", one per entry of levels")
+        super().__init__(
+            angles,
+            wires=wires,
+            work_wires=work_wires,
+            layout=layout,
+            weights=self.graph.weights,
+            levels=tuple(levels),
+            repeats=integer("repeats", repeats, 1),
+        )
+
+    def _walk(self) -> Walk:
+        return hop_walk(self.graph, self.hyperparameters["levels"], self.hyperparameters["repeats"])
+
+    @classmethod
+    def _keywords(cls, candidate: Candidate) -> dict[str, Any]:
+        walk, tree = candidate.walk, candidate.walk.graph
+        return {
+            "layout": tree.layout,
+            "weights": tree.weights,
+            "levels": levels_of(walk),
+            "repeats": walk.repeats,
+        }
+
+
+def _whole_sweeps(depth: int, num_hops: int) -> tuple[int, ...]:
+    """Return the level that each hop leads down to: from the root to the leaves and back."""
+    if num_hops < depth or (num_hops - 1) % max(depth - 1, 1):
+        raise ValueError(
+            f"angles must have num_sweeps * {depth - 1} + 1 entries for {depth + 1} wires "
+            f"(depth {depth}), got {num_hops}"
+        )
+    cycle = [*range(1, depth + 1), *range(depth - 1, 1, -1)]
+    return tuple(cycle[hop % len(cycle)] for hop in range(num_hops))

@@ -1,0 +1,1 @@
+"""Graphs and the walks on them, as plain data. Nothing here knows of PennyLane."""

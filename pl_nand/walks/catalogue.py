@@ -1,0 +1,77 @@
+"""What a kind of graph offers to `evolve`."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from pl_nand.arguments import Array, Tensor
+from pl_nand.walks.walk import Walk
+
+
+@dataclass(frozen=True)
+class Request:
+    """What `evolve` was asked for."""
+
+    time: float
+    error: float
+    num_work: int
+
+    def per_repeat(self, repeats: int) -> "Request":
+        return replace(self, time=self.time / repeats, error=self.error / repeats)
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A walk with its angles, and the class of the template that would apply it."""
+
+    template: Any
+    walk: Walk
+    params: tuple[Tensor, ...]
+
+    @property
+    def angles(self) -> Array:
+        return np.concatenate([np.zeros(0), *map(np.ravel, self.params)])
+
+    def with_angles(self, angles: Array) -> "Candidate":
+        return replace(self, params=split(angles, [np.shape(param) for param in self.params]))
+
+    def with_walk(self, **changes: Any) -> "Candidate":
+        return replace(self, walk=replace(self.walk, **changes))
+
+
+Route: TypeAlias = Callable[[Request, float], Candidate | None]
+"""One way to meet a request. It is told the CNOTs to beat, and gives up once it cannot."""
+
+
+class Catalogue:
+    """The circuits that are particular to one graph.
+
+    Attributes:
+        advice: What to use where the time is trainable and no circuit is exact.
+    """
+
+    advice = "a template whose starting angles follow the time"
+
+    def __init__(self, graph: Any):
+        self.graph = graph
+
+    def routes(self, request: Request) -> Iterable[Route]:
+        """Return the routes, the quickest first: each sets the CNOTs that the next must beat."""
+        return ()
+
+    def exact(self, time: Tensor) -> Candidate | None:
+        """Return the circuit that is exact at any time, differentiably, if there is one."""
+        return None
+
+    def start(self, time: float, num_steps: int) -> Candidate:
+        """Return the untrained circuit that ``pl-nand refine`` begins with."""
+        raise ValueError(f"{self.graph!r} has no starting circuit")
+
+
+def split(angles: Tensor, shapes: Sequence[tuple[int, ...]]) -> tuple[Tensor, ...]:
+    """Cut one vector into arrays of the given shapes."""
+    ends = np.cumsum([0, *(np.prod(shape, dtype=int) for shape in shapes)])
+    pieces = zip(ends, ends[1:], shapes, strict=False)
+    return tuple(angles[start:end].reshape(shape) for start, end, shape in pieces)

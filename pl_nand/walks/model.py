@@ -1,0 +1,159 @@
+"""A walk's unitary and its derivatives, on the small matrices."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from pl_nand.arguments import Array
+from pl_nand.walks.space import Generator, Space, dagger
+from pl_nand.walks.tangents import DenseTangents, Tangents, ThinTangents
+from pl_nand.walks.walk import Part, Step, Walk
+
+MAX_JACOBIAN_ENTRIES = 2**27
+_THIN_OVERHEAD, _BLOCK_OVERHEAD = 50, 2e6
+_LARGEST_KEPT = 2**18
+"""The entries up to which a space's generators are kept for the next model."""
+
+
+class _Layer(NamedTuple):
+    """Neighbouring steps on orthogonal subspaces, which one product can apply together."""
+
+    generator: Generator
+    indices: Array
+    """The angle that turns each eigenvector."""
+    shares: Array
+
+
+class Model:
+    """A walk on one `Space`, with the exact evolution that it should reach.
+
+    Attributes:
+        indices: The angles that act here.
+        unit: An angle that turns by about a radian. Optimisers measure their steps in it.
+        work: A measure of one iteration's time that, unlike a clock, is the same on every run.
+    """
+
+    def __init__(self, walk: Walk, space: Space, time: float):
+        self.space, self._repeats = space, walk.repeats
+        adjacency = space.adjacency()
+        identity = np.eye(adjacency.shape[-1], dtype=complex)
+        self._identity = np.broadcast_to(identity, adjacency.shape).copy()
+        self.target = Generator.of(adjacency).apply(time, self._identity)[0]
+
+        find = _generator if adjacency.size <= _LARGEST_KEPT else _generator.__wrapped__
+        generators = {part: find(part, space) for part in {step.part for step in walk.steps}}
+        acting = [(g, step) for step in walk.steps if (g := generators[step.part]) is not None]
+        self._layers = _fuse(acting)
+        self.indices = np.unique([step.index + k for g, step in acting for k in {0, *g.owners}])
+        largest = max((np.abs(g.spectrum).max(initial=0) for g, _ in acting), default=0)
+        self.unit = 2.0 ** -np.floor(np.log2(largest * 1.001)) if largest else 1.0
+
+        # Multiplications for the curvature in either form, and the largest array that it needs.
+        (stack, size, _), count = adjacency.shape, len(self.indices)
+        ranks = sum((np.count_nonzero(g.spectrum, axis=1) for g, _ in acting), np.zeros(stack))
+        dense = (count**2 / 2 + 2 * ranks.mean()) * adjacency.size
+        thin = (ranks**2).sum() * (2 * size + _THIN_OVERHEAD) + stack * _BLOCK_OVERHEAD
+        self._thin = walk.repeats == 1 and thin < dense
+        self.jacobian_entries = max(
+            count**2, ranks.max() ** 2 if self._thin else count * adjacency.size
+        )
+        self.work = len(acting) * (1000 + adjacency.size)
+
+    def unitary(self, angles: Array) -> Array:
+        product = self._identity
+        for generator, indices, shares in self._layers:
+            product = generator.apply(angles[indices] * shares, product)[0]
+        return np.linalg.matrix_power(product, self._repeats)
+
+    def linearize(self, angles: Array) -> tuple[Array, Tangents]:
+        """Return the unitary, and its derivatives by the angles in ``indices``."""
+        product, bras, weights = self._identity, [], []
+        for generator, indices, shares in self._layers:
+            product, components = generator.apply(angles[indices] * shares, product)
+            bras.append(components)
+            weights.append(np.broadcast_to(generator.spectrum * shares, components.shape[:2]))
+        rows = [np.searchsorted(self.indices, layer.indices) for layer in self._layers]
+        if self._thin:
+            joined = np.hstack(bras), np.hstack(weights), np.hstack(rows)
+            return product, ThinTangents(*joined, len(self.indices))
+
+        tangents = np.zeros((len(self.indices), *product.shape), dtype=complex)
+        for bra, weight, row in zip(bras, weights, rows, strict=True):
+            kets, weighted = dagger(bra), weight[..., None] * bra
+            starts = np.flatnonzero(np.diff(row, prepend=-1))
+            for start, stop in zip(starts, [*starts[1:], None], strict=False):
+                tangents[row[start]] += kets[..., start:stop] @ weighted[:, start:stop]
+        product, tangents = _repeat(product, tangents, self._repeats)
+        return product, DenseTangents(tangents)
+
+
+def models_of(walk: Walk, time: float) -> list[Model]:
+    return [Model(walk, space, time) for space in walk.spaces(walk.graph)]
+
+
+def check_trainable(models: Sequence[Model]) -> None:
+    """Refuse models whose Jacobian would not fit in memory, before any training."""
+    largest = max(models, key=lambda model: model.jacobian_entries)
+    if largest.jacobian_entries > MAX_JACOBIAN_ENTRIES:
+        raise ValueError(
+            f"training {len(largest.indices)} angles on {largest.space.graph!r} needs a Jacobian "
+            f"of {largest.jacobian_entries:.1e} entries, and the limit is 2**27; use fewer angles"
+        )
+
+
+def spectral_error(models: Sequence[Model], angles: Array) -> float:
+    """Return the largest spectral norm of circuit minus exact evolution over all subspaces."""
+    return max(largest_norm(model.unitary(angles) - model.target) for model in models)
+
+
+def iteration_work(models: Sequence[Model]) -> int:
+    return sum(model.work for model in models)
+
+
+def angle_unit(models: Sequence[Model]) -> float:
+    return float(min(model.unit for model in models))
+
+
+def largest_norm(matrices: Array) -> float:
+    return float(np.linalg.svd(matrices, compute_uv=False).max())
+
+
+@lru_cache(maxsize=128)
+def _generator(part: Part, space: Space) -> Generator | None:
+    return part.generator(space)
+
+
+def _fuse(acting: Sequence[tuple[Generator, Step]]) -> list[_Layer]:
+    groups: list[list[tuple[Generator, Step]]] = []
+    covered: Array = np.ones(1, dtype=bool)
+    for generator, step in acting:
+        support = np.asarray(generator.basis.any(axis=2))
+        if groups and support.shape == covered.shape and not (support & covered).any():
+            groups[-1].append((generator, step))
+            covered = covered | support
+        else:
+            groups.append([(generator, step)])
+            covered = support
+
+    joined: dict[tuple[Generator, ...], Generator] = {}
+    layers = []
+    for group in groups:
+        key = tuple(generator for generator, _ in group)
+        if key not in joined:
+            joined[key] = Generator.joined(key, [0] * len(key)) if len(key) > 1 else key[0]
+        indices = np.concatenate([g.owners + step.index for g, step in group])
+        shares = np.concatenate([np.full(len(g.owners), step.share) for g, step in group])
+        layers.append(_Layer(joined[key], indices, shares))
+    return layers
+
+
+def _repeat(unitary: Array, tangents: Array, repeats: int) -> tuple[Array, Array]:
+    if repeats == 1:
+        return unitary, tangents
+    half, total = _repeat(unitary, tangents, repeats // 2)
+    power, total = half @ half, total + dagger(half) @ total @ half
+    if repeats % 2:
+        return unitary @ power, total + dagger(power) @ tangents @ power
+    return power, total

@@ -1,0 +1,121 @@
+"""The small matrices on which a walk's error is computed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from pl_nand.arguments import Array, check_dense
+
+_NEGLIGIBLE = 1e-14
+"""The share of the largest eigenvalue below which one counts as zero."""
+
+_SPARSE_FROM_NODES = 48
+
+
+@dataclass(frozen=True)
+class Space:
+    """Invariant subspaces of one size, stacked. This base class has one: all the graph's nodes."""
+
+    graph: Any
+
+    def adjacency(self) -> Array:
+        """Return the graph on each subspace."""
+        check_dense(self.graph, self.graph.count_nodes())
+        return stacked(self.graph.adjacency())
+
+    def embedding(self) -> Array:
+        """Return each subspace's basis vectors on the graph's nodes."""
+        return np.eye(self.graph.count_nodes())[None]
+
+
+def all_nodes(graph: Any) -> list[Space]:
+    return [Space(graph)]
+
+
+@dataclass(frozen=True, eq=False)
+class Generator:
+    """A stack of Hermitian matrices, as the eigenvectors whose eigenvalues are not zero.
+
+    Attributes:
+        basis: Shape ``(stack, nodes, rank)``.
+        spectrum: Shape ``(stack, rank)``.
+        owners: For each eigenvector, the angle that turns it.
+    """
+
+    basis: Array
+    spectrum: Array
+    owners: Array
+
+    @classmethod
+    def of(cls, matrices: Any) -> "Generator":
+        """Return the generator with one angle for a sparse matrix, a dense one or a stack."""
+        spectrum, basis = _eigh_by_components(stacked(matrices))
+        counts = np.abs(spectrum) > _NEGLIGIBLE * np.abs(spectrum).max()
+        rank = int(counts.sum(axis=1).max())
+        kept = np.argsort(~counts, axis=1, kind="stable")[:, :rank]
+        return cls(
+            np.take_along_axis(basis * counts[:, None], kept[:, None], axis=2),
+            np.take_along_axis(spectrum * counts, kept, axis=1),
+            np.zeros(rank, dtype=int),
+        )
+
+    @classmethod
+    def joined(cls, generators: Sequence["Generator"], offsets: Sequence[int]) -> "Generator":
+        """Return generators on orthogonal subspaces as one, each with its angles moved up."""
+        return cls(
+            np.concatenate([generator.basis for generator in generators], axis=2),
+            np.concatenate([generator.spectrum for generator in generators], axis=1),
+            np.concatenate([g.owners + k for g, k in zip(generators, offsets, strict=True)]),
+        )
+
+    def apply(self, angles: float | Array, states: Array) -> tuple[Array, Array]:
+        """Return the states after the exponential, and their eigencomponents before it.
+
+        ``angles`` is one for all eigenvectors, or one for each.
+        """
+        down, up = self._maps
+        components = _product(down, states)
+        change = np.expm1(1j * angles * self.spectrum)[..., None] * components
+        return states + _product(up, change), components
+
+    @cached_property
+    def _maps(self) -> tuple[Any, Any]:
+        stack, size, rank = self.basis.shape
+        if stack > 1 or size < _SPARSE_FROM_NODES or np.count_nonzero(self.basis) > 4 * rank:
+            return dagger(self.basis), self.basis
+        return sparse.csr_array(dagger(self.basis[0])), sparse.csr_array(self.basis[0])
+
+
+def stacked(matrices: Any) -> Array:
+    """Return a sparse matrix, a dense one or a stack of them as a dense stack."""
+    dense = matrices.toarray() if sparse.issparse(matrices) else np.asarray(matrices)
+    return np.asarray(dense.reshape(-1, *dense.shape[-2:]) * 1.0)
+
+
+def dagger(matrices: Array) -> Array:
+    return matrices.conj().swapaxes(-1, -2)
+
+
+def _eigh_by_components(matrices: Array) -> tuple[Array, Array]:
+    """Diagonalise each connected component alone, so that the eigenvectors stay on it."""
+    labels = connected_components(sparse.csr_array(matrices.any(axis=0)), directed=False)[1]
+    order, sizes = np.argsort(labels, kind="stable"), np.bincount(labels)[labels]
+    spectrum, basis = np.zeros(matrices.shape[:2]), np.zeros_like(matrices)
+    for size in np.unique(sizes):
+        nodes = order[sizes[order] == size].reshape(-1, size)
+        block = (slice(None), nodes[:, :, None], nodes[:, None, :])
+        spectrum[:, nodes], basis[block] = np.linalg.eigh(matrices[block])
+    return spectrum, basis
+
+
+def _product(matrix: Any, states: Array) -> Array:
+    # NumPy would make a real matrix complex, and do twice the work.
+    columns = states if matrix.dtype.kind == "c" else states.view(float)
+    if not sparse.issparse(matrix):
+        return np.asarray((matrix @ columns).view(complex))
+    return np.stack([matrix @ block for block in columns]).view(complex)

@@ -1,0 +1,27 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from pl_nand.templates.walk_template import candidate_of
+from pl_nand.walks.model import models_of
+from tests.examples import each
+from tests.refinement.test_refine import WALKS
+
+
+@each(WALKS)
+@pytest.mark.parametrize(("thin", "repeats"), [(False, 1), (False, 3), (True, 1)])
+def test_the_jacobian_is_exact(example, thin, repeats):
+    candidate = candidate_of(example.build())
+    angles = candidate.angles
+    for model in models_of(replace(candidate.walk, repeats=repeats), 0.4):
+        model._thin = thin
+        unitary, tangents = model.linearize(angles)
+        shifts = 1e-6 * np.eye(len(angles))[model.indices]
+        slopes = np.array([model.unitary(angles + s) - model.unitary(angles - s) for s in shifts])
+        expected = -1j * unitary.conj().swapaxes(1, 2) @ slopes / 2e-6
+        flat, probe = expected.reshape(len(shifts), -1), model.target
+        np.testing.assert_allclose(tangents.on(probe), expected @ probe, atol=1e-7)
+        np.testing.assert_allclose(tangents.curvature(), (flat.conj() @ flat.T).real, atol=1e-6)
+        overlaps = (flat.conj() @ probe.ravel()).real
+        np.testing.assert_allclose(tangents.overlaps(probe), overlaps, atol=1e-6)
