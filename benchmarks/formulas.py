@@ -10,12 +10,14 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
-from report import header, row
+from report import header, row, timed
 
 import pl_nand as nand
 from pl_nand.formulas.oracles.bits import distinct_inputs
+from pl_nand.formulas.readouts import phase_estimation, reflections, scattering
+from pl_nand.formulas.span.formula_walk import schedule_for
 
-METHODS = ["scattering", "phase_estimation", "reflections"]
+METHODS = ["span", "scattering", "phase_estimation", "reflections"]
 DEPTHS = range(1, 7)
 
 
@@ -41,24 +43,60 @@ def inputs(depth):
 
 def read_outs():
     header("Least chance of the right value in one shot (queries, wires)", "depth", *METHODS)
-    queries = {method: [] for method in METHODS}
     for depth in DEPTHS:
         cells = []
         for method in METHODS:
             results = [(nand.evaluate(b, method=method), value_of(b)) for b in inputs(depth)]
             least = min(1 - abs(result.probability - value) for result, value in results)
-            queries[method].append(results[0][0].queries)
-            cells.append(f"{least:.2f} ({queries[method][-1]}, {results[0][0].num_wires})")
+            cells.append(f"{least:.2f} ({results[0][0].queries}, {results[0][0].num_wires})")
         row(depth, *cells)
 
-    leaves, (figure, ax) = 2.0 ** np.array(DEPTHS), plt.subplots(figsize=(6, 4), layout="tight")
-    for method, counts in queries.items():
-        slope = np.polyfit(np.log(leaves), np.log(counts), 1)[0]
-        ax.loglog(leaves, counts, "o-", base=2, label=f"{method}, slope {slope:.2f}")
+
+def classical(depth):
+    """The expected reads of random-order pruning on its worst input (Snir; Saks and Wigderson)."""
+    true = false = 1
+    for _ in range(depth):
+        true, false = false + true / 2, 2 * true
+    return max(true, false)
+
+
+def queries_figure():
+    """Count the queries of each method's default circuit, without running it."""
+    depths = np.arange(1, 17)
+    leaves, (figure, ax) = 2.0**depths, plt.subplots(figsize=(7.5, 4.2), layout="constrained")
+    pruning = np.array([classical(depth) for depth in depths])
     ax.loglog(leaves, leaves, "k:", base=2, label="reading every bit")
-    ax.set(xlabel="leaves", ylabel="queries per shot")
-    ax.legend()
+    ax.loglog(leaves, pruning, "k--", base=2, label="best classical, never wrong")
+    ax.loglog(
+        leaves, np.maximum(pruning / 3, 1), "k-.", base=2, label="best classical, right 2 in 3"
+    )
+    for build in (
+        phase_estimation.phase_estimation,
+        scattering.scattering,
+        reflections.reflections,
+    ):
+        counts = [build((0,) * 2**depth, [], None).queries for depth in depths.tolist()]
+        ax.loglog(leaves, counts, ".-", base=2, label=build.__name__.replace("_", " "))
+    counts = [len(nand.formula_phases(nand.Formula.balanced(depth))) - 1 for depth in depths]
+    ax.loglog(leaves, counts, "o-", base=2, linewidth=2.5, label="span, right 2 in 3")
+    ax.set(xlabel="leaves of a balanced formula", ylabel="queries per shot")
+    figure.legend(loc="outside right center", frameon=False)
     figure.savefig(Path(__file__).parent.parent / "docs" / "queries.png", dpi=90)
+
+    header("Queries", "leaves", "span", "guarantee", "for 0.9", "never wrong", "right 2 in 3")
+    for depth in (2, 4, 6, 8, 10, 16):
+        schedules = [schedule_for(nand.Formula.balanced(depth), p) for p in (2 / 3, 0.9)]
+        fewest, surer = (schedule.filter.queries for schedule in schedules)
+        reads = f"{classical(depth):.1f}", f"{classical(depth) / 3:.1f}"
+        row(f"{2**depth:,}", fewest, f"{schedules[0].guarantee:.3f}", surer, *reads)
+
+
+def trained_formulas():
+    header("Trained span programs", "leaves", "queries", "margin", "least chance", "seconds")
+    for depth, queries in [(2, 2), (2, 3), (3, 3), (3, 4), (4, 5)]:
+        formula = nand.Formula.balanced(depth)
+        found, seconds = timed(nand.train_evaluator, formula=formula, num_steps=queries)
+        row(2**depth, queries, f"{found.margin:.3f}", f"{found.guarantee:.3f}", f"{seconds:.1f}")
 
 
 def splits():
@@ -90,6 +128,8 @@ def smallest_evaluators():
 
 
 if __name__ == "__main__":
+    queries_figure()
+    trained_formulas()
     read_outs()
     splits()
     smallest_evaluators()

@@ -5,6 +5,7 @@ from types import ModuleType
 
 from pl_nand.evolve import evolve
 from pl_nand.export import to_qasm
+from pl_nand.formulas.boolean.formula import Formula
 from pl_nand.formulas.evaluation import Evaluation, evaluate
 from pl_nand.formulas.evaluator import Evaluator
 from pl_nand.formulas.oracles.bit_oracle import BitOracle
@@ -15,6 +16,7 @@ from pl_nand.formulas.runway.graph import NandGraph
 from pl_nand.formulas.runway.nand_walk import NandWalk
 from pl_nand.formulas.runway.steps import best_order, walk_steps
 from pl_nand.formulas.runway.wave_packet import WavePacket
+from pl_nand.formulas.span.formula_walk import FormulaWalk, formula_phases
 from pl_nand.formulas.training import train_evaluator
 from pl_nand.lines.edge_evolution import EdgeEvolution
 from pl_nand.lines.graph import Line, Loop
@@ -40,6 +42,8 @@ __all__ = [
     "EdgeEvolution",
     "Evaluation",
     "Evaluator",
+    "Formula",
+    "FormulaWalk",
     "GroverWalk",
     "Line",
     "LineBlocks",
@@ -60,6 +64,7 @@ __all__ = [
     "evaluate",
     "evolve",
     "exact_tree_angles",
+    "formula_phases",
     "lower",
     "operator_error",
     "refine",

@@ -4,6 +4,7 @@ import argparse
 import os
 import re
 import sys
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -31,7 +32,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     args = _parser().parse_args(argv)
     try:
-        args.run(args)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda text, *_, **__: print(
+                f"pl-nand: warning: {text}", file=sys.stderr
+            )
+            args.run(args)
     except (ImportError, OSError, TypeError, ValueError, qp.exceptions.DeviceError) as error:
         message = str(error).replace("without a device", "with --device none")
         print(f"pl-nand: error: {message}", file=sys.stderr)
@@ -84,19 +89,27 @@ def _compile(args: argparse.Namespace) -> None:
 
 def _evaluate(args: argparse.Namespace) -> None:
     method = nand.Evaluator.load(args.evaluator) if args.evaluator else args.method
-    result = nand.evaluate(
-        _bits(args), method=method, device=args.device, shots=args.shots, seed=args.seed
-    )
+    formula = None if args.formula is None else _formula(args.formula)
+    options = {key: getattr(args, key) for key in ("success", "device", "shots", "seed")}
+    result = nand.evaluate(_bits(args), formula=formula, method=method, **options)
     _report(value=result.value, probability=f"{result.probability:.4f}", queries=result.queries)
+    if result.guarantee is not None:
+        _report(guarantee=f"{result.guarantee:.4f}")
     if result.counts:
         _report(counts=result.counts, confidence=f"{result.confidence:.4f}")
+
+
+def _formula(text: str) -> nand.Formula:
+    # No expression has a slash, or ends as a file's name does.
+    is_path = os.path.isfile(text) or re.fullmatch(r"[^&|()]*([/\\][^&|()]*|\.[A-Za-z]\w*)", text)
+    return nand.Formula.load(text) if is_path else nand.Formula(text)
 
 
 def _bits(args: argparse.Namespace) -> str:
     if args.file and args.bits:
         raise ValueError("give the bits or --file, not both")
     text = " ".join(args.bits)
-    if text and not text.strip("01,;_ \t\r\n"):
+    if text and (not text.strip("01,;_ \t\r\n") or ("=" in text and not os.path.exists(text))):
         return text
     source = args.file or text
     if source == "-" or not (source or sys.stdin.isatty()):
@@ -139,7 +152,7 @@ def _report(**lines: object) -> None:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="pl-nand", description="Circuits for quantum walks, and NAND formulas run on them."
+        prog="pl-nand", description="Circuits for quantum walks, and formulas evaluated on them."
     )
     parser.add_argument("--version", action="version", version=nand.__version__)
     commands = parser.add_subparsers(required=True)
@@ -163,14 +176,21 @@ def _parser() -> argparse.ArgumentParser:
         sub.add_argument("--work-wires", type=int, metavar="N", help="use at most N work wires")
         sub.add_argument("--qasm", metavar="FILE", help="write the circuit as OpenQASM 2")
 
-    evaluate = command("evaluate", _evaluate, "evaluate a NAND formula by a quantum walk")
+    evaluate = command("evaluate", _evaluate, "evaluate a formula by a quantum walk")
     evaluate.add_argument(
-        "bits", nargs="*", help="the bits, a file of them, or - for standard input"
+        "bits",
+        nargs="*",
+        help="the bits, as 0110 or a=1 b=0; a file of them; or - for standard input",
     )
     evaluate.add_argument("--file", help="a file of bits, even if its name looks like bits")
+    evaluate.add_argument(
+        "--formula",
+        help="an expression, or a file with one or with DIMACS CNF (default: a NAND tree)",
+    )
+    evaluate.add_argument("--success", type=float, help="least chance per shot (default 2/3)")
     methods = evaluate.add_mutually_exclusive_group()
     methods.add_argument(
-        "--method", choices=METHODS, default="scattering", help="(default scattering)"
+        "--method", choices=METHODS, help="(default span, but scattering for bare bits)"
     )
     methods.add_argument("--evaluator", metavar="FILE", help="a saved evaluator to use as method")
     _add_device(evaluate, "", seed=None)

@@ -6,13 +6,59 @@ import os
 import secrets
 import shutil
 from collections.abc import Callable, Mapping
+from dataclasses import fields
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, ClassVar, TypeAlias, TypeVar
+
+import numpy as np
+
+from pl_nand.arguments import choice
 
 PathLike: TypeAlias = str | os.PathLike[str]
 T = TypeVar("T")
 
 FORMAT_VERSION = 2
+
+
+class Savable:
+    """A value, such as a graph, that a file holds as its class's name and keywords."""
+
+    kinds: ClassVar[dict[str, type["Savable"]]] = {}
+
+    def __init_subclass__(cls) -> None:
+        Savable.kinds[cls.__name__] = cls
+
+    def keywords(self) -> dict[str, Any]:
+        """Return the constructor's arguments. By default they are a dataclass's fields."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
+
+
+def plain_value(value: Any, name: str) -> Any:
+    """Return a value as JSON can hold it."""
+    if isinstance(value, Savable):
+        keywords = {key: plain_value(entry, key) for key, entry in value.keywords().items()}
+        return {"kind": type(value).__name__, **keywords}
+    if isinstance(value, tuple):
+        return [plain_value(entry, name) for entry in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    if not isinstance(value, int | float | str | None):
+        raise TypeError(f"only numbers, strings and tuples can be saved as {name}, got {value!r}")
+    return value
+
+
+def restored_value(value: Any) -> Any:
+    """Undo `plain_value`."""
+    if isinstance(value, dict):
+        keywords = {key: restored_value(entry) for key, entry in value.items()}
+        return Savable.kinds[choice("kind", keywords.pop("kind"), Savable.kinds)](**keywords)
+    return tuple(map(restored_value, value)) if isinstance(value, list) else value
+
+
+def read_text(path: PathLike) -> str:
+    text = decode(Path(path).expanduser().read_bytes(), str(path))
+    if not text.strip():
+        raise ValueError(f"{path} is empty")
+    return text
 
 
 def decode(data: bytes, source: str) -> str:
@@ -58,17 +104,15 @@ def write_text(path: PathLike, text: str) -> None:
         draft.unlink(missing_ok=True)
 
 
-def save_document(path: PathLike, kind: str, fields: Mapping[str, Any]) -> None:
+def save_document(path: PathLike, kind: str, entries: Mapping[str, Any]) -> None:
     """Write JSON with a format name and version. Floats come back bit for bit."""
-    document = {"format": f"pl_nand.{kind}", "version": FORMAT_VERSION, **fields}
+    document = {"format": f"pl_nand.{kind}", "version": FORMAT_VERSION, **entries}
     write_text(path, json.dumps(document, indent=1, allow_nan=False) + "\n")
 
 
 def load_document(path: PathLike, kind: str, build: Callable[[dict[str, Any]], T]) -> T:
     """Read what `save_document` wrote, and pass its fields to ``build``."""
-    text = decode(Path(path).expanduser().read_bytes(), str(path))
-    if not text.strip():
-        raise ValueError(f"{path} is empty")
+    text = read_text(path)
     try:
         document = json.loads(text)
     except (ValueError, RecursionError) as error:

@@ -1,11 +1,17 @@
 """Figures of walks and refinements. Each function takes and returns matplotlib axes."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pl_nand.arguments import Array, real_array
+from pl_nand.formulas.boolean.assignment import true_variables, values_by_name
+from pl_nand.formulas.boolean.formula import Formula, checked_formula
+from pl_nand.formulas.boolean.normal_form import node_values
+from pl_nand.formulas.boolean.syntax import Node
+from pl_nand.formulas.oracles.bits import BitsLike
 from pl_nand.refinement.result import Refinement
 from pl_nand.walks.graph import Graph, checked_graph
 
@@ -16,9 +22,11 @@ try:
 except ImportError as error:
     raise ImportError("pl_nand.plot needs matplotlib: pip install matplotlib") from error
 
-__all__ = ["history", "spacetime", "walker"]
+__all__ = ["formula", "history", "spacetime", "walker"]
 
 _COLOURS = "YlOrRd"
+_TRUTH_COLOURS = ("#c6dbef", "#fdae6b")
+_MAX_DRAWN_GATES, _MAX_LABELLED_LEAVES = 2**13, 40
 
 
 def walker(graph: Graph, probabilities: ArrayLike | None = None, ax: Any = None) -> Any:
@@ -69,6 +77,42 @@ def spacetime(graph: Graph, times: ArrayLike, probabilities: ArrayLike, ax: Any 
     return ax
 
 
+def formula(formula: Formula, bits: BitsLike = None, ax: Any = None) -> Any:
+    """Draw a formula's gates as they were written, with the value on each.
+
+    The values are computed classically. Beyond 40 inputs, only their colours are shown.
+
+    Args:
+        formula: The `Formula`.
+        bits: The variables' values, as for `evaluate`. Without them only the gates are drawn.
+        ax: The axes to draw on. The default is a new figure.
+    """
+    nodes = checked_formula(formula).nodes
+    if len(nodes) > _MAX_DRAWN_GATES:
+        raise ValueError(f"{formula!r} has {len(nodes)} gates and inputs; 2**13 can be drawn")
+    labels, colours = [node.name or node.gate.upper() for node in nodes], ["white"] * len(nodes)
+    if bits is not None:
+        values = list(
+            map(int, node_values(nodes, values_by_name(formula, true_variables(formula, bits))))
+        )
+        labels = [f"{label}\n{value}" for label, value in zip(labels, values, strict=True)]
+        colours = [_TRUTH_COLOURS[value] for value in values]
+
+    points = _gate_positions(nodes)
+    width = int(points[:, 0].max()) + 1
+    ax = ax or plt.subplots(figsize=(min(max(5, 0.5 * width), 16), 4.5), layout="constrained")[1]
+    wires = [points[[place, k]] for place, node in enumerate(nodes) for k in node.inputs]
+    ax.add_collection(LineCollection(wires, colors="0.6", linewidths=0.8, zorder=1))
+    ax.scatter(*points.T, s=min(30, 2000 / width), c=colours, edgecolors="0.45", linewidths=0.4)
+    if width <= _MAX_LABELLED_LEAVES:
+        for point, label, colour in zip(points, labels, colours, strict=True):
+            box = {"boxstyle": "round", "facecolor": colour, "edgecolor": "0.45"}
+            ax.text(*point, label, ha="center", va="center", size=8, bbox=box, parse_math=False)
+    ax.margins(0.06, 0.1)
+    ax.set_axis_off()
+    return ax
+
+
 def history(result: Refinement, ax: Any = None) -> Any:
     """Draw a refinement's error, and the cost that its device measured, step by step.
 
@@ -103,3 +147,15 @@ def _per_node(graph: Graph, probabilities: ArrayLike, ndim: int) -> Array:
 def _edges(graph: Graph) -> Array:
     edges = np.column_stack(graph.adjacency().nonzero())
     return edges[edges[:, 0] < edges[:, 1]]
+
+
+def _gate_positions(nodes: Sequence[Node]) -> Array:
+    """Place the inputs side by side, and each gate above the middle of its own."""
+    points, num_inputs = np.zeros((len(nodes), 2)), 0
+    for place, node in enumerate(nodes):
+        below = points[list(node.inputs)]
+        points[place] = (
+            (below[:, 0].mean(), below[:, 1].max() + 1) if node.inputs else (num_inputs, 0)
+        )
+        num_inputs += not node.inputs
+    return points

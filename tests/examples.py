@@ -10,7 +10,7 @@ from functools import reduce
 import numpy as np
 import pennylane as qp
 import pytest
-from scipy.linalg import expm, null_space
+from scipy.linalg import block_diag, expm, null_space
 
 import pl_nand as nand
 from pl_nand.formulas.runway.kernel_reflection import KernelReflection
@@ -174,6 +174,39 @@ def kernel_reflection():
     )
 
 
+def formula_walk(name, given, num_columns):
+    """The inputs a, b, c = 1, 1, 1. The span program is that of the negation, ~a | (~b & c)."""
+    phases = generic(3, num_columns)
+    rows = np.pad(phases, [(0, 0), (0, 5 - num_columns)])
+    half = np.sqrt(0.5)
+    root, cycle = np.array([[half, 0.5, 0.5], [-half, 0.5, 0.5]])
+    basis = np.array([root, cycle, [0, -half, half]])
+    query = block_diag(1, basis @ np.diag([-1, -1, 1]) @ basis.T)
+
+    def axis(tilt, _, twist, *__):
+        turn = qp.RZ.compute_matrix(2 * twist) @ qp.RY.compute_matrix(2 * tilt)
+        return np.asarray(turn)
+
+    _, phase, _, on_cycles, on_cuts = rows[1]
+    middle = axis(*rows[1]) @ np.diag(np.exp([1j * phase, -1j * phase])) @ axis(*rows[1]).conj().T
+    reflection = block_diag(
+        middle, np.diag(np.exp([1j * (phase + on_cycles), 1j * (on_cuts - phase)]))
+    )
+    state = query @ reflection @ query @ np.pad(axis(*rows[0])[:, 0], (0, 2))
+    # The last turn acts on the flag at every address.
+    final = axis(*rows[2]).conj().T @ [[state[0], 0, 0], state[1:]]
+
+    def make(phases, **wires):
+        return nand.FormulaWalk(phases, nand.Formula("a & (b | ~c)"), given, **wires)
+
+    states = np.array([0, 2, 3, 4, 6, 7])
+    return Example(f"FormulaWalk-{name}", 3, (phases,), make, final.reshape(6, 1), states)
+
+
+def all_ones(wires):
+    qp.PauliX([wires[0]])
+
+
 EXAMPLES = [
     tree_evolution(1),
     tree_evolution(2),
@@ -199,6 +232,8 @@ EXAMPLES = [
     bit_oracle([0, 1, 1, 0, 1, 0, 0, 1]),
     nand_walk("loop", 6),
     nand_walk("tail", 4),
+    formula_walk("bits", "111", 2),
+    formula_walk("own", all_ones, 5),
     grover_walk(),
     wave_packet(),
     kernel_reflection(),

@@ -70,6 +70,9 @@ def test_bits_from_a_file_or_a_pipe(encoding, newline, run, tmp_path, monkeypatc
         ("evaluate 2110", "got '2' at position 0"),
         ("evaluate 011", "nearest lengths are 2 and 4"),
         ("evaluate missing.txt", "No such file"),
+        ("evaluate 01 --formula a&&&b", "column 4"),
+        ("evaluate 01 --formula missing.cnf", "No such file"),
+        ("evaluate a=1 --formula a|b", "'b' has no value"),
         ("evaluate 01 --device no.such", "no.such"),
         ("refine tree --depth 0", "depth must be at least 1, got 0"),
         ("refine tree --depth 11", "with --device none"),
@@ -84,3 +87,13 @@ def test_mistakes_get_one_line(command, message, capsys):
     (line,) = err.splitlines()
     assert not out
     assert message in line
+
+
+def test_evaluate_a_formula(run, tmp_path):
+    (tmp_path / "f.cnf").write_text("p cnf 3 2\n1 -3 0\n2 3 -1 0\n")
+    (tmp_path / "bits.csv").write_text("x3,x2,x1\n1,0,0\n")
+    assert run("evaluate 100 --formula", tmp_path / "f.cnf")["value"] == "0"
+    assert run("evaluate --formula", tmp_path / "f.cnf", tmp_path / "bits.csv")["value"] == "0"
+    report = run("evaluate b=0 a=1 --success 0.9 --formula", "a & ~b")
+    assert report["value"] == "1"
+    assert float(report["probability"]) >= float(report["guarantee"]) >= 0.9

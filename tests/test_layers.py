@@ -5,11 +5,12 @@ from pathlib import Path
 
 import pytest
 
-from pl_nand.walks.graph import GRAPHS
+from pl_nand.files import Savable
 
 PACKAGE = Path(__file__).parent.parent / "pl_nand"
 LAYERS = [
-    ["arguments", "files", "progress"],
+    ["arguments"],
+    ["files", "progress"],
     ["gates"],
     ["walks"],
     ["templates"],
@@ -74,4 +75,4 @@ def test_no_one_asks_for_a_graphs_class(part):
     calls = [node for node in nodes_of(*files_of(part)) if isinstance(node, ast.Call)]
     tested = [call.args[1] for call in calls if getattr(call.func, "id", "") == "isinstance"]
     names = {getattr(n, "id", getattr(n, "attr", "")) for test in tested for n in ast.walk(test)}
-    assert not names & set(GRAPHS)
+    assert not names & set(Savable.kinds) - {"Graph"}

@@ -43,3 +43,10 @@ def test_history(ax):
 def test_probabilities_of_the_wrong_length():
     with pytest.raises(ValueError, match=r"8 basis states or 7 nodes, got shape \(4,\)"):
         nand.plot.walker(nand.Tree(2), np.ones(4))
+
+
+def test_a_formula_shows_its_gates_and_values(ax):
+    assert nand.plot.formula(nand.Formula("a & (b | ~c)"), "101", ax) is ax
+    labels = [text.get_text().split() for text in ax.texts]
+    assert labels == [["a", "1"], ["b", "0"], ["c", "1"], ["NOT", "0"], ["OR", "0"], ["AND", "0"]]
+    assert len(ax.collections[0].get_segments()) == 5

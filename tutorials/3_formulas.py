@@ -1,21 +1,105 @@
 # %% [markdown]
-# # Evaluating a NAND formula
+# # Who wins the game?
 #
-# The bits `abcd` stand for `NAND(NAND(a, b), NAND(c, d))`. Build that formula as a tree, hang an
-# extra node on each leaf that is 1, and glue the root to a long runway.
+# Ann and Ben take turns to put one or two stones on a pile, three turns each. Ann begins, and she
+# wins if the pile ends at one of her lucky sizes. Can she force that?
+#
+# She can if there is a move of hers such that, for every move of Ben's, there is a move of hers,
+# and so on. That is an OR of ANDs of ORs, with one leaf for each of the 64 ways to play. It is the
+# same as the balanced NAND formula of depth 6.
 
 # %%
+import itertools
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pennylane as qp
 
 import pl_nand as nand
 
+turns = 6
+game = nand.Formula.balanced(turns)
+
+# %% [markdown]
+# ## The referee is a circuit
+#
+# We never list the 64 outcomes. A leaf's address is its moves, one wire each, 1 for two stones. The
+# oracle counts the extra stones on three wires of its own, flips the target if the pile is lucky,
+# and counts back down.
+
+# %%
+counter = ["fours", "twos", "ones"]
+
+
+def count(moves):
+    for move in moves:
+        for place, digit in enumerate(counter):
+            qp.ctrl(qp.X(digit), control=[move, *counter[place + 1 :]])
+
+
+def referee(lucky):
+    def oracle(wires):
+        target, *moves = wires
+        count(moves)
+        for size in lucky:
+            qp.ctrl(qp.X(target), counter, [int(bit) for bit in f"{size - turns:03b}"])
+        qp.adjoint(count, lazy=False)(moves)
+
+    return oracle
+
+
+for lucky in [(7, 8, 10, 11), (9, 10, 11, 12), (6, 8, 9, 10)]:
+    print(lucky, nand.evaluate(formula=game, oracle=referee(lucky)))
+
+# %% [markdown]
+# With 9 not among her sizes Ann loses, because Ben can make every round add three stones.
+#
+# The referee was asked 9 times. A classical search that is never wrong asks 25 times on average, in
+# the worst game. The `guarantee` is the least chance that one shot is right, whatever the rules. A
+# surer answer takes more queries, or more shots.
+
+# %%
+print(nand.evaluate(formula=game, oracle=referee((9, 10, 11, 12)), success=0.9))
+print(nand.evaluate(formula=game, oracle=referee((9, 10, 11, 12)), shots=25, seed=0))
+
+# %% [markdown]
+# ## Any formula
+#
+# A game need not be balanced. In this one Ann can stop at once, or let Ben choose how it goes on.
+
+# %%
+short = nand.Formula("stop | (left & (up | down) & ~trap)")
+outcomes = {"stop": 0, "left": 1, "up": 0, "down": 1, "trap": 0}
+print(nand.evaluate(outcomes, formula=short))
+nand.plot.formula(short, outcomes)
+
+# %% [markdown]
+# For a small formula, the walk's angles can be trained on all inputs at once. The same queries then
+# give a much surer answer.
+
+# %%
+evaluator = nand.train_evaluator(formula=short, num_steps=3)
+print(evaluator)
+
+inputs = list(itertools.product((0, 1), repeat=5))
+_, ax = plt.subplots(figsize=(9, 3.5), layout="constrained")
+for offset, name, method in [(-0.2, "formula_phases", "span"), (0.2, "trained", evaluator)]:
+    results = [nand.evaluate(bits, formula=short, method=method) for bits in inputs]
+    label = f"{name}, {results[0].queries} queries"
+    ax.bar(np.arange(32) + offset, [result.probability for result in results], 0.4, label=label)
+ax.set(xlabel="input, as a number", ylabel="chance of reading 1")
+ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
+
+# %% [markdown]
+# ## The paper's picture: a packet passes or bounces
+#
+# The first such algorithm was a scattering experiment. Build the NAND formula as a tree, hang an
+# extra node on each leaf that is 1, and glue the root to a long runway.
+
+# %%
 nand.plot.walker(nand.NandGraph("1110", runway=16, shape="line"))
 
 # %% [markdown]
-# ## The packet passes or bounces
-#
 # A long wave packet comes along the runway. If the formula is true it passes the tree. If it is
 # false the tree throws it back.
 
@@ -38,33 +122,10 @@ for ax, bits, truth in zip(axes, ("1110", "0110"), ("true", "false"), strict=Tru
     nand.plot.spacetime(graph, step * layers, probabilities, ax).set_title(f"{bits}: {truth}")
 
 # %% [markdown]
-# `evaluate` does all this, chooses the sizes, and reads on which side the walker ends. Two more
-# methods look for a standing wave of zero energy, which only a false formula has.
+# `evaluate(bits, method="scattering")` does all this, and reads on which side the walker ends. The
+# packet must be long to be sharp, so it takes many more queries than the walk above.
 
 # %%
-for method in ("scattering", "phase_estimation", "reflections"):
-    print(f"{method:17}", nand.evaluate("1110", method=method, shots=100, seed=0))
-
-# %% [markdown]
-# ## Step sizes trained for the answer
-#
-# Those walks are long because they follow the continuous evolution. If only the answer matters,
-# every step size can be trained on it, for all inputs at once, and a few layers are enough.
-
-# %%
-evaluator = nand.train_evaluator(depth=2, num_steps=6)
-print(evaluator)
-
-inputs = [f"{number:04b}" for number in range(16)]
-_, ax = plt.subplots(figsize=(9, 3.5), layout="constrained")
-for offset, name, method in [(-0.2, "scattering", "scattering"), (0.2, "trained", evaluator)]:
-    results = [nand.evaluate(bits, method=method) for bits in inputs]
-    label = f"{name}, {results[0].queries} queries"
-    ax.bar(np.arange(16) + offset, [result.probability for result in results], 0.4, label=label)
-ax.set(xticks=range(16), xticklabels=inputs, xlabel="bits", ylabel="chance of reading 1")
-ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
+for method in ("scattering", "span"):
+    print(f"{method:11}", nand.evaluate("1110", method=method))
 plt.show()
-
-# %% [markdown]
-# Reading all four bits would take four queries. The walks' queries grow only as the square root
-# of the number of bits, but they start too high to win at any size that we can simulate.

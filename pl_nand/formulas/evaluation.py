@@ -1,27 +1,31 @@
-"""Running a read-out on a device."""
+"""Evaluating a formula on a device."""
 
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-import pennylane as qp
 from scipy.special import betainc
 
 from pl_nand.arguments import choice, integer, optional_integer
+from pl_nand.formulas.boolean.assignment import true_variables
+from pl_nand.formulas.boolean.formula import Formula, checked_formula
 from pl_nand.formulas.evaluator import Evaluator
-from pl_nand.formulas.oracles.bits import BitsLike, read_bits
+from pl_nand.formulas.oracles.bits import Bands, BitsLike, read_bits
 from pl_nand.formulas.readouts import phase_estimation, reflections, scattering
-from pl_nand.formulas.readouts.readout import QUERIES_PER_EVOLUTION, ReadOut
-from pl_nand.refinement.device import Device, DeviceLike
-from pl_nand.templates.lowering import count_cnots
+from pl_nand.formulas.readouts.readout import Oracle, ReadOut
+from pl_nand.formulas.readouts.running import run
+from pl_nand.formulas.readouts.span import span, walk_read_out
+from pl_nand.formulas.span.evaluator import FormulaEvaluator
+from pl_nand.refinement.device import DeviceLike
+from pl_nand.templates.hooks.capture import untraced
 
-METHODS: dict[str, tuple[Callable[..., ReadOut], int]] = {
+_ON_A_RUNWAY: dict[str, tuple[Callable[..., ReadOut], int]] = {
     "scattering": (scattering.scattering, scattering.MAX_DEPTH),
     "phase_estimation": (phase_estimation.phase_estimation, phase_estimation.MAX_DEPTH),
     "reflections": (reflections.reflections, reflections.MAX_DEPTH),
 }
-MAX_WIRES = 24
+METHODS = ("span", *_ON_A_RUNWAY)
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,10 +34,12 @@ class Evaluation:
 
     Attributes:
         probability: The chance that one shot reads 1; with shots, the share that did.
-        queries: Calls of the bit oracle in one shot, two for each oracle evolution.
+        queries: Calls of the bit oracle in one shot.
         num_wires: The circuit's wires, work wires included.
         cnots: The circuit's CNOTs.
         counts: How many shots read 0 and 1. None without shots.
+        guarantee: The least chance, on any input, that one shot of an ideal device is right. None
+            for the walks on a runway, which have no proof.
     """
 
     probability: float
@@ -41,6 +47,7 @@ class Evaluation:
     num_wires: int
     cnots: int
     counts: dict[int, int] | None = None
+    guarantee: float | None = None
 
     @property
     def value(self) -> int:
@@ -56,16 +63,20 @@ class Evaluation:
 
     def __repr__(self) -> str:
         shots = f", counts {self.counts}, confidence {self.confidence:.4f}" if self.counts else ""
+        proof = "" if self.guarantee is None else f", guarantee {self.guarantee:.3f}"
         return (
             f"<Evaluation: value {self.value}, probability of 1 {self.probability:.3f}, "
-            f"{self.queries} queries{shots}>"
+            f"{self.queries} queries{proof}{shots}>"
         )
 
 
 def evaluate(
-    bits: BitsLike,
+    bits: BitsLike | Bands = None,
     *,
-    method: str | Evaluator = "scattering",
+    formula: Formula | None = None,
+    oracle: Oracle | None = None,
+    success: float | None = None,
+    method: str | Evaluator | FormulaEvaluator | None = None,
     device: DeviceLike = None,
     shots: int | None = None,
     seed: int | None = None,
@@ -75,77 +86,109 @@ def evaluate(
     step: float | None = None,
     num_work_wires: int = 0,
 ) -> Evaluation:
-    """Evaluate the balanced NAND formula on ``bits`` by running a walk's gates and measuring.
+    """Evaluate a formula by running a walk's gates and measuring.
 
-    The default sizes follow from the depth, and give the right value in one shot with a chance
-    above 2/3. Simulation limits the depth to 10 for scattering, 7 for phase estimation and 8 for
-    reflections.
+    The method ``"span"`` takes any formula, and about ``sqrt(leaves)`` queries. The paper's methods
+    take the balanced NAND formula, to depth 10 for scattering, 7 for phase estimation and 8 for
+    reflections. By default, one shot of each is right with a chance of at least 2/3.
 
     Args:
-        bits: A string, sequence or array of 0s and 1s. Their number is a power of two.
-        method: ``"scattering"``, ``"phase_estimation"``, ``"reflections"``, or an `Evaluator`.
+        bits: The variables' values: a dict by name, or in order as a string, a sequence or `Bands`.
+        formula: A `Formula`. The default is the balanced one on as many leaves as there are bits.
+        oracle: In place of the bits, a function of ``wires`` that flips the first wire where the
+            others spell the address of a leaf whose variable is 1. It may use further wires, with
+            labels that are not numbers, if it returns them to ``|0>``.
+        success: For ``"span"``, the least chance that one shot is right. The default is 2/3.
+        method: ``"span"``, ``"scattering"``, ``"phase_estimation"``, ``"reflections"``, or what
+            `train_evaluator` returned. The default is ``"span"``, but scattering for bare bits.
         device: A PennyLane device, or the name of one. The default is ``lightning.qubit``.
         shots: The number of shots. The default is the device's own, or exact probabilities.
         seed: Seeds a PennyLane simulator that is given by name.
-        runway: The number of runway nodes.
+        runway: The number of runway nodes, for the paper's methods.
         packet: The packet's length, for scattering.
         num_steps: The walk's layers, or the powers of the step that phase estimation covers.
         step: The size of each step, for scattering and phase estimation.
         num_work_wires: Wires to add after the others, to save CNOTs on hardware.
 
     Example:
-        >>> nand.evaluate("0110").value, nand.evaluate("1110", method="reflections").value
-        (0, 1)
+        >>> nand.evaluate({"a": 1, "b": 0, "c": 0}, formula=nand.Formula("a & (b | ~c)")).value
+        1
+        >>> nand.evaluate("0110").value, nand.evaluate("0110" * 64, method="span").queries
+        (0, 17)
     """
-    sizes = {"runway": runway, "packet": packet, "num_steps": num_steps, "step": step}
-    sizes = {name: size for name, size in sizes.items() if size is not None}
-    num_work = integer("num_work_wires", num_work_wires, 0)
-    seed = optional_integer("seed", seed, 0)
-    with qp.QueuingManager.stop_recording():
-        # The work wires' numbers are known only once the method has taken its own.
-        work = [("work", k) for k in range(num_work)]
-        read_out = _read_out(read_bits(bits), method, work, sizes)
-        used = {wire for op in read_out.operations for wire in op.wires}
-        wires = [*range(len(used) - num_work), *work]
-        if len(wires) > MAX_WIRES:
-            raise ValueError(f"these sizes need {len(wires)} wires, and the limit is {MAX_WIRES}")
-        cnots = sum(map(count_cnots, read_out.operations))
+    if (bits is None) == (oracle is None):
+        raise ValueError(f"give bits or oracle=, got {'neither' if bits is None else 'both'}")
+    if oracle is not None and not callable(oracle):
+        raise TypeError(f"oracle must be a function of wires, got {oracle!r:.60}")
+    if method is None:
+        method = "scattering" if formula is None and success is None else "span"
+    given = dict(runway=runway, packet=packet, num_steps=num_steps, step=step, success=success)  # noqa: C408
+    options = {name: value for name, value in given.items() if value is not None}
+    # The work wires' numbers are known only once the method has taken its own.
+    work = [("work", k) for k in range(integer("num_work_wires", num_work_wires, 0))]
+    with untraced():
+        inputs = bits if oracle is None else oracle
+        read_out = _read_out(method, _formula(formula, method, inputs), inputs, work, options)
+        outcome = run(read_out, device, shots, optional_integer("seed", seed, 0))
 
-    labels = getattr(device, "wires", None) or range(len(wires))
-    if len(labels) < len(wires):
-        raise ValueError(f"device must have at least {len(wires)} wires, got {len(labels)}")
-    device = Device("lightning.qubit" if device is None else device, labels, shots=shots, seed=seed)
-    shots, wire_map = device.shots, dict(zip(wires, labels, strict=False))
-
-    def circuit() -> Any:
-        for op in read_out.operations:
-            qp.apply(op)
-        return qp.probs(wires=read_out.measured)
-
-    qnode = device.qnode(circuit)
-    probability = float(qp.map_wires(qnode, wire_map)()[read_out.reads_one].sum())
-    queries = QUERIES_PER_EVOLUTION * read_out.num_evolutions
-    result = Evaluation(min(probability, 1.0), queries, len(wires), cnots)
-    if shots is None:
+    probability, total = outcome.probability, outcome.shots
+    result = Evaluation(
+        probability, read_out.queries, outcome.num_wires, outcome.cnots, None, read_out.guarantee
+    )
+    if total is None:
         return result
-    ones = round(probability * shots)
-    return replace(result, probability=ones / shots, counts={0: shots - ones, 1: ones})
+    ones = round(probability * total)
+    return replace(result, probability=ones / total, counts={0: total - ones, 1: ones})
+
+
+def _formula(formula: Formula | None, method: Any, inputs: Any) -> Formula:
+    """Return the formula that was given, or the one that the method or the bits imply."""
+    if formula is not None:
+        checked_formula(formula)
+    if isinstance(method, Evaluator | FormulaEvaluator):
+        if formula not in (None, method.formula):
+            raise ValueError(f"this evaluator was trained for {method.formula!r}, got {formula!r}")
+        return method.formula
+    if formula is None and (callable(inputs) or isinstance(inputs, Bands | dict)):
+        raise TypeError(
+            "an oracle, Bands or a dict needs formula=, such as Formula.balanced(depth)"
+        )
+    return formula or Formula.balanced(len(read_bits(inputs)).bit_length() - 1)
 
 
 def _read_out(
-    bits: tuple[int, ...], method: str | Evaluator, work_wires: Any, sizes: dict[str, Any]
+    method: Any, formula: Formula, inputs: Any, work_wires: Any, options: dict[str, Any]
 ) -> ReadOut:
+    if isinstance(method, Evaluator | FormulaEvaluator) and options:
+        raise ValueError(f"an evaluator's sizes are fixed by its training, got {options}")
+    if isinstance(method, FormulaEvaluator):
+        return walk_read_out(method.phases, method.guarantee, formula, inputs, work_wires)
+    oracle = inputs if callable(inputs) else None
     if isinstance(method, Evaluator):
-        if sizes:
-            raise ValueError(f"an evaluator's sizes are fixed by its training, got {sizes}")
-        return method._read_out(bits, work_wires)
-    build, max_depth = METHODS[choice("method", method, METHODS)]
-    if len(bits) > 2**max_depth:
+        listed = _listed(formula, inputs) if oracle or isinstance(inputs, Bands | dict) else inputs
+        return method._read_out(listed, work_wires, oracle=oracle)
+    if choice("method", method, METHODS) == "span":
+        return span(formula, inputs, work_wires, **_accepted(options, span, method))
+
+    build, max_depth = _ON_A_RUNWAY[method]
+    if formula.depth is None:
+        raise ValueError(f"{method} takes only Formula.balanced(depth); use 'span' for {formula!r}")
+    if formula.depth > max_depth:
         raise ValueError(
-            f"a formula of {len(bits)} bits is too deep to simulate: the limit for {method} is "
-            f"{2**max_depth} bits (depth {max_depth})"
+            f"a formula of {formula.num_leaves} bits is too deep to simulate: the limit for "
+            f"{method} is {2**max_depth} bits (depth {max_depth}); use method='span'"
         )
-    for name, size in sizes.items():
+    return build(_listed(formula, inputs), work_wires, oracle, **_accepted(options, build, method))
+
+
+def _listed(formula: Formula, inputs: Any) -> tuple[int, ...]:
+    """Return the bits for a `NandGraph`. Beside an oracle they give only its size."""
+    ones = Bands() if callable(inputs) else true_variables(formula, inputs)
+    return tuple(ones.listed(formula.num_leaves).tolist())
+
+
+def _accepted(options: dict[str, Any], build: Callable[..., Any], method: str) -> dict[str, Any]:
+    for name, value in options.items():
         if name not in inspect.signature(build).parameters:
-            raise ValueError(f"{name} has no meaning for {method}, got {name}={size!r}")
-    return build(bits, work_wires, **sizes)
+            raise ValueError(f"{name} has no meaning for {method}, got {name}={value!r}")
+    return options

@@ -1,5 +1,6 @@
 """A short walk whose step sizes are trained for the answer."""
 
+from abc import ABC
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,18 +9,20 @@ import pennylane as qp
 
 from pl_nand.arguments import Array, Tensor, integer, real, real_array
 from pl_nand.files import PathLike, load_document, save_document
+from pl_nand.formulas.boolean.formula import Formula
 from pl_nand.formulas.oracles.bits import BitsLike
-from pl_nand.formulas.readouts.readout import ReadOut
+from pl_nand.formulas.readouts.readout import QUERIES_PER_EVOLUTION, Oracle, ReadOut, querying
 from pl_nand.formulas.runway.graph import NandGraph, runway_arc
 from pl_nand.formulas.runway.nand_walk import NandWalk, read_mask
 from pl_nand.formulas.runway.wave_packet import WavePacket
+from pl_nand.formulas.span.evaluator import FormulaEvaluator
 from pl_nand.templates.inputs import WiresLike
 
 MAX_DEPTH = 4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Evaluator:
+class Evaluator(ABC):
     """What `train_evaluator` found. Pass it to `evaluate` as the method.
 
     The answer is read from one wire, the runway's top bit, so noise favours neither value.
@@ -41,6 +44,15 @@ class Evaluator:
     margin: float
 
     @property
+    def formula(self) -> Formula:
+        """The formula that it serves."""
+        return Formula.balanced(self.depth)
+
+    @property
+    def queries(self) -> int:
+        return QUERIES_PER_EVOLUTION * int(self.mask[:, -1].sum())
+
+    @property
     def num_wires(self) -> int:
         """The number of wires of its circuit."""
         return self._graph([0] * 2**self.depth).num_wires
@@ -54,7 +66,7 @@ class Evaluator:
         return qp.expval(qp.Projector([1], wires=wire))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Evaluator) and self._to_fields() == other._to_fields()
+        return isinstance(other, type(self)) and self._to_fields() == other._to_fields()
 
     def __repr__(self) -> str:
         return f"<Evaluator: depth {self.depth}, {len(self.steps)} steps, margin {self.margin:.3f}>"
@@ -64,15 +76,17 @@ class Evaluator:
         save_document(path, "Evaluator", self._to_fields())
 
     @classmethod
-    def load(cls, path: PathLike) -> "Evaluator":
-        """Read what `save` wrote. No code in the file is run."""
+    def load(cls, path: PathLike) -> Any:
+        """Read what `save` wrote, for a depth or for a formula. No code in the file is run."""
         return load_document(path, "Evaluator", cls._from_fields)
 
     def _to_fields(self) -> dict[str, Any]:
         return {**vars(self), "steps": self.steps.tolist(), "mask": self.mask.tolist()}
 
     @classmethod
-    def _from_fields(cls, fields: dict[str, Any]) -> "Evaluator":
+    def _from_fields(cls, fields: dict[str, Any]) -> Any:
+        if "formula" in fields:
+            return FormulaEvaluator._from_fields(fields)
         steps, runway = real_array("steps", fields["steps"]), integer("runway", fields["runway"], 3)
         if steps.ndim != 2 or steps.shape[1] != 6:
             raise ValueError(f"steps must have 6 columns, got shape {steps.shape}")
@@ -93,12 +107,21 @@ class Evaluator:
             )
         return graph
 
-    def _read_out(self, bits: BitsLike, work_wires: WiresLike, steps: Tensor = None) -> ReadOut:
+    def _read_out(
+        self,
+        bits: BitsLike,
+        work_wires: WiresLike,
+        steps: Tensor = None,
+        oracle: Oracle | None = None,
+    ) -> ReadOut:
         graph = self._graph(bits)
         wires, steps = range(graph.num_wires), self.steps if steps is None else steps
         operations = [
             WavePacket(self.packet, graph, wires, work_wires=work_wires),
-            NandWalk(steps, graph, wires, mask=self.mask, work_wires=work_wires),
+            NandWalk(steps, graph, wires, mask=self.mask, **querying(oracle, work_wires)),
         ]
         measured = [wires[-runway_arc(graph).num_bits]]
-        return ReadOut(operations, measured, np.array([False, True]), int(self.mask[:, -1].sum()))
+        return ReadOut(operations, measured, np.array([False, True]), self.queries)
+
+
+Evaluator.register(FormulaEvaluator)

@@ -2,11 +2,15 @@
 
 import warnings
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
 from pl_nand.arguments import Array, integer, real
+from pl_nand.formulas.boolean.formula import Formula, checked_formula
 from pl_nand.formulas.evaluator import MAX_DEPTH, Evaluator
+from pl_nand.formulas.span.evaluator import FormulaEvaluator
+from pl_nand.formulas.span.training import train_formula
 from pl_nand.formulas.walks import Walks
 from pl_nand.progress import ProgressBar
 
@@ -15,41 +19,71 @@ _PRUNING_TRIES = 10
 
 
 def train_evaluator(
-    depth: int,
-    num_steps: int,
+    depth: int | None = None,
+    num_steps: int | None = None,
     *,
+    formula: Formula | None = None,
     runway: int = 4,
     packet: int = 1,
     min_margin: float | None = None,
     seed: int = 0,
     restarts: int = 6,
-) -> Evaluator:
-    """Train one set of step sizes that evaluates every formula of a depth.
+) -> Any:
+    """Train one set of angles that evaluates a formula on every input, and return an `Evaluator`.
 
-    Gradients on the walk's small matrices lower the worst chance of a wrong answer over all
-    distinct inputs. After Ctrl-C the best evaluator so far is returned.
+    Gradients on small matrices lower the worst chance of a wrong answer. With ``formula`` the walk
+    is a `FormulaWalk`, which needs the fewest queries. With ``depth`` it is the paper's `NandWalk`.
+    After Ctrl-C the best evaluator so far is returned.
 
     Args:
-        depth: From 1 to 4. Depth 5 has 26,796 distinct inputs.
-        num_steps: The layers of the walk. Each holds at most one oracle evolution.
-        runway: The number of nodes on the loop.
-        packet: The length of the wave packet.
-        min_margin: If given, parts of the walk are left out to save CNOTs, for as long as
-            retraining keeps this margin.
+        depth: That of a balanced formula, from 1 to 4. Depth 5 has 26,796 distinct inputs.
+        num_steps: With ``formula``, the queries. With ``depth``, the layers of the walk, each with
+            at most one oracle evolution.
+        formula: A `Formula` of up to 16 variables.
+        runway: With ``depth``, the number of nodes on the loop.
+        packet: With ``depth``, the length of the wave packet.
+        min_margin: A lower margin gives a warning. With ``depth``, parts of the walk are left out
+            to save CNOTs, for as long as retraining keeps this margin.
         seed: Chooses the starting points.
         restarts: Further starting points. The search ends early at a margin of 0.99.
 
     Example:
-        >>> evaluator = nand.train_evaluator(depth=1, num_steps=3)
+        >>> evaluator = nand.train_evaluator(formula=nand.Formula("a ^ b"), num_steps=1)
         >>> [nand.evaluate(bits, method=evaluator).value for bits in ("00", "01", "10", "11")]
-        [1, 1, 1, 0]
+        [0, 1, 1, 0]
     """
-    depth, num_steps = integer("depth", depth, 1, MAX_DEPTH), integer("num_steps", num_steps, 1)
-    runway, packet = integer("runway", runway, 3), integer("packet", packet, 1)
-    rng = np.random.default_rng(integer("seed", seed, 0))
+    if (depth is None) == (formula is None):
+        raise TypeError(f"give depth or formula=, got {'neither' if depth is None else 'both'}")
+    num_steps, seed = integer("num_steps", num_steps, 1), integer("seed", seed, 0)
     restarts = integer("restarts", restarts, 0)
     if min_margin is not None and not 0 < real("min_margin", min_margin) < 1:
         raise ValueError(f"min_margin must be between 0 and 1, got {min_margin}")
+
+    best: Evaluator | FormulaEvaluator
+    if formula is None:
+        sizes = integer("runway", runway, 3), integer("packet", packet, 1)
+        depth = integer("depth", depth, 1, MAX_DEPTH)
+        best = _train_on_runway(depth, num_steps, *sizes, min_margin, seed, restarts)
+    elif (runway, packet) != (4, 1):
+        raise ValueError(f"a formula's walk has no runway and no packet, got {runway} and {packet}")
+    else:
+        best = train_formula(checked_formula(formula), num_steps, seed, restarts)
+    if min_margin is not None and best.margin < min_margin:
+        message = f"training reached a margin of {best.margin:.3f}, below min_margin={min_margin}"
+        warnings.warn(f"{message}; raise num_steps or restarts", stacklevel=2)
+    return best
+
+
+def _train_on_runway(
+    depth: int,
+    num_steps: int,
+    runway: int,
+    packet: int,
+    min_margin: float | None,
+    seed: int,
+    restarts: int,
+) -> Evaluator:
+    rng = np.random.default_rng(seed)
     steps = np.full((num_steps, 6), 0.8)
     walks = Walks(Evaluator(depth, steps, steps > 0, runway, packet, margin=0.0))
     best = walks.evaluator(steps, steps > 0)
@@ -65,9 +99,6 @@ def train_evaluator(
         while min_margin is not None and (leaner := _without_one_part(walks, best, min_margin)):
             best = _without_idle_parts(walks, leaner)
             bar.update(1, f"{best.mask.sum()} parts, margin {best.margin:.3f}")
-    if min_margin is not None and best.margin < min_margin:
-        message = f"training reached a margin of {best.margin:.3f}, below min_margin={min_margin}"
-        warnings.warn(f"{message}; raise num_steps or restarts", stacklevel=2)
     return best
 
 

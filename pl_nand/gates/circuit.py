@@ -47,6 +47,8 @@ class Query(NamedTuple):
     """A call of the template's own bit oracle, on the address and then the target."""
 
     qubits: tuple[int, ...]
+    controls: tuple[Control, ...] = ()
+    passive: bool = False
 
 
 class Rotation(NamedTuple):
@@ -70,22 +72,29 @@ Gate: TypeAlias = Fixed | Query | Rotation
 
 @dataclass(frozen=True)
 class Circuit:
-    """``frame``, then ``core`` several times, then the inverse of ``frame``.
+    """``frame``, ``head``, then ``core`` several times, ``tail``, and the inverse of ``frame``.
 
-    With the active rotations taken out, ``core`` must leave every node as it is. The circuit uses
-    the first ``num_ancillas`` work wires itself; the ladder gets the rest.
+    With the active gates taken out, what the frame holds must leave every node as it is. The
+    circuit uses the first ``num_ancillas`` work wires itself; the ladder gets the rest. Each repeat
+    takes its parameters ``stride`` places after the last one's.
     """
 
     core: Sequence[Gate]
     frame: Sequence[Gate] = ()
     repeats: int = 1
     num_ancillas: int = 0
+    head: Sequence[Gate] = ()
+    tail: Sequence[Gate] = ()
+    stride: int = 0
 
     def inverted(self) -> "Circuit":
-        return replace(self, core=inverse(self.core))
+        core = inverse(shifted(self.core, self.stride * (self.repeats - 1)))
+        head, tail = inverse(self.tail), inverse(self.head)
+        return replace(self, head=head, core=core, tail=tail, stride=-self.stride)
 
     def controlled(self, controls: Sequence[Control]) -> "Circuit":
-        return replace(self, core=controlled(self.core, controls))
+        head, core, tail = (controlled(g, controls) for g in (self.head, self.core, self.tail))
+        return replace(self, head=head, core=core, tail=tail)
 
 
 def rotation(
@@ -139,11 +148,21 @@ def inverse(gates: Sequence[Gate]) -> list[Gate]:
     ]
 
 
+def shifted(gates: Sequence[Gate], count: int) -> Sequence[Gate]:
+    """Return the gates with their parameters ``count`` places later."""
+    return [
+        gate._replace(angles=tuple(angle.after(count) for angle in gate.angles))
+        if count and isinstance(gate, Rotation)
+        else gate
+        for gate in gates
+    ]
+
+
 def controlled(gates: Iterable[Gate], controls: Sequence[Control]) -> list[Gate]:
-    """Add controls to the active rotations. All other gates cancel where the controls fail."""
+    """Add controls to the active rotations and queries. All else cancels where those fail."""
     return [
         gate._replace(controls=(*controls, *gate.controls))
-        if isinstance(gate, Rotation) and not gate.passive
+        if controls and not isinstance(gate, Fixed) and not gate.passive
         else gate
         for gate in gates
     ]
@@ -151,7 +170,7 @@ def controlled(gates: Iterable[Gate], controls: Sequence[Control]) -> list[Gate]
 
 def conjugate(outer: Iterable[Gate], inner: Iterable[Gate]) -> list[Gate]:
     """Return ``outer``, ``inner`` and the inverse of ``outer``, which becomes passive."""
-    frame = [g._replace(passive=True) if isinstance(g, Rotation) else g for g in outer]
+    frame = [gate if isinstance(gate, Fixed) else gate._replace(passive=True) for gate in outer]
     return [*frame, *inner, *inverse(frame)]
 
 
@@ -193,6 +212,6 @@ def cancel_pairs(gates: Iterable[Gate], *, keep_cnots: bool = False) -> list[Gat
 
 def _undoes(gate: Gate, earlier: Gate | None) -> bool:
     if isinstance(gate, Rotation):
-        alike = isinstance(earlier, Rotation) and earlier.axis == gate.axis
+        alike = isinstance(earlier, Rotation) and earlier[:2] == gate[:2]
         return alike and not any(a.terms for a in gate.angles) and inverse([gate])[0] == earlier
     return isinstance(gate, Fixed) and gate == earlier

@@ -20,6 +20,11 @@ def sum_to_one(control: int, target: int) -> list[Gate]:
     return conjugate([rotation("Y", target, -np.pi / 4)], [cnot(control, target)])
 
 
+def controlled_hadamard(control: int, target: int) -> list[Gate]:
+    """Apply a Hadamard gate where the control is 1, with one CNOT."""
+    return conjugate([rotation("Y", target, np.pi / 4)], [cnot(control, target)])
+
+
 def signed_swap(control: int, left: int, right: int, *, negated: int) -> list[Gate]:
     """Swap two qubits where the control is 1, with four CNOTs.
 

@@ -1,5 +1,6 @@
 """A circuit made ready for a number of work wires."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 
@@ -12,23 +13,30 @@ class Program:
     """The CNOT count of a circuit, and its final gates once someone asks for them.
 
     With work wires, all gates are CNOTs and one-qubit gates. Without any, controlled rotations
-    stay whole, for simulators that apply them natively; they lower to the same count.
+    stay whole, for simulators that apply them natively; they lower to the same count. That
+    leaves out the CNOTs within a user's oracle.
     """
 
     def __init__(self, circuit: Circuit, work: range):
         ladder_qubits = work[circuit.num_ancillas :]
         self._frame = _frame_ladder(tuple(circuit.frame), ladder_qubits)
-        self._core = Ladder(cancel_pairs(circuit.core), ladder_qubits)
+        self._head, self._core, self._tail = (
+            Ladder(cancel_pairs(gates), ladder_qubits)
+            for gates in (circuit.head, circuit.core, circuit.tail)
+        )
         self._native = not work
-        self.repeats = circuit.repeats
-        self.cnots = 2 * self._frame.cnots + self.repeats * self._core.cnots
-        self.has_queries = any(isinstance(gate, Query) for gate in circuit.core)
+        self.repeats, self.stride = circuit.repeats, circuit.stride
+        once = 2 * self._frame.cnots + self._head.cnots + self._tail.cnots
+        self.cnots = once + self.repeats * self._core.cnots
+        self.queries = Counter(g for g in (*circuit.head, *circuit.tail) if isinstance(g, Query))
+        for query in (gate for gate in circuit.core if isinstance(gate, Query)):
+            self.queries[query] += self.repeats
 
     @cached_property
     def sections(self) -> tuple[Sequence[Gate], Sequence[Gate], Sequence[Gate]]:
         """The gates before the repeats, of one repeat, and after them."""
-        frame = self._lower(self._frame)
-        return frame, self._lower(self._core), inverse(frame)
+        frame, head, tail = map(self._lower, (self._frame, self._head, self._tail))
+        return frame + head, self._lower(self._core) if self.repeats else [], tail + inverse(frame)
 
     def _lower(self, ladder: Ladder) -> list[Gate]:
         gates: list[Gate] = []

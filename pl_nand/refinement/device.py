@@ -18,7 +18,7 @@ class BudgetSpent(Exception):
 
 
 class Device:
-    """All that the package knows of a PennyLane device. Every circuit goes through its `qnode`.
+    """All that the package knows of a PennyLane device. Every circuit goes through it.
 
     Attributes:
         shots: Per circuit: those asked for, or else the device's own. None if it is exact.
@@ -54,6 +54,11 @@ class Device:
 
     def qnode(self, function: Callable[..., Any], diff_method: str | None = None) -> Any:
         return qp.QNode(function, self._device, diff_method=diff_method, shots=self.shots)
+
+    def run(self, circuits: Sequence[tuple[Sequence[Any], Any]]) -> Sequence[Any]:
+        """Send pairs of operations and a measurement as one batch, without gradients."""
+        tapes = [qp.tape.QuantumScript(ops, [m], self.shots) for ops, m in circuits]
+        return list(qp.execute(tapes, self._device, diff_method=None, interface=None, cache=False))
 
     def _count(self, num_circuits: int) -> None:
         if num_circuits > self.circuits_left:

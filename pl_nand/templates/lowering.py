@@ -6,7 +6,7 @@ from typing import Any
 import pennylane as qp
 
 from pl_nand.templates.hooks.capture import untraced
-from pl_nand.templates.operations import Operator
+from pl_nand.templates.operations import ControlledRotation, Operator
 from pl_nand.templates.template import Template, recipe_of
 
 _ONE_QUBIT_GATES = {"Hadamard", "PauliX", "PauliY", "PauliZ", "RX", "RY", "RZ", "PhaseShift"}
@@ -16,14 +16,16 @@ def count_cnots(op: Operator) -> int:
     """Return the number of CNOTs in ``op`` once it is lowered to CNOTs and one-qubit gates.
 
     A template is counted from its structure, without building its gates, so any size is quick.
-    Any other operation, and a template with your own oracle, is lowered and counted.
+    Any other operation, and one call of your own oracle, is lowered and counted.
 
     Example:
         >>> nand.count_cnots(nand.EdgeEvolution(0.5, (0, 1), wires=range(3)))
         4
     """
-    if isinstance(op, Template) and not (program := recipe_of(op).program).has_queries:
-        return program.cnots
+    if isinstance(op, Template):
+        return recipe_of(op).program.cnots + _oracle_cnots(op)
+    if isinstance(op, ControlledRotation):
+        return op.cnots
     if _is_elementary(op):
         return int(op.name == "CNOT")
     with untraced():
@@ -57,6 +59,28 @@ def lowered(op: Operator) -> list[Operator]:
         return [op]
     with untraced():
         return [gate for part in op.decomposition() for gate in lowered(part)]
+
+
+def opened(op: Operator) -> list[Operator]:
+    """Return ``op`` without templates, for a device alone: equal gates are one object."""
+    if isinstance(op, Template):
+        gates = recipe_of(op).operations(op.data, op.wires, share=True)
+        if not recipe_of(op).program.queries:
+            return gates
+    elif _holds_template(op):
+        with untraced():
+            gates = op.decomposition()
+    else:
+        return [op]
+    return [gate for part in gates for gate in opened(part)]
+
+
+def _oracle_cnots(op: Template) -> int:
+    recipe = recipe_of(op)
+    if not recipe.program.queries:
+        return 0
+    build = recipe.builder(op.data, op.wires).operations
+    return sum(n * sum(map(count_cnots, build([q]))) for q, n in recipe.program.queries.items())
 
 
 def _without_templates(op: Operator) -> list[Operator]:

@@ -1,6 +1,7 @@
 """From gates to PennyLane's operations."""
 
 import copy
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -20,7 +21,7 @@ from pl_nand.gates.circuit import (
     x,
 )
 from pl_nand.gates.circuit import step as step_angle
-from pl_nand.gates.multiplexor import expand
+from pl_nand.gates.multiplexor import expand, expansion_cnots
 from pl_nand.templates.hooks.capture import bind_controlled, capturing, recapture, untraced
 
 Operator: TypeAlias = Any
@@ -31,29 +32,56 @@ _AXES = {kind: axis for axis, kind in _ROTATIONS.items()}
 _MAX_DENSE_WIRES = 7
 
 
-def to_operations(
-    gates: Iterable[Gate],
-    parameters: Sequence[Tensor],
-    wires: Sequence[Hashable],
-    oracle: Callable[..., Any] | None = None,
-) -> list[Operator]:
-    """Return the gates as operations, unqueued, with qubit ``k`` on ``wires[k]``.
+class Builder:
+    """Turns gates into operations, unqueued, with qubit ``k`` on ``wires[k]``.
 
-    Equal gates are copies of one object, which is quicker than making each. They must not be the
-    same object, since some of PennyLane's transforms find a gate by its identity.
+    Equal gates are copies of one object, which is quicker than making each. Some of PennyLane's
+    transforms find a gate by its identity, so only a circuit that goes straight to a device may
+    ``share`` the object itself.
     """
-    built: dict[Gate, Operator] = {}
-    operations = []
-    with untraced():
-        for gate in gates:
-            if isinstance(gate, Query):
-                *address, target = (wires[qubit] for qubit in gate.qubits)
-                operations += qp.tape.make_qscript(oracle)([target, *address]).operations
-            elif (first := built.get(gate)) is not None:
-                operations.append(copy.copy(first))
-            else:
-                operations.append(built.setdefault(gate, _build(gate, parameters, wires)))
-    return operations
+
+    def __init__(
+        self,
+        parameters: Sequence[Tensor],
+        wires: Sequence[Hashable],
+        oracle: Callable[..., Any] | None = None,
+        *,
+        share: bool = False,
+    ):
+        self._parameters, self._wires, self._oracle = parameters, wires, oracle
+        self._again: Callable[[Operator], Operator] = (lambda op: op) if share else copy.copy
+        self._constant: dict[Gate, Operator] = {}
+        self._by_offset: defaultdict[int, dict[Gate, Operator]] = defaultdict(dict)
+
+    def operations(self, gates: Iterable[Gate], offset: int = 0) -> list[Operator]:
+        """Return the operations, with the parameters taken ``offset`` places later."""
+        operations, varying = [], self._by_offset[offset]
+        with untraced():
+            for gate in gates:
+                if (first := self._constant.get(gate, varying.get(gate))) is not None:
+                    operations.append(self._again(first))
+                elif isinstance(gate, Query):
+                    operations += self._query(gate)
+                else:
+                    varies = isinstance(gate, Rotation) and gate.angles[0].terms
+                    operations.append(self._build(gate, offset))
+                    (varying if varies else self._constant)[gate] = operations[-1]
+        return operations
+
+    def _build(self, gate: Fixed | Rotation, offset: int) -> Operator:
+        if isinstance(gate, Fixed):
+            return _FIXED[gate.name](wires=[self._wires[qubit] for qubit in gate.qubits])
+        angle = _evaluate(gate.angles[0].after(offset), self._parameters)
+        base = _ROTATIONS[gate.axis](angle, wires=[self._wires[gate.target]])
+        return ControlledRotation(base, *self._controls(gate)) if gate.controls else base
+
+    def _query(self, gate: Query) -> list[Operator]:
+        *address, target = (self._wires[qubit] for qubit in gate.qubits)
+        operations = qp.tape.make_qscript(self._oracle)([target, *address]).operations
+        return [qp.ctrl(op, *self._controls(gate)) if gate.controls else op for op in operations]
+
+    def _controls(self, gate: Query | Rotation) -> tuple[list[Hashable], list[int]]:
+        return [self._wires[qubit] for qubit, _ in gate.controls], [v for _, v in gate.controls]
 
 
 def queue(operations: list[Operator]) -> list[Operator]:
@@ -94,6 +122,12 @@ class ControlledRotation(qp.ops.ControlledOp):
         whole = qp.math.reshape(blocks, (*base.shape[:-2], 2 * size, 2 * size)) + elsewhere
         return qp.math.expand_matrix(whole, self.wires, wire_order or self.wires)
 
+    @property
+    def cnots(self) -> int:
+        """The CNOTs in its decomposition."""
+        unknown_angle = rotation(_AXES[type(self.base)], 0, step_angle(0))
+        return expansion_cnots(unknown_angle, len(self.control_wires))
+
     def decomposition(self) -> list[Operator]:
         return queue(lower_rotation(type(self.base), self.data[0], self.wires, self.control_values))
 
@@ -112,19 +146,8 @@ def lower_rotation(
     negations = [x(qubit) for qubit, value in enumerate(values) if not value]
     controls = [(qubit, 1) for qubit in range(len(values))]
     gates = expand(rotation(_AXES[kind], len(values), step_angle(0, -0.5), controls))
-    return to_operations(conjugate(negations, cancel_pairs(gates, keep_cnots=True)), [angle], wires)
-
-
-def _build(
-    gate: Fixed | Rotation, parameters: Sequence[Tensor], wires: Sequence[Hashable]
-) -> Operator:
-    if isinstance(gate, Fixed):
-        return _FIXED[gate.name](wires=[wires[qubit] for qubit in gate.qubits])
-    base = _ROTATIONS[gate.axis](_evaluate(gate.angles[0], parameters), wires=[wires[gate.target]])
-    if not gate.controls:
-        return base
-    qubits, values = zip(*gate.controls, strict=True)
-    return ControlledRotation(base, [wires[qubit] for qubit in qubits], values)
+    gates = conjugate(negations, cancel_pairs(gates, keep_cnots=True))
+    return Builder([angle], wires).operations(gates)
 
 
 def _evaluate(angle: Angle, parameters: Sequence[Tensor]) -> Tensor:

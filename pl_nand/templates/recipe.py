@@ -1,6 +1,5 @@
 """A template without the values of its angles and the labels of its wires."""
 
-import copy
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -11,7 +10,7 @@ import numpy as np
 from pl_nand.arguments import Tensor
 from pl_nand.gates.program import Program, cheapest_program
 from pl_nand.templates.hooks.capture import untraced
-from pl_nand.templates.operations import Operator, to_operations
+from pl_nand.templates.operations import Builder, Operator
 
 
 @dataclass(frozen=True)
@@ -72,23 +71,29 @@ class Recipe:
     def controlled(self, num_controls: int) -> "Recipe":
         return replace(self, num_controls=self.num_controls + num_controls)
 
-    def sections(self, params: Sequence[Tensor], wires: Sequence[Hashable]) -> list[list[Operator]]:
-        """Return the operations before the repeats, of one repeat, and after them.
-
-        ``wires`` are the controls, the template's own, then the work wires.
-        """
+    def builder(
+        self, params: Sequence[Tensor], wires: Sequence[Hashable], *, share: bool = False
+    ) -> Builder:
+        """Return a builder for ``wires``: the controls, the template's own, then the work wires."""
         labels, end = list(wires), self.num_controls + self.num_wires
         by_qubit = [*labels[self.num_controls : end][::-1], *labels[end:]]
         by_qubit += labels[: self.num_controls]
-        entries = self.blank._entries(params)
         oracle = next((v.function for _, v in self.settings if isinstance(v, OwnOracle)), None)
-        return [to_operations(gates, entries, by_qubit, oracle) for gates in self.program.sections]
+        return Builder(self.blank._entries(params), by_qubit, oracle, share=share)
 
-    def operations(self, params: Sequence[Tensor], wires: Sequence[Hashable]) -> list[Operator]:
-        before, core, after = self.sections(params, wires)
-        with untraced():
-            further = [copy.copy(op) for _ in range(self.program.repeats - 1) for op in core]
-        return [*before, *core, *further, *after]
+    def sections(self, params: Sequence[Tensor], wires: Sequence[Hashable]) -> list[list[Operator]]:
+        """Return the operations before the repeats, of the first repeat, and after them."""
+        return list(map(self.builder(params, wires).operations, self.program.sections))
+
+    def operations(
+        self, params: Sequence[Tensor], wires: Sequence[Hashable], *, share: bool = False
+    ) -> list[Operator]:
+        program, build = self.program, self.builder(params, wires, share=share).operations
+        before, core, after = program.sections
+        operations = build(before)
+        for repeat in range(program.repeats):
+            operations += build(core, repeat * program.stride)
+        return operations + build(after)
 
 
 @lru_cache(maxsize=256)

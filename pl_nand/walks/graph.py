@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import fields
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -10,12 +9,10 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from pl_nand.arguments import Array
+from pl_nand.files import Savable
 from pl_nand.walks.catalogue import Catalogue
 
 MAX_LISTED_WIRES = 24
-
-GRAPHS: dict[str, type["Graph"]] = {}
-"""Every kind of graph, by the name that saved files give it."""
 
 
 class Profile(NamedTuple):
@@ -30,15 +27,12 @@ class Profile(NamedTuple):
     downward: bool = False
 
 
-class Graph(ABC):
+class Graph(Savable, ABC):
     """An immutable, hashable graph whose nodes are encoded as basis states.
 
     Making one is cheap at any size. Whatever lists all nodes is limited to 24 wires.
     Subclasses are frozen dataclasses whose fields are their constructor's keywords.
     """
-
-    def __init_subclass__(cls) -> None:
-        GRAPHS[cls.__name__] = cls
 
     @property
     @abstractmethod
@@ -84,10 +78,6 @@ class Graph(ABC):
     def profile(self) -> Profile:
         """Return the axis that `plot.spacetime` draws against the time."""
         return Profile("node", np.arange(len(self.nodes)))
-
-    def keywords(self) -> dict[str, Any]:
-        """Return the constructor's arguments, as a saved file holds them."""
-        return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
 
     def count_nodes(self) -> int:
         """Return the number of nodes, without listing them."""

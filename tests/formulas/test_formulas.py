@@ -145,7 +145,10 @@ def test_ctrl_c_keeps_the_best_evaluator(monkeypatch):
     ("call", "message"),
     [
         (lambda: nand.evaluate([0] * 2**11), "limit for scattering is 1024 bits"),
-        (lambda: nand.evaluate("01", method="grover"), "method must be one of 'scattering'"),
+        (
+            lambda: nand.evaluate("01", method="grover"),
+            "method must be one of 'span', 'scattering'",
+        ),
         (lambda: nand.evaluate("01", method="reflections", step=1), "step has no meaning"),
         (lambda: nand.evaluate("01", method="reflections", num_steps=6), "power of two"),
         (lambda: nand.evaluate("01", method="phase_estimation", runway=7), "must be even"),

@@ -6,7 +6,7 @@ import pytest
 
 from pl_nand.gates.circuit import Angle, Circuit, Rotation, cnot, h
 from pl_nand.gates.program import Program
-from pl_nand.templates.operations import to_operations
+from pl_nand.templates.operations import Builder
 from tests.references import gate_matrix, lowered_cnots
 
 SIZE = 6
@@ -55,7 +55,7 @@ def test_lowering_keeps_the_unitary_and_the_count(seed):
             Program(Circuit(gates), range(SIZE, SIZE + num_work)),
             range(SIZE + num_work),
         )
-        op = Listed(to_operations(program.sections[1], [], labels), labels)
+        op = Listed(Builder([], labels).operations(program.sections[1]), labels)
         np.testing.assert_allclose(gate_matrix(op, wires), expected, atol=1e-12)
         assert lowered_cnots(op) == program.cnots
         counts.append(program.cnots)

@@ -2,13 +2,13 @@
 
 import itertools
 import reprlib
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from pl_nand.arguments import integer
+from pl_nand.arguments import Array, integer
 from pl_nand.formulas.oracles.text import bit_fields
 
 BitsLike: TypeAlias = Any
@@ -17,25 +17,37 @@ BitsLike: TypeAlias = Any
 
 def read_bits(bits: BitsLike) -> tuple[int, ...]:
     """Return the bits of a string, sequence or array. Their number must be a power of two."""
-    if isinstance(bits, str):
-        values: list[Any] = bit_fields(bits)
-    elif not isinstance(bits, Iterable) or isinstance(bits, bytes | Mapping | Set):
-        raise TypeError(f"bits must be a string or a sequence of 0s and 1s, got {bits!r:.40}")
-    elif len(shape := tuple(getattr(bits, "shape", [None]))) != 1:
-        raise ValueError(f"bits must have one dimension, got shape {shape}")
-    else:
-        values = bits.tolist() if hasattr(bits, "tolist") else list(bits)
+    values = checked_bits(bit_entries(bits))
+    _check_length(len(values))
+    return values
 
-    for position, value in enumerate(values):
-        if hasattr(value, "__len__") and not isinstance(value, str) and np.ndim(value) > 0:
+
+def bit_entries(bits: BitsLike) -> list[Any]:
+    """Return what stands in each bit's place."""
+    if isinstance(bits, str):
+        return bit_fields(bits)
+    if not isinstance(bits, Iterable) or isinstance(bits, bytes | Mapping | Set):
+        raise TypeError(f"bits must be a string or a sequence of 0s and 1s, got {bits!r:.40}")
+    if len(shape := tuple(getattr(bits, "shape", [None]))) != 1:
+        raise ValueError(f"bits must have one dimension, got shape {shape}")
+    return list(bits.tolist() if hasattr(bits, "tolist") else bits)
+
+
+def checked_bits(entries: Sequence[Any], names: Sequence[str] = ()) -> tuple[int, ...]:
+    """Return the entries as 0s and 1s. An error names the variable, if ``names`` are given."""
+    for position, value in enumerate(entries):
+        nested = hasattr(value, "__len__") and not isinstance(value, str) and np.ndim(value) > 0
+        if not nested and value in (0, 1, "0", "1"):
+            continue
+        if names:
+            raise ValueError(f"{names[position]!r} must be 0 or 1, got {reprlib.repr(value)}")
+        if nested:
             raise ValueError(
                 f"bits must be flat, got {reprlib.repr(value)} at position {position}; "
                 "an oracle takes runs of ones as Bands((start, stop), ...)"
             )
-        if value not in (0, 1, "0", "1"):
-            raise ValueError(f"bits must be 0 or 1, got {value!r} at position {position} (from 0)")
-    _check_length(len(values))
-    return tuple(int(value in (1, "1")) for value in values)
+        raise ValueError(f"bits must be 0 or 1, got {value!r} at position {position} (from 0)")
+    return tuple([int(value in (1, "1")) for value in entries])
 
 
 def _check_length(length: int) -> None:
@@ -84,12 +96,18 @@ class Bands:
     def __repr__(self) -> str:
         return f"Bands({', '.join(map(str, self.bands))})"
 
+    def listed(self, length: int) -> Array:
+        """Return the first ``length`` bits."""
+        changes = np.zeros(length + 1, dtype=int)
+        changes[np.minimum(np.array(self.bands, dtype=int).ravel(), length)] = 1
+        return np.asarray(np.cumsum(changes[:-1]) % 2)
 
-def bands_of(bits: Iterable[int]) -> Bands:
+
+def bands_of(bits: Sequence[int] | Array) -> Bands:
     """Return the runs of ones in ``bits``."""
-    padded = itertools.chain([0], bits, [0])
-    changes = [k for k, (left, right) in enumerate(itertools.pairwise(padded)) if left != right]
-    return Bands(*zip(changes[::2], changes[1::2], strict=True))
+    changes, bands = np.flatnonzero(np.diff(bits, prepend=0, append=0)).tolist(), Bands()
+    object.__setattr__(bands, "bands", tuple(zip(changes[::2], changes[1::2], strict=True)))
+    return bands
 
 
 def addressed_bands(bits: BitsLike | Bands, num_address_bits: int) -> Bands:

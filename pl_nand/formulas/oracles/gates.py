@@ -3,7 +3,6 @@
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import Any
 
 import numpy as np
 
@@ -15,11 +14,11 @@ from pl_nand.gates.circuit import (
     Query,
     Rotation,
     conjugate,
-    flip,
     h,
     phase,
     rotation,
 )
+from pl_nand.gates.diagonal import diagonal
 
 MAX_MULTIPLEXED_BITS = 20
 
@@ -34,17 +33,26 @@ def multiplexed_rotation(
     bands: Bands, target: int, address: Sequence[int], angle: Angle
 ) -> list[Gate]:
     """Do the same by one multiplexor."""
-    angles = tuple(angle if bit else Angle() for bit in _bits(bands, len(address)))
+    choices = (Angle(), angle)
+    angles = tuple(choices[bit] for bit in bands.listed(2 ** len(address)).tolist())
     return [Rotation("X", target, angles, selectors=tuple(address[::-1]))]
 
 
 def bit_oracles(bands: Bands, target: int, address: Sequence[int]) -> Iterator[list[Gate]]:
     """Yield circuits that flip the target at the marked addresses, top bit first."""
-    blocks = _blocks(bands, address)
-    yield [gate for controls, _ in blocks for gate in flip(target, controls)]
+    for signs in sign_oracles(bands, address, [(target, 1)]):
+        yield conjugate([h(target)], signs)
+
+
+def sign_oracles(
+    bands: Bands, address: Sequence[int], flag: Sequence[Control]
+) -> Iterator[list[Gate]]:
+    """Yield circuits that negate the marked addresses, top bit first, where any flag is 1."""
+    if not _is_scattered(bands, len(address)):
+        yield [g for block, _ in _blocks(bands, address) for g in phase(np.pi, [*block, *flag])]
     if worth_multiplexing(bands, len(address)):
-        phases = np.outer(_bits(bands, len(address)), [0, np.pi]).ravel()
-        yield conjugate([h(target)], _diagonal(phases, [target, *address[::-1]]))
+        phases = np.outer(bands.listed(2 ** len(address)), [0] * len(flag) + [np.pi]).ravel()
+        yield diagonal(phases, [*(qubit for qubit, _ in flag), *address[::-1]])
 
 
 def queried_rotation(target: int, address: Sequence[int], answer: int, angle: Angle) -> list[Gate]:
@@ -78,23 +86,12 @@ def _blocks(bands: Bands, address: Sequence[int]) -> list[tuple[list[Control], i
 def worth_multiplexing(bands: Bands, num_bits: int) -> bool:
     if num_bits > MAX_MULTIPLEXED_BITS:
         return False
+    if _is_scattered(bands, num_bits):
+        return True
     # No block costs more than 2 * (num_bits + 2)**3 CNOTs, and a multiplexor 2**num_bits.
     return bool(2 * len(_blocks(bands, range(num_bits))) * (num_bits + 2) ** 3 > 2**num_bits)
 
 
-def _bits(bands: Bands, num_bits: int) -> list[int]:
-    bits = [0] * 2**num_bits
-    for start, stop in bands.bands:
-        bits[start:stop] = [1] * (stop - start)
-    return bits
-
-
-def _diagonal(phases: Any, qubits: Sequence[int]) -> list[Gate]:
-    """Multiply each basis state of ``qubits``, lowest first, by ``exp(i * phases[state])``."""
-    gates: list[Gate] = []
-    for position, target in enumerate(qubits):
-        low, high = phases[::2], phases[1::2]
-        angles = tuple(map(Angle, (high - low).tolist()))
-        gates.append(Rotation("Z", target, angles, selectors=tuple(qubits[position + 1 :])))
-        phases = (low + high) / 2
-    return gates + phase(phases.item(), [])
+def _is_scattered(bands: Bands, num_bits: int) -> bool:
+    """Whether the bands are so many that going through them can only lose to a multiplexor."""
+    return num_bits <= MAX_MULTIPLEXED_BITS and len(bands.bands) > max(64, 2**num_bits // 5)

@@ -1,8 +1,11 @@
 """Bits in text, as people type them and as spreadsheets and ``np.savetxt`` write them."""
 
 import re
+import reprlib
+from collections.abc import Collection
 
 _SEPARATORS = re.compile(r"""[\s,;|"'\[\]()\ufeff]+""")
+_NAME_OR_VALUE = re.compile(r"""[^\s,;|"'\[\]()\ufeff]+(?:\[\d+\])*""")
 _NUMBER = re.compile(r"[-+]?(\d+\.\d*|\.\d+|\d+(?=[eE]))([eE][-+]?\d+)?")
 _WORDS = {"true": "1", "false": "0"}
 
@@ -14,6 +17,26 @@ def bit_fields(text: str) -> list[str]:
         del lines[0]
     _check_commas("\n".join(lines))
     return [bit for line in lines for field in fields_of(line) for bit in _bits_of(field)]
+
+
+def named_fields(text: str, names: Collection[str]) -> list[tuple[str, str]]:
+    """Return the pairs in ``a=1 b=0``, or in a table whose header or first column has the names.
+
+    Text in which none of ``names`` stands gives none.
+    """
+    lines = [re.sub("[=:{}]", " ", line.partition("#")[0]) for line in text.splitlines()]
+    rows = [_NAME_OR_VALUE.findall(line) for line in lines]
+    first = next((k for k, row in enumerate(rows) if any(f in names for f in row)), len(rows))
+    fields = [field for row in rows[first:] for field in row]
+    if not fields:
+        return []
+    labels = [field for field in fields if field in names or _is_word(field)]
+    values = [bit for f in fields if not (f in names or _is_word(f)) for bit in _bits_of(f)]
+    if len(labels) != len(values):
+        raise ValueError(
+            f"got {len(values)} values for {len(labels)} names: {reprlib.repr(labels)}"
+        )
+    return list(zip(labels, values, strict=True))
 
 
 def fields_of(line: str) -> list[str]:

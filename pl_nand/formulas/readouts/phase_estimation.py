@@ -9,7 +9,14 @@ import numpy as np
 import pennylane as qp
 
 from pl_nand.arguments import positive
-from pl_nand.formulas.readouts.readout import ReadOut, chosen_size, tail_length, zero_phase_test
+from pl_nand.formulas.readouts.readout import (
+    Oracle,
+    ReadOut,
+    chosen_size,
+    querying,
+    tail_length,
+    zero_phase_test,
+)
 from pl_nand.formulas.runway.graph import NandGraph
 from pl_nand.formulas.runway.nand_walk import NandWalk
 from pl_nand.formulas.runway.wave_packet import WavePacket
@@ -20,6 +27,7 @@ MAX_DEPTH = 7
 def phase_estimation(
     bits: tuple[int, ...],
     work_wires: Any,
+    oracle: Oracle | None,
     *,
     runway: int | None = None,
     num_steps: int | None = None,
@@ -35,5 +43,5 @@ def phase_estimation(
     # edges makes it stand still under the plain layer, which is cheaper to repeat.
     half_step = qp.ctrl(qp.RX(step, wires[-1]), control=wires[0], control_values=0)
     preparation = [WavePacket(runway, graph, wires, work_wires=work_wires), half_step]
-    layer = NandWalk(np.full((1, 6), step), graph, wires)
-    return zero_phase_test(preparation, layer, num_steps, work_wires)
+    layer = NandWalk(np.full((1, 6), step), graph, wires, **querying(oracle, work_wires))
+    return zero_phase_test(preparation, layer, num_steps)

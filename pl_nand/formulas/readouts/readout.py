@@ -1,9 +1,9 @@
 """What all read-outs have in common."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pennylane as qp
@@ -12,6 +12,9 @@ from pl_nand.arguments import Array, integer
 from pl_nand.templates.operations import Operator
 from pl_nand.templates.template import Template, rebuilt
 
+Oracle: TypeAlias = Callable[..., Any]
+
+MAX_WIRES = 24
 QUERIES_PER_EVOLUTION = 2
 """An oracle evolution is worth two calls of the bit oracle, as in the paper."""
 
@@ -24,18 +27,29 @@ class ReadOut:
         operations: The circuit.
         measured: The wires to measure.
         reads_one: For each outcome on those wires, whether it says that the formula is true.
-        num_evolutions: The oracle evolutions in the circuit.
+        queries: The calls of the bit oracle.
+        guarantee: The least chance of the right value, where that is known.
     """
 
     operations: Sequence[Operator]
     measured: Sequence[int]
     reads_one: Array
-    num_evolutions: int
+    queries: int
+    guarantee: float | None = None
 
 
-def zero_phase_test(
-    preparation: Sequence[Operator], step: Template, num_steps: int, work_wires: Any
-) -> ReadOut:
+def check_num_wires(count: int) -> None:
+    if count > MAX_WIRES:
+        raise ValueError(f"these sizes need {count} wires, and the limit is {MAX_WIRES}")
+
+
+def querying(oracle: Oracle | None, work_wires: Any) -> dict[str, Any]:
+    """Return a walk's keywords for a user's oracle, if any, which needs a wire for its answer."""
+    answer = [] if oracle is None else [("work", "answer")]
+    return {"oracle": oracle, "work_wires": [*answer, *([] if work_wires is None else work_wires)]}
+
+
+def zero_phase_test(preparation: Sequence[Operator], step: Template, num_steps: int) -> ReadOut:
     """Return phase estimation on ``step`` that reads 0 for a phase of zero, and 1 otherwise.
 
     Telling zero from all other phases needs no Fourier transform, only Hadamards.
@@ -45,12 +59,11 @@ def zero_phase_test(
     first = len(step.system_wires)
     counter = range(first, first + int(num_steps).bit_length() - 1)
     hadamards = [qp.Hadamard(wire) for wire in counter]
-    powers = [
-        qp.ctrl(rebuilt(step, repeats=2**k, work_wires=work_wires), control=wire)
-        for k, wire in enumerate(counter)
-    ]
+    powers = [qp.ctrl(rebuilt(step, repeats=2**k), control=wire) for k, wire in enumerate(counter)]
     operations = [*preparation, *hadamards, *powers, *hadamards]
-    return ReadOut(operations, counter, np.arange(num_steps) > 0, int(num_steps) - 1)
+    return ReadOut(
+        operations, counter, np.arange(num_steps) > 0, QUERIES_PER_EVOLUTION * (int(num_steps) - 1)
+    )
 
 
 def tail_length(runway: int | None, depth: int) -> int:

@@ -6,7 +6,13 @@ from typing import Any
 import numpy as np
 
 from pl_nand.arguments import positive
-from pl_nand.formulas.readouts.readout import ReadOut, chosen_size
+from pl_nand.formulas.readouts.readout import (
+    QUERIES_PER_EVOLUTION,
+    Oracle,
+    ReadOut,
+    chosen_size,
+    querying,
+)
 from pl_nand.formulas.runway.graph import NandGraph, runway_range
 from pl_nand.formulas.runway.nand_walk import NandWalk
 from pl_nand.formulas.runway.wave_packet import WavePacket
@@ -17,6 +23,7 @@ MAX_DEPTH = 10
 def scattering(
     bits: tuple[int, ...],
     work_wires: Any,
+    oracle: Oracle | None,
     *,
     runway: int | None = None,
     packet: int | None = None,
@@ -39,6 +46,8 @@ def scattering(
     reads_one = np.isin(np.arange(2**graph.num_wires), passed)
     operations = [
         WavePacket(length, graph, wires, work_wires=work_wires),
-        NandWalk(np.full((1, 6), step), graph, wires, repeats=num_steps, work_wires=work_wires),
+        NandWalk(
+            np.full((1, 6), step), graph, wires, repeats=num_steps, **querying(oracle, work_wires)
+        ),
     ]
-    return ReadOut(operations, wires, reads_one, num_steps)
+    return ReadOut(operations, wires, reads_one, QUERIES_PER_EVOLUTION * num_steps)

@@ -1,8 +1,11 @@
 """The reflection of Ambainis's discrete algorithm."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
-from pl_nand.formulas.runway.gates import MultiplexedFrame, NandFrame
+from pl_nand.formulas.runway.gates import MultiplexedFrame, NandFrame, QueriedFrame
 from pl_nand.formulas.runway.graph import NandGraph
 from pl_nand.gates.circuit import (
     Angle,
@@ -32,17 +35,30 @@ class KernelReflection(Template):
     ndim_params = ()
 
     def __init__(
-        self, graph: NandGraph, wires: WiresLike, *, repeats: int = 1, work_wires: WiresLike = None
+        self,
+        graph: NandGraph,
+        wires: WiresLike,
+        *,
+        repeats: int = 1,
+        oracle: Callable[..., Any] | None = None,
+        work_wires: WiresLike = None,
     ):
         self.graph = graph
-        super().__init__(wires=wires, work_wires=work_wires, graph=graph, repeats=repeats)
+        super().__init__(
+            wires=wires, work_wires=work_wires, graph=graph, repeats=repeats, oracle=oracle
+        )
 
     def _circuits(self) -> list[Circuit]:
-        frames = [kind(self.graph) for kind in (NandFrame, MultiplexedFrame)]
+        listed = self.hyperparameters["oracle"] is None
+        kinds = (NandFrame, MultiplexedFrame) if listed else (QueriedFrame,)
+        frames = [kind(self.graph) for kind in kinds]
         reflection, repeats = self._reflection(frames[0]), self.hyperparameters["repeats"]
         # A full turn along an input edge negates both of its ends.
-        oracles = [frame.oracle(Angle(2 * np.pi)) for frame in frames if frame.serves]
-        return [Circuit(oracle + reflection, repeats=repeats) for oracle in oracles]
+        return [
+            Circuit(frame.oracle(Angle(2 * np.pi)) + reflection, (), repeats, frame.num_ancillas)
+            for frame in frames
+            if frame.serves
+        ]
 
     def _reflection(self, gates: NandFrame) -> list[Gate]:
         depth, bits = self.graph.depth, gates.levels[::-1]

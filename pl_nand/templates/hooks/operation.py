@@ -58,7 +58,7 @@ class HookedOperation(qp.operation.Operation):
 
     def decomposition(self) -> list[Operator]:
         recipe = self._recipe
-        if recipe.program.repeats > 1 and asked_by_catalyst():
+        if recipe.program.repeats > 1 and not recipe.program.stride and asked_by_catalyst():
             before, core, after = recipe.sections(self.data, self.wires)
             return [*before, *compiled_loop(core, recipe.program.repeats), *after]
         return queue(recipe.operations(self.data, self.wires))

@@ -1,0 +1,1 @@
+"""Boolean formulas: their text, their files and their normal form."""

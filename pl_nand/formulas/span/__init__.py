@@ -1,0 +1,1 @@
+"""Any formula in about `sqrt(leaves)` queries, by a span program."""

@@ -1,0 +1,143 @@
+"""The walk that evaluates any formula."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from pl_nand.arguments import Array, Tensor, real
+from pl_nand.formulas.boolean.assignment import leaf_values, true_variables
+from pl_nand.formulas.boolean.formula import Formula, checked_formula
+from pl_nand.formulas.oracles.bits import Bands, BitsLike, bands_of
+from pl_nand.formulas.span.gates import FIRST_LEVEL, PHASE, TILT, TWIST, SpanGates, address_levels
+from pl_nand.formulas.span.guarantee import Schedule, fewest_queries
+from pl_nand.gates.circuit import Circuit
+from pl_nand.templates.inputs import WiresLike, angle_array, check_wires_fit
+from pl_nand.templates.template import Template, shapes_of
+
+DEFAULT_SUCCESS = 2 / 3
+
+
+class FormulaWalk(Template):
+    """Evaluate a formula from ``|0...0>``, with one query for each row of phases but the first.
+
+    The formula's span program has a vector ``u`` on the leaves, and at each level *cycles* or
+    *cuts* that are orthogonal to it. A row's tilt gives ``v = sin(tilt) u + cos(tilt) e``, with
+    ``e`` an idle state, and ``Π`` projects on ``v`` and all cycles. The walk starts in the first
+    row's ``v``. A query negates the false leaves, and each middle row applies
+    ``exp(i * phase * (2Π - 1))``. The last row's ``Π`` is then measured: see `reads_one`.
+
+    Outside the oracle, a row takes ``8 * depth`` CNOTs on a balanced tree with work wires, and
+    O(N log N) at worst for N leaves.
+
+    Args:
+        phases: Shape ``(queries + 1, 2)``, from `formula_phases`: a tilt and a phase. A trained
+            evaluator's have more columns: a phase between ``u`` and ``e``, then one for each level.
+        formula: The `Formula`.
+        bits: The variables' values: a dict, a sequence or `Bands`. Or your own bit oracle: a
+            function of ``wires`` that applies ``|y>|a> -> |y XOR value of the leaf at a>|a>``.
+        wires: ``formula.num_wires`` wires: the oracle's target, then the address, top bit first.
+        work_wires: Optional wires in ``|0>`` that save CNOTs.
+
+    Example:
+        >>> f = nand.Formula("a & (b | ~c)")
+        >>> op = nand.FormulaWalk(nand.formula_phases(f), f, {"a": 1, "b": 0, "c": 0}, range(3))
+        >>> print(sum(abs(qp.matrix(op)[op.reads_one, 0]) ** 2) > 2 / 3, op.queries)
+        True 3
+    """
+
+    short_name = "Formula"
+    ndim_params = (2,)
+
+    def __init__(
+        self,
+        phases: Tensor,
+        formula: Formula,
+        bits: BitsLike | Bands | Callable[..., Any],
+        wires: WiresLike,
+        *,
+        work_wires: WiresLike = None,
+    ):
+        self.formula = _with_leaves(formula)
+        check_wires_fit(formula, wires, work_wires)
+        phases = angle_array("phases", phases, (None, None))
+        (rows, columns), wide = np.shape(phases)[-2:], num_columns(formula)
+        if rows < 2 or columns not in (TWIST, wide):
+            raise ValueError(
+                f"phases must have at least 2 rows, and 2 or {wide} columns for {formula!r}, "
+                f"got shape {(rows, columns)}"
+            )
+        bits = bits if callable(bits) else true_variables(formula, bits)
+        super().__init__(phases, wires=wires, work_wires=work_wires, formula=formula, bits=bits)
+
+    @property
+    def queries(self) -> int:
+        """The calls of the bit oracle."""
+        return shapes_of(self)[0][0] - 1
+
+    @property
+    def reads_one(self) -> Array:
+        """For each outcome on the ``system_wires``, whether it says that the formula is true."""
+        return outcome_values(self.formula)
+
+    def _circuits(self) -> Iterable[Circuit]:
+        bits = self.hyperparameters["bits"]
+        signs = _false_leaves(self.formula, Bands() if callable(bits) else bits)
+        gates = SpanGates(self.formula.program, shapes_of(self)[0])
+        return gates.circuits(*signs, queried=callable(bits))
+
+
+def formula_phases(formula: Formula, success: float = DEFAULT_SUCCESS) -> Array:
+    """Return the phases of the shortest `FormulaWalk` that is right with the chance ``success``.
+
+    That holds for every input. It takes about ``sqrt(leaves) * success / (2 - 2 * success)``
+    queries, one fewer than there are rows.
+
+    Example:
+        >>> nand.formula_phases(nand.Formula.balanced(8)).shape
+        (18, 2)
+    """
+    return phases_of(schedule_for(formula, success))
+
+
+def schedule_for(formula: Formula, success: float) -> Schedule:
+    if not 0.5 < real("success", success) < 1:
+        raise ValueError(f"success must be above 0.5 and below 1, got {success}")
+    return fewest_queries(_with_leaves(formula).program.witness_sizes, float(success))
+
+
+def phases_of(schedule: Schedule) -> Array:
+    rows = np.zeros((schedule.filter.queries + 1, TWIST))
+    rows[:, TILT], rows[1:-1, PHASE] = np.arcsin(schedule.spread**-0.5), schedule.filter.phases()
+    return rows
+
+
+def num_columns(formula: Formula) -> int:
+    """Return the width of a row in which each level has an angle of its own."""
+    return FIRST_LEVEL + formula.program.num_levels
+
+
+def outcome_values(formula: Formula) -> Array:
+    program = formula.program
+    cycles = [program.has_cycles(level) for level in range(program.num_levels)]
+    inside = np.tile(np.array([*cycles, False])[address_levels(program)], 2)
+    inside[0] = True
+    return np.asarray(inside != program.negated)
+
+
+def _false_leaves(formula: Formula, ones: Bands) -> tuple[Bands, bool]:
+    """Return the addresses of the false leaves, or else those of the true ones and ``True``."""
+    program = formula.program
+    if formula.depth is not None:
+        return ones, not program.negations[0]
+    false = leaf_values(formula, ones.listed(len(formula.variables))) == program.negations
+    inverted = 2 * int(false.sum()) > len(false)
+    table = np.zeros(2**program.num_address_bits, dtype=int)
+    table[list(program.addresses)] = false != inverted
+    return bands_of(table), inverted
+
+
+def _with_leaves(formula: Formula) -> Formula:
+    if not checked_formula(formula).num_leaves:
+        raise ValueError(f"{formula!r} is a constant, so it has no leaves to walk on")
+    return formula

@@ -1,0 +1,132 @@
+"""The fewest queries for a chance of success, and the proof that they suffice on every input.
+
+A true formula has a state that no step moves, so it reads true with a chance of at least
+``s / (s - 1 + w₊)``, where ``1 / s`` is the start state's weight on the leaves. A false one reads
+true with the chance ``∫ f dν``, where ``f(λ)`` is the failure of the filter, and ``ν`` obeys
+``∫ dν / λ ≤ s w₋`` and ``∫ λ dν ≤ 1 / s``. Any ``α + β / λ + γ λ`` above ``f`` bounds that
+integral, and a linear programme finds the best.
+"""
+
+import math
+from bisect import bisect_left
+from functools import cache, lru_cache, partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import linprog, minimize_scalar
+
+from pl_nand.arguments import Array
+from pl_nand.formulas.span.filters import Chebyshev, Tapered
+
+MAX_QUERIES = 2**24
+_MAX_TAPERED_QUERIES = 2**13
+_FEW_QUERIES = 12
+"""Below this, either filter can be the better."""
+
+_SEARCH_POINTS, _PROOF_POINTS = 200, 20_000
+_REACH = 1e3
+"""The grid starts this far below the λ that would meet the first constraint alone."""
+
+_STEEPEST = 30
+"""The cap on β and γ, which grow without end for a plain OR, where ν is one point."""
+
+
+class Schedule(NamedTuple):
+    """A filter and a start state.
+
+    Attributes:
+        spread: ``s``: one over the start state's weight on the leaves.
+        guarantee: The least chance of the right value, on any input.
+    """
+
+    filter: Chebyshev | Tapered
+    spread: float
+    guarantee: float = 0.0
+
+
+@lru_cache(maxsize=256)
+def fewest_queries(witness_sizes: tuple[float, float], success: float) -> Schedule:
+    """Return the shortest search that is right with at least the chance ``success``."""
+    # The odds of success are about twice the queries over the square root of the leaves.
+    estimate = int(success / (1 - success) * math.sqrt(math.prod(witness_sizes)) / 4)
+    if 2 * estimate > MAX_QUERIES:
+        raise ValueError(f"success={success} takes more than {MAX_QUERIES:,} queries here")
+    kinds: list[type[Chebyshev | Tapered]] = [Tapered] * (2 * estimate <= _MAX_TAPERED_QUERIES)
+    if not kinds or 2 * estimate < _FEW_QUERIES:
+        kinds.append(Chebyshev)
+
+    @cache
+    def best_with(half: int) -> Schedule:
+        tuned = (_tuned(kind, 2 * half + 1, witness_sizes, success) for kind in kinds)
+        return max(tuned, key=lambda schedule: schedule.guarantee)
+
+    def suffices(half: int) -> bool:
+        return half >= 0 and best_with(half).guarantee >= success
+
+    low, high, stride = estimate, estimate, 1 + estimate // 32
+    while suffices(low):
+        low, high, stride = max(low - stride, -1), low, 2 * stride
+    while not suffices(high):
+        low, high, stride = high, high + stride, 2 * stride
+    return best_with(bisect_left(range(high), True, lo=low + 1, key=suffices))
+
+
+def _tuned(
+    kind: type[Chebyshev | Tapered],
+    queries: int,
+    witness_sizes: tuple[float, float],
+    success: float,
+) -> Schedule:
+    """Choose the ripple for the least spread that serves true inputs, then share out any slack."""
+    positive, negative = witness_sizes
+    if positive == 1:
+        return Schedule(kind(1, ripple=0.5), spread=2.0, guarantee=1.0)
+    false_error = partial(_false_error, negative_size=negative)
+
+    def with_odds(odds: float, ripple: float) -> Schedule:
+        return Schedule(kind(queries, float(ripple)), max(1.0, odds * (positive - 1)))
+
+    def on_true(schedule: Schedule) -> float:
+        return schedule.spread / (schedule.spread - 1 + positive)
+
+    odds = success / (1 - success) * (1 + 1e-9)
+    bounds, options = ((1 - success) / 10, 0.95), {"xatol": 0.03 / odds}
+    ripple = minimize_scalar(
+        lambda r: false_error(with_odds(odds, r)), None, bounds, options=options
+    ).x
+
+    def worse_error(gain: float) -> float:
+        schedule = with_odds(odds * math.exp(gain), ripple)
+        return max(1 - on_true(schedule), false_error(schedule))
+
+    gain = minimize_scalar(worse_error, bounds=(-0.5, 1.5), options={"xatol": 0.02}).x
+    proved = []
+    for schedule in (with_odds(odds, ripple), with_odds(odds * math.exp(gain), ripple)):
+        guarantee = min(on_true(schedule), 1 - false_error(schedule, prove=True))
+        proved.append(schedule._replace(guarantee=float(guarantee)))
+    return max(proved, key=lambda schedule: schedule.guarantee)
+
+
+def _false_error(schedule: Schedule, negative_size: float, *, prove: bool = False) -> float:
+    """Return the most that a false formula reads true: roughly, or with ``prove`` for sure."""
+    failure, terms = _on_grid(schedule, negative_size, _SEARCH_POINTS)
+    bounds = [(None, None), (0, _STEEPEST), (0, _STEEPEST)]
+    solution = linprog(np.ones(3), -terms, -failure, bounds=bounds, options={"presolve": False}).x
+    if not prove:
+        return float(solution.sum())
+    # Whatever the programme found, raising α by the worst gap makes it a bound.
+    failure, terms = _on_grid(schedule, negative_size, _PROOF_POINTS)
+    gaps = failure - terms @ solution
+    between_points = np.pad(np.abs(np.diff(gaps[1:], 2)), (2, 1)) / 4
+    return float(solution.sum() + (gaps + between_points).max())
+
+
+def _on_grid(schedule: Schedule, negative_size: float, num_points: int) -> tuple[Array, Array]:
+    """Return ``f``, and the terms 1, ``1 / λ`` and ``λ`` scaled to integrals of at most 1."""
+    lowest, highest = 1 / (schedule.spread * negative_size), 1 / schedule.spread
+    weights = np.geomspace(lowest / _REACH, 1, num_points)
+    failure = schedule.filter.failure(weights)
+    terms = np.column_stack([np.ones(num_points), lowest / weights, weights / highest])
+    # The first point also answers for all λ below it.
+    failure[0], terms[0, 2] = 1, 0
+    return failure, terms
