@@ -19,15 +19,19 @@ from pl_nand.formulas.runway.wave_packet import WavePacket
 from pl_nand.formulas.span.formula_walk import FormulaWalk, formula_phases
 from pl_nand.formulas.training import train_evaluator
 from pl_nand.lines.edge_evolution import EdgeEvolution
+from pl_nand.lines.exact_line import ExactLine
 from pl_nand.lines.graph import Line, Loop
 from pl_nand.lines.line_blocks import LineBlocks
 from pl_nand.lines.line_evolution import LineEvolution
+from pl_nand.lines.line_seam import LineSeam
 from pl_nand.lines.loop_evolution import LoopEvolution
 from pl_nand.lines.steps import trotter_steps
+from pl_nand.networks.fitted.fitted_evolution import FittedEvolution
 from pl_nand.refinement.cost import device_cost
 from pl_nand.refinement.error import operator_error
 from pl_nand.refinement.refine import refine
 from pl_nand.refinement.result import Refinement
+from pl_nand.saving import load, save
 from pl_nand.templates.lowering import count_cnots, lower
 from pl_nand.trees.angles import exact_tree_angles, sweep_angles, tree_angles
 from pl_nand.trees.graph import Tree
@@ -42,12 +46,15 @@ __all__ = [
     "EdgeEvolution",
     "Evaluation",
     "Evaluator",
+    "ExactLine",
+    "FittedEvolution",
     "Formula",
     "FormulaWalk",
     "GroverWalk",
     "Line",
     "LineBlocks",
     "LineEvolution",
+    "LineSeam",
     "Loop",
     "LoopEvolution",
     "NandGraph",
@@ -65,9 +72,11 @@ __all__ = [
     "evolve",
     "exact_tree_angles",
     "formula_phases",
+    "load",
     "lower",
     "operator_error",
     "refine",
+    "save",
     "sweep_angles",
     "to_qasm",
     "train_evaluator",

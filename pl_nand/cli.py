@@ -18,7 +18,6 @@ from pl_nand.formulas.evaluation import METHODS
 from pl_nand.templates.lowering import lowered
 from pl_nand.templates.template import Template, rebuilt
 from pl_nand.templates.walk_template import candidate_of, template_of
-from pl_nand.walks.error import error_bound
 
 _MAX_CNOTS_FOR_DEPTH = 200_000
 _KINDS = {
@@ -142,7 +141,7 @@ def _error(op: Template, time: float) -> str:
     except ValueError:
         # A long walk on a long line is beyond the dense limit, but one repeat of it is not.
         candidate = candidate_of(op)
-        return f"at most {error_bound(candidate.walk, candidate.angles, time):.3e}"
+        return f"at most {candidate.walk.error_bound(candidate.angles, time):.3e}"
 
 
 def _report(**lines: object) -> None:

@@ -32,6 +32,11 @@ class Savable:
         """Return the constructor's arguments. By default they are a dataclass's fields."""
         return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
 
+    @classmethod
+    def restored(cls, **keywords: Any) -> "Savable":
+        """Return the value whose `keywords` these are."""
+        return cls(**keywords)
+
 
 def plain_value(value: Any, name: str) -> Any:
     """Return a value as JSON can hold it."""
@@ -41,6 +46,8 @@ def plain_value(value: Any, name: str) -> Any:
     if isinstance(value, tuple):
         return [plain_value(entry, name) for entry in value]
     value = value.item() if isinstance(value, np.generic) else value
+    if callable(value) or hasattr(value, "function"):
+        raise TypeError("your own oracle cannot be saved, because loading runs no code")
     if not isinstance(value, int | float | str | None):
         raise TypeError(f"only numbers, strings and tuples can be saved as {name}, got {value!r}")
     return value
@@ -50,7 +57,9 @@ def restored_value(value: Any) -> Any:
     """Undo `plain_value`."""
     if isinstance(value, dict):
         keywords = {key: restored_value(entry) for key, entry in value.items()}
-        return Savable.kinds[choice("kind", keywords.pop("kind"), Savable.kinds)](**keywords)
+        return Savable.kinds[choice("kind", keywords.pop("kind"), Savable.kinds)].restored(
+            **keywords
+        )
     return tuple(map(restored_value, value)) if isinstance(value, list) else value
 
 

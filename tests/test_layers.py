@@ -17,8 +17,9 @@ LAYERS = [
     ["refinement"],
     ["search"],
     ["trees", "lines"],
+    ["networks"],
     ["formulas"],
-    ["evolve", "export", "plot"],
+    ["evolve", "export", "plot", "saving"],
     ["__init__"],
     ["cli"],
     ["__main__"],
@@ -65,6 +66,7 @@ def test_no_private_name_is_used_from_outside(part):
     own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
     attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
     own |= {node.attr for node in attributes if isinstance(node.ctx, ast.Store)}
+    own |= {node.target.id for node in nodes if isinstance(getattr(node, "target", 0), ast.Name)}
     private = {node.attr for node in attributes if node.attr[0] == "_" and node.attr[-1] != "_"}
     # A named tuple's method is public, and a subclass may use its own graph's check.
     assert private - own <= {"_replace", "_check_listable"}

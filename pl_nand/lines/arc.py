@@ -34,8 +34,7 @@ class Arc:
         return 0 if self.length % 2 else self.last % 2
 
     def state(self, position: int) -> int:
-        position %= 1 << self.num_bits
-        return position ^ (position >> 1)
+        return gray(position % (1 << self.num_bits))
 
     def layer_matrix(self, layer: int) -> sparse.csr_array:
         starts = np.arange((self.start + layer) % 2, self.length - 1, 2)
@@ -91,3 +90,7 @@ def odd_edges(qubits: Sequence[int], *, wraps: bool) -> list[tuple[int, list[Con
 
 def binary_to_gray(num_qubits: int) -> list[Gate]:
     return [cnot(qubit + 1, qubit) for qubit in range(num_qubits - 1)]
+
+
+def gray(position: int) -> int:
+    return position ^ (position >> 1)

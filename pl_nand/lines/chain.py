@@ -21,7 +21,6 @@ class ChainTemplate(WalkTemplate):
         work_wires: WiresLike,
         graph: Chain,
         repeats: int,
-        **settings: Any,
     ):
         check_wires_fit(graph, wires, work_wires)
         self.graph = graph
@@ -32,13 +31,14 @@ class ChainTemplate(WalkTemplate):
             layout=graph.layout,
             closed=graph.closed,
             repeats=integer("repeats", repeats, 1),
-            **settings,
+            num_nodes=graph.num_nodes,
         )
 
     @classmethod
     def _keywords(cls, candidate: Candidate) -> dict[str, Any]:
         graph = candidate.walk.graph
-        return {"layout": graph.layout, "closed": graph.closed, "repeats": candidate.walk.repeats}
+        shape = {"layout": graph.layout, "closed": graph.closed, "num_nodes": graph.num_nodes}
+        return {**shape, "repeats": candidate.walk.repeats}
 
 
 def chain_graph(

@@ -1,21 +1,25 @@
-"""The exact walk on a loop of ``2**n`` nodes in binary layout."""
+"""The exact walks on a loop of ``2**n`` nodes and on a line of ``2**n - 1``."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from pl_nand.arguments import Array
-from pl_nand.gates.circuit import Angle, Gate, Rotation, h, rotation
+from pl_nand.gates.arithmetic import fourier_frame, increment
+from pl_nand.gates.circuit import Angle, Gate, Rotation, cnot, h, inverse, x
+from pl_nand.lines.arc import binary_to_gray
 from pl_nand.lines.graph import Chain
+from pl_nand.walks.part import Frame, Part, Step
 from pl_nand.walks.space import Generator, Space
-from pl_nand.walks.walk import Frame, Part, Step, Walk
+from pl_nand.walks.walk import Walk
 
 MAX_FOURIER_QUBITS = 20
 
 
 class FourierFrame(Frame):
     def entry(self) -> list[Gate]:
-        return fourier_frame(self.graph.num_wires)
+        to_binary = inverse(binary_to_gray(self.graph.num_wires)) * (self.graph.layout == "gray")
+        return [*to_binary, *fourier_frame(range(self.graph.num_wires))]
 
 
 class PlaneWaves(Space):
@@ -38,10 +42,50 @@ class WholeLoop(Part):
     """All edges at once."""
 
     def gates(self, frame: FourierFrame, angle: Angle) -> list[Gate]:
-        return [loop_phases(frame.graph.num_wires, angle)]
+        return [loop_phases(frame.graph.num_wires + frame.num_ancillas, angle)]
 
     def generator(self, space: Space) -> Generator:
         return Generator.of(space.adjacency())
+
+
+class MirrorFrame(FourierFrame):
+    """A line of ``2**n - 1`` nodes as the odd half of a loop of ``2**(n+1)``, on one work wire.
+
+    Node ``j`` becomes the difference of the loop's nodes ``j + 1`` and ``-(j + 1)``.
+    """
+
+    num_ancillas = 1
+
+    def entry(self) -> list[Gate]:
+        side = self.graph.num_wires
+        if self.graph.layout == "gray":
+            mirror = inverse(binary_to_gray(side + 1))
+        else:
+            mirror = [cnot(side, qubit) for qubit in range(side)]
+        step_up = increment(range(side), [(side, 0)])
+        return [x(side), h(side), *mirror, *step_up, *fourier_frame(range(side + 1))]
+
+
+class StandingWaves(PlaneWaves):
+    """The line's eigenvectors."""
+
+    def embedding(self) -> Array:
+        size = self.graph.num_nodes
+        return np.asarray(
+            np.sin(self._frequencies() * np.arange(1, size + 1)) * np.sqrt(2 / (size + 1))
+        )
+
+    def _frequencies(self) -> Array:
+        size = self.graph.num_nodes
+        return np.asarray(np.pi * np.arange(1, size + 1)[:, None, None] / (size + 1))
+
+
+def mirror_walk(graph: Chain) -> Walk:
+    return Walk(graph, (Step(WholeLoop(), 0),), frames=(MirrorFrame,), spaces=_standing_waves)
+
+
+def _standing_waves(graph: Chain) -> list[Space]:
+    return [StandingWaves(graph)]
 
 
 def fourier_walk(graph: Chain) -> Walk:
@@ -50,18 +94,6 @@ def fourier_walk(graph: Chain) -> Walk:
 
 def _plane_waves(graph: Chain) -> list[Space]:
     return [PlaneWaves(graph)]
-
-
-def fourier_frame(num_qubits: int) -> list[Gate]:
-    """Return the Fourier transform without its swaps: qubit 0 ends with the top bit."""
-    gates: list[Gate] = []
-    for target in reversed(range(num_qubits)):
-        gates.append(h(target))
-        gates += [
-            rotation("P", target, np.pi / 2 ** (target - control), [(control, 1)])
-            for control in range(target)
-        ]
-    return gates
 
 
 def loop_phases(num_qubits: int, angle: Angle) -> Rotation:

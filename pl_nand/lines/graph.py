@@ -1,5 +1,6 @@
 """Lines and loops."""
 
+import math
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
@@ -49,7 +50,9 @@ class Chain(Graph):
         return ChainCatalogue(self)
 
     def shortened(self, num_nodes: int) -> Self:
-        return type(self)(short_length(self.num_nodes, num_nodes), layout=self.layout)
+        # No circuit here has a period above 4.
+        enough = 4 * math.ceil(num_nodes / 4)
+        return type(self)(min(self.num_nodes, enough + self.num_nodes % 4), layout=self.layout)
 
     def positions(self) -> Array:
         if self.closed:
@@ -99,11 +102,3 @@ class Loop(Chain):
 
     def __init__(self, num_nodes: int, *, layout: str = "binary"):
         super().__init__(num_nodes, layout=layout)
-
-
-def short_length(length: int, enough: int) -> int:
-    """Return a length just over ``enough`` at which a line has the same two ends as at ``length``.
-
-    No circuit here has a period above 4. A power of two stays one.
-    """
-    return min(length, (1 << (enough - 1).bit_length()) + length % 4)

@@ -10,7 +10,7 @@ from pl_nand.walks.walk import Walk
 
 
 class LineBlocks(ChainTemplate):
-    """A walk on a line or a loop of ``2**n`` nodes that crosses between blocks of four rarely.
+    """A walk on a line or a loop that crosses between blocks of four nodes rarely.
 
     Only the crossings cost many CNOTs, about ``11n`` with work wires, so each does the work of
     several `LineEvolution` steps: it turns both the nearest pair of nodes across every boundary
@@ -23,6 +23,7 @@ class LineBlocks(ChainTemplate):
         wires: At least three, the top bit first.
         layout: ``"gray"`` or ``"binary"``.
         closed: Whether the last node is joined to the first.
+        num_nodes: A multiple of 4 that needs all the wires. The default is ``2**len(wires)``.
         repeats: How often the angles are repeated.
         work_wires: Optional wires in ``|0>`` that save CNOTs.
 
@@ -41,11 +42,14 @@ class LineBlocks(ChainTemplate):
         layout: str = "gray",
         closed: bool = False,
         *,
+        num_nodes: int | None = None,
         repeats: int = 1,
         work_wires: WiresLike = None,
     ):
         count_wires(wires, work_wires, at_least=3)
-        graph = chain_graph(wires, work_wires, None, layout, closed)
+        graph = chain_graph(wires, work_wires, num_nodes, layout, closed)
+        if graph.num_nodes % 4:
+            raise ValueError(f"num_nodes must be a multiple of 4, got {num_nodes}; see LineSeam")
         angles = angle_array("angles", angles, (None,))
         count, period = np.shape(angles)[-1], 6 if closed else 7
         if count < 4 or (count - 4) % period:

@@ -1,14 +1,11 @@
 """A product formula on a line or a loop."""
 
-from typing import Any
-
 import numpy as np
 
 from pl_nand.arguments import Tensor
 from pl_nand.lines.chain import ChainTemplate, chain_graph
 from pl_nand.lines.parts import layer_walk
 from pl_nand.templates.inputs import WiresLike, angle_array
-from pl_nand.walks.catalogue import Candidate
 from pl_nand.walks.walk import Walk
 
 
@@ -48,11 +45,7 @@ class LineEvolution(ChainTemplate):
     ):
         graph = chain_graph(wires, work_wires, num_nodes, layout, closed)
         steps = angle_array("steps", steps, (None,))
-        super().__init__(steps, wires, work_wires, graph, repeats, num_nodes=graph.num_nodes)
+        super().__init__(steps, wires, work_wires, graph, repeats)
 
     def _walk(self) -> Walk:
         return layer_walk(self.graph, np.shape(self.data[0])[-1], self.hyperparameters["repeats"])
-
-    @classmethod
-    def _keywords(cls, candidate: Candidate) -> dict[str, Any]:
-        return {**super()._keywords(candidate), "num_nodes": candidate.walk.graph.num_nodes}

@@ -12,7 +12,7 @@ from pl_nand.walks.walk import Walk
 
 
 class LoopEvolution(WalkTemplate):
-    """The exact walk ``exp(i * time * A)`` on a loop of ``2**n`` nodes in binary layout.
+    """The exact walk ``exp(i * time * A)`` on a loop of ``2**n`` nodes.
 
     Two Fourier transforms surround one multiplexed ``RZ``: ``2n(n-1) + 2**(n-1)`` CNOTs for any
     time. On a long loop and for a short time, `evolve` finds cheaper circuits.
@@ -20,6 +20,7 @@ class LoopEvolution(WalkTemplate):
     Args:
         time: The time to evolve for.
         wires: From 2 to 20 wires, the top bit first.
+        layout: ``"binary"`` or ``"gray"``.
         work_wires: Accepted, and not needed.
 
     Example:
@@ -30,14 +31,23 @@ class LoopEvolution(WalkTemplate):
     short_name = "Loop"
     ndim_params = (0,)
 
-    def __init__(self, time: Tensor, wires: WiresLike, *, work_wires: WiresLike = None):
+    def __init__(
+        self,
+        time: Tensor,
+        wires: WiresLike,
+        *,
+        layout: str = "binary",
+        work_wires: WiresLike = None,
+    ):
         size = count_wires(wires, work_wires, at_least=2, at_most=MAX_FOURIER_QUBITS)
-        self.graph = Loop(2**size)
-        super().__init__(angle_array("time", time, ()), wires=wires, work_wires=work_wires)
+        self.graph = Loop(2**size, layout=layout)
+        super().__init__(
+            angle_array("time", time, ()), wires=wires, work_wires=work_wires, layout=layout
+        )
 
     def _walk(self) -> Walk:
         return fourier_walk(self.graph)
 
     @classmethod
     def _keywords(cls, candidate: Candidate) -> dict[str, Any]:
-        return {}
+        return {"layout": candidate.walk.graph.layout}

@@ -6,12 +6,13 @@ import numpy as np
 from scipy import sparse
 
 from pl_nand.arguments import check_dense
-from pl_nand.gates.circuit import Angle, Gate, Rotation, rotation, spelling
-from pl_nand.lines.arc import Arc, arc_layer, binary_to_gray, odd_edges
+from pl_nand.gates.circuit import Angle, Gate, Rotation, cnot, conjugate, rotation, spelling
+from pl_nand.lines.arc import Arc, arc_layer, binary_to_gray, gray, odd_edges
 from pl_nand.lines.graph import Chain
 from pl_nand.walks.graph import edge_matrix
+from pl_nand.walks.part import Frame, Part, Step, in_turn
 from pl_nand.walks.space import Generator, Space
-from pl_nand.walks.walk import Frame, Part, Step, Walk, in_turn
+from pl_nand.walks.walk import Walk
 
 
 class GrayFrame(Frame):
@@ -37,10 +38,7 @@ class Layer(Part):
 
 @dataclass(frozen=True)
 class Within(Part):
-    """Edges within the blocks: their ``outer`` or ``inner`` ones, or both ``mirror`` pairs.
-
-    ``ends`` are the line's first and last edge.
-    """
+    """Edges within the blocks: their ``outer`` or ``inner`` ones, or both ``mirror`` pairs."""
 
     role: str
 
@@ -49,7 +47,6 @@ class Within(Part):
             "outer": (0, []),
             "inner": (1, [(0, 1)]),
             "mirror": (1, []),
-            "ends": (0, spelling(0, range(1, frame.graph.num_wires - 1))),
         }[self.role]
         return [rotation("X", target, angle, controls)]
 
@@ -58,9 +55,28 @@ class Within(Part):
             "outer": [(0, 2, 1)],
             "inner": [(1, 4, 1)],
             "mirror": [(1, 4, 1), (0, 4, 3)],
-            "ends": [(0, space.graph.num_nodes - 2, 1)],
         }[self.role]
         return Generator.of(sum(_pairs(space.graph, *pattern) for pattern in patterns))
+
+
+@dataclass(frozen=True)
+class EndEdge(Part):
+    """A line's first or last edge. Both take one angle, and on ``2**n`` nodes one rotation."""
+
+    last: bool
+
+    def gates(self, frame: GrayFrame, angle: Angle) -> list[Gate]:
+        graph = frame.graph
+        if not self.last:
+            return [
+                rotation("X", 0, angle, spelling(0, range(1, graph.num_wires - _is_full(graph))))
+            ]
+        controls = spelling(gray(graph.num_nodes - 1), [*block_qubits(graph), 1])
+        return [] if _is_full(graph) else [rotation("X", 0, angle, controls)]
+
+    def generator(self, space: Space) -> Generator:
+        size = space.graph.num_nodes
+        return Generator.of(_pairs(space.graph, (size - 2) * self.last, size, 1))
 
 
 @dataclass(frozen=True)
@@ -69,9 +85,14 @@ class Crossing(Part):
 
     def gates(self, frame: GrayFrame, angle: Angle) -> list[Gate]:
         # The Gray code mirrors at each boundary, so bit 0 tells the near pair from the far.
-        hops = odd_edges(range(1, frame.graph.num_wires), wraps=frame.graph.closed)
+        graph = frame.graph
+        hops = odd_edges(range(1, graph.num_wires), wraps=graph.closed and _is_full(graph))
         angles = (angle, angle.after(1))
-        return [Rotation("X", target, angles, tuple(controls), (0,)) for target, controls in hops]
+        gates: list[Gate] = [Rotation("X", t, angles, tuple(c), (0,)) for t, c in hops]
+        if _is_full(graph):
+            return gates
+        cut = crossing_after(graph, graph.num_nodes // 4 - 1, -angles[0], -angles[1])
+        return cut + gates + (_closing(graph, *angles) if graph.closed else [])
 
     def generator(self, space: Space) -> Generator:
         near, far = _pairs(space.graph, 3, 4, 1), _pairs(space.graph, 2, 4, 3)
@@ -85,12 +106,47 @@ def layer_walk(graph: Chain, num_layers: int, repeats: int = 1) -> Walk:
 
 def block_walk(graph: Chain, num_crossings: int, repeats: int = 1) -> Walk:
     within = [Within(role) for role in ("outer", "inner", "mirror", "outer")]
-    crossing = [Crossing()] if graph.closed else [Crossing(), Within("ends")]
-    steps, index = [], 0
-    for part in [*within, *[*crossing, *within] * num_crossings]:
-        steps.append(Step(part, index))
-        index += 2 if part == Crossing() else 1
+    # The end edges commute with the crossing. Each stands on the side whose ladder it shares.
+    crossing: list[tuple[Part, int]] = [(Crossing(), 0)]
+    if not graph.closed:
+        crossing = [(EndEdge(last=True), 2), *crossing, (EndEdge(last=False), 2)]
+    steps, period = list(in_turn(within)), 6 if graph.closed else 7
+    for first in range(4, 4 + period * num_crossings, period):
+        steps += [Step(part, first + offset) for part, offset in crossing]
+        steps += [Step(part, index) for index, part in enumerate(within, first + period - 4)]
     return Walk(graph, tuple(steps), repeats, frames=(GrayFrame,), stretches=True)
+
+
+def crossing_after(graph: Chain, block: int, near: Angle, far: Angle) -> list[Gate]:
+    """Return the crossing from one block to the next alone, if the wires have room for a next."""
+    if 4 * (block + 1) == 2**graph.num_wires:
+        return []
+    state = gray(4 * block + 3)
+    target = (state ^ gray(4 * block + 4)).bit_length() - 1
+    others = [qubit for qubit in block_qubits(graph) if qubit != target]
+    return [Rotation("X", target, (near, far), tuple(spelling(state, [*others, 1])), (0,))]
+
+
+def block_qubits(graph: Chain) -> list[int]:
+    """Return the qubits that number the blocks, in the order that keeps the ladder standing.
+
+    The two that change on the way into the last block and out of it come last.
+    """
+    first = (graph.num_nodes - 1) // 4 * 4
+    changing = (gray(first - 1) ^ gray(first)) | (gray(first + 3) ^ gray(first + 4))
+    return sorted(range(2, graph.num_wires), key=lambda qubit: changing >> qubit & 1)
+
+
+def _closing(graph: Chain, near: Angle, far: Angle) -> list[Gate]:
+    """Return the crossing from the last block to the first."""
+    pivot, state = graph.num_wires - 1, gray(graph.num_nodes - 1)
+    spread = [cnot(pivot, qubit) for qubit in range(1, pivot) if state >> qubit & 1]
+    crossing = Rotation("X", pivot, (near, far), tuple(spelling(0, range(1, pivot))), (0,))
+    return conjugate(spread, [crossing])
+
+
+def _is_full(graph: Chain) -> bool:
+    return bool(graph.num_nodes == 2**graph.num_wires)
 
 
 def _arc(graph: Chain) -> Arc:

@@ -12,7 +12,7 @@ def trotter_steps(time: Tensor, order: int = 2, num_steps: int = 1) -> Tensor:
     order ``2k`` (Suzuki) has ``2 * 5**(k-1) * num_steps + 1``.
 
     Args:
-        time: The time to evolve for. The result is differentiable in it.
+        time: The time, or a row of times for a batch. The result is differentiable in it.
         order: 1 or an even number. The error is O(time**(order+1) / num_steps**order).
         num_steps: How many times the formula is repeated.
 

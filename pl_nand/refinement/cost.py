@@ -15,7 +15,6 @@ from pl_nand.templates.lowering import lowered
 from pl_nand.templates.operations import Operator
 from pl_nand.templates.template import Template, rebuilt
 from pl_nand.templates.walk_template import candidate_of, template_of
-from pl_nand.walks.model import models_of
 
 MAX_DEVICE_WIRES = 10
 _SHORTEST_STAND_IN = 64
@@ -73,7 +72,7 @@ class DeviceCost:
     def __init__(self, op: Template, time: float, device: Device, seed: int):
         self.op, self.device = op, device
         walk = candidate_of(op).walk
-        self.probes = Probes(models_of(walk, time), walk.graph, seed)
+        self.probes = Probes(walk.joint_models(time), walk.graph, seed)
         self._surroundings = list(map(self._surround, self.probes.inputs, self.probes.outputs))
 
         def apply_template(*params: Tensor) -> Any:

@@ -3,7 +3,6 @@
 from pl_nand.arguments import real
 from pl_nand.templates.template import Template
 from pl_nand.templates.walk_template import candidate_of
-from pl_nand.walks.error import walk_error
 
 
 def operator_error(op: Template, time: float) -> float:
@@ -19,4 +18,4 @@ def operator_error(op: Template, time: float) -> float:
         0.00047
     """
     candidate = candidate_of(op)
-    return walk_error(candidate.walk, candidate.angles, real("time", time))
+    return candidate.walk.error(candidate.angles, real("time", time))

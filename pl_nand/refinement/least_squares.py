@@ -11,7 +11,6 @@ import numpy as np
 from pl_nand.arguments import Array
 from pl_nand.refinement.trail import Trail
 from pl_nand.walks.model import Model, largest_norm
-from pl_nand.walks.space import dagger
 
 EXACT = 1e-13
 """An error that rounding alone can explain."""
@@ -65,7 +64,7 @@ class Linearization:
         self._model, self._angles = model, angles
         self._unitary, self._tangents = model.linearize(angles)
         self.curvature = self._tangents.curvature()
-        self._gradient = self._pull_back(self._unitary - model.target)
+        self._gradient = self._tangents.overlaps(self._unitary - model.target)
 
     def step(self, damping: float) -> Array:
         """Return the change of all angles; those of other models stay as they are."""
@@ -73,14 +72,11 @@ class Linearization:
         step, indices = np.zeros_like(self._angles), self._model.indices
         step[indices] = velocity = -damped_solve(self.curvature, self._gradient, damping)
         moved = self._model.unitary(self._angles + _PROBE * step) - self._unitary
-        bend = (self._pull_back(moved) / _PROBE - self.curvature @ velocity) / _PROBE
+        bend = (self._tangents.overlaps(moved) / _PROBE - self.curvature @ velocity) / _PROBE
         correction = -damped_solve(self.curvature, bend, damping)
         if np.linalg.norm(correction) < 0.5 * np.linalg.norm(velocity):
             step[indices] += correction
         return step
-
-    def _pull_back(self, difference: Array) -> Array:
-        return self._tangents.overlaps(-1j * (dagger(self._unitary) @ difference))
 
 
 def damped_solve(curvature: Array, gradient: Array, damping: float) -> Array:

@@ -31,7 +31,9 @@ class Probes:
         def on_wires(vectors: Sequence[Array]) -> Array:
             states = np.zeros((self.count, 2**graph.num_wires), dtype=complex)
             for embedding, vector in zip(embeddings, vectors, strict=True):
-                states[:, graph.basis_states] += np.einsum("bkp,bkn->pn", vector, embedding)
+                states[:, graph.basis_states] += np.einsum(
+                    "bkp,bkn->pn", vector[:, : embedding.shape[1]], embedding
+                )
             return states
 
         self._targets = [m.target @ frame for m, frame in zip(models, self._frames, strict=True)]
@@ -48,10 +50,11 @@ class Probes:
         """Return the cost's Gauss-Newton matrix on a perfect device."""
         curvature, phases = np.zeros((len(angles),) * 2), np.zeros((len(angles), self.count))
         for model, frame in zip(self._models, self._frames, strict=True):
-            moved = model.linearize(angles)[1].on(frame)
+            unitary, tangents = model.linearize(angles)
+            moved = tangents.on(frame)
             flat = moved.reshape(len(moved), -1).view(float)
-            curvature[np.ix_(model.indices, model.indices)] = flat @ flat.T
-            phases[model.indices] = np.einsum("bkp,abkp->ap", frame.conj(), moved).real
+            curvature[np.ix_(model.indices, model.indices)] += flat @ flat.T
+            phases[model.indices] += np.einsum("bkp,abkp->ap", (unitary @ frame).conj(), moved).imag
         return np.asarray(2 * (curvature - phases @ phases.T) / self.count)
 
 

@@ -18,7 +18,7 @@ from pl_nand.refinement.trail import Trail
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.template import Template
 from pl_nand.templates.walk_template import candidate_of, with_angles
-from pl_nand.walks.model import check_trainable, models_of, spectral_error
+from pl_nand.walks.model import check_trainable, spectral_error
 
 _ITERATIONS = 150
 _NOISY_ITERATIONS = 9
@@ -77,8 +77,11 @@ def refine(
     if device is None and (shots is not None or max_circuits is not None):
         raise ValueError(f"{'max_circuits' if shots is None else 'shots'} need a device, got none")
 
+    if not op.data:
+        error = operator_error(op, time)
+        return Refinement(op, time, (error, error), True, "there are no angles to tune")
     on_device = None if device is None else device_stand_in(op, time)
-    models = models_of(walk.stand_in(time), time)
+    models = walk.stand_in(time).models(time)
     check_trainable(models)
     on_blocks = partial(
         search,

@@ -59,9 +59,15 @@ def search(
 
 
 def scattered(
-    angles: Array, count: int, rng: np.random.Generator, unit: float = 1.0
+    angles: Array,
+    count: int,
+    rng: np.random.Generator,
+    unit: float = 1.0,
+    spreads: Sequence[float] = (1.5, 0.75, 3.0),
 ) -> list[Array]:
     """Return points far enough from ``angles`` that some step sizes turn negative."""
     size = max(float(np.sqrt(np.mean(angles**2))), 0.05 * unit)
-    spreads = np.resize([1.5, 0.75, 3.0], count)
-    return [angles + spread * size * rng.normal(size=angles.shape) for spread in spreads]
+    return [
+        angles + spread * size * rng.normal(size=angles.shape)
+        for spread in np.resize(spreads, count)
+    ]

@@ -11,8 +11,10 @@ import numpy as np
 from pl_nand.arguments import Array
 from pl_nand.refinement.restarts import scattered
 from pl_nand.walks.catalogue import Candidate
-from pl_nand.walks.error import walk_error
-from pl_nand.walks.model import Model, models_of
+from pl_nand.walks.model import Model
+from pl_nand.walks.product import fourth_order_stages, suzuki_stages
+
+_FOURTH_ORDER_FROM = 5
 
 
 @dataclass(frozen=True)
@@ -21,20 +23,24 @@ class Family(ABC):
 
     Attributes:
         sizes: The sizes worth training.
-        growth: The size that a tenth of the error, or one more unit of ``norm * time``, takes at
-            least.
+        size_per_time: The size that one unit of ``norm * time`` takes at least.
+        size_per_digit: The further size that a tenth of the error takes at least.
         longest_block: The largest ``norm * time`` that still trains well. Longer times repeat.
+        whole_up_to: The nodes up to which repeats are also trained together, on the whole graph.
         restarts: The scattered starting points to try at one size.
-        prunes: Whether single angles can be left out of a trained member.
+        after_pruning: The share of its CNOTs that a trained member keeps at least, once single
+            angles are left out. At 1, none are.
     """
 
     graph: Any
 
     sizes: ClassVar[range] = range(1, 13)
-    growth: ClassVar[float] = 0.7
+    size_per_time: ClassVar[float] = 0.7
+    size_per_digit: ClassVar[float] = 0.7
     longest_block: ClassVar[float] = 6.0
+    whole_up_to: ClassVar[int] = 0
     restarts: ClassVar[int] = 16
-    prunes: ClassVar[bool] = False
+    after_pruning: ClassVar[float] = 1.0
 
     @property
     def norm(self) -> float:
@@ -46,21 +52,24 @@ class Family(ABC):
         return math.inf
 
     @abstractmethod
-    def formula(self, time: float, order: int, num_steps: int) -> Candidate:
-        """Return an untrained product formula for the graph."""
+    def formula(self, time: float, stages: Array) -> Candidate:
+        """Return an untrained product formula, from the share of each second-order stage."""
 
     def member(self, time: float, size: int) -> Candidate:
         """Return the member of the given size, untrained."""
-        return self.formula(time, 2, size)
+        return self.formula(time, suzuki_stages(2, size))
 
-    def starts(self, member: Candidate, time: float, rng: np.random.Generator) -> Iterator[Array]:
+    def starts(self, time: float, size: int, rng: np.random.Generator) -> Iterator[Array]:
         """Yield angles to train from, the most promising first."""
+        member = self.member(time, size)
+        if size >= _FOURTH_ORDER_FROM:
+            yield self.formula(time, fourth_order_stages(size)).angles
         yield member.angles
         yield from scattered(member.angles, self.restarts, rng, unit=2 / (self.norm or 2))
 
     def models(self, member: Candidate, time: float) -> list[Model]:
         """Return the small matrices to train on."""
-        return models_of(member.walk.stand_in(time), time)
+        return member.walk.stand_in(time).models(time)
 
     def error(self, member: Candidate, time: float) -> float:
-        return walk_error(member.walk, member.angles, time)
+        return member.walk.error(member.angles, time)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from pl_nand.search.family import Family
 from pl_nand.search.training import OutOfSizes, train
 from pl_nand.walks.catalogue import Candidate, Catalogue, Request
-from pl_nand.walks.error import walk_error
+from pl_nand.walks.product import suzuki_stages
 
 _FURTHER_CUTS = (1, 2, 8)
 """By how much the blocks are shortened, in turn, while no size of them meets the error."""
 
-_ORDERS = (4, 6, 8)
+_ORDERS = (2, 4, 6, 8)
 _TRIES_PER_ORDER = 6
 
 
@@ -23,8 +23,10 @@ class Exact:
     least_cnots: int = 0
 
     def __call__(self, request: Request, ceiling: float) -> Candidate | None:
-        exact = self.catalogue.exact(request.time) if self.least_cnots < ceiling else None
-        if exact is None or walk_error(exact.walk, exact.angles, request.time) > request.error:
+        if self.least_cnots >= ceiling:
+            return None
+        exact = self.catalogue.exact(request.time, request.num_work)
+        if exact is None or exact.walk.error(exact.angles, request.time) > request.error:
             return None
         return exact
 
@@ -39,10 +41,9 @@ class Trained:
         fewest = fewest_blocks(self.family, request.time)
         for repeats in (cut * fewest for cut in _FURTHER_CUTS):
             try:
-                block = train(self.family, request.per_repeat(repeats), ceiling / repeats)
+                return train(self.family, request, ceiling, repeats)
             except OutOfSizes:
                 continue
-            return block and block.with_walk(repeats=repeats)
         return None
 
 
@@ -72,7 +73,12 @@ class Untrained:
         best = None
         for order in _ORDERS:
             # A higher order has five times the steps, so it is no use where one repeat is too dear.
-            if self.family.formula(request.time, order, 1).walk.cnots(request.num_work) >= ceiling:
+            if (
+                self.family.formula(request.time, suzuki_stages(order, 1)).walk.cnots(
+                    request.num_work
+                )
+                >= ceiling
+            ):
                 break
             found = self._repeated(request, order)
             if found is not None and (cnots := found.walk.cnots(request.num_work)) < ceiling:
@@ -83,7 +89,7 @@ class Untrained:
         repeats = max(1, math.ceil(self.family.norm * abs(request.time) / order))
         for _ in range(_TRIES_PER_ORDER):
             share = request.per_repeat(repeats)
-            block = self.family.formula(share.time, order, 1)
+            block = self.family.formula(share.time, suzuki_stages(order, 1))
             excess = self.family.error(block, share.time) / share.error
             if excess <= 1:
                 return block.with_walk(repeats=repeats)

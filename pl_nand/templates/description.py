@@ -5,7 +5,8 @@ from typing import Any
 from pl_nand.arguments import choice
 from pl_nand.files import plain_value, restored_value
 from pl_nand.templates.hooks.capture import untraced
-from pl_nand.templates.template import TEMPLATES, Template
+from pl_nand.templates.recipe import TEMPLATES
+from pl_nand.templates.template import Template
 from pl_nand.templates.walk_template import numpy_params
 
 
@@ -34,4 +35,5 @@ def rebuild(fields: dict[str, Any], version: int) -> Template:
     keywords = {name: restored_value(value) for name, value in dict(settings).items()}
     wires, work_wires = (list(restored_value(fields[key])) for key in ("wires", "work_wires"))
     with untraced():
-        return kind(*fields["params"], wires=wires, work_wires=work_wires, **keywords)
+        op: Template = kind(*fields["params"], wires=wires, work_wires=work_wires, **keywords)
+    return op

@@ -7,10 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from pl_nand.arguments import Tensor
+from pl_nand.arguments import Tensor, choice
+from pl_nand.files import Savable
 from pl_nand.gates.program import Program, cheapest_program
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.operations import Builder, Operator
+
+TEMPLATES: dict[str, Any] = {}
+"""Every kind of template, by the name that saved files give it."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +29,7 @@ class OwnOracle:
 
 
 @dataclass(frozen=True, repr=False)
-class Recipe:
+class Recipe(Savable):
     """All that decides a template's gates."""
 
     kind: Any
@@ -44,7 +48,7 @@ class Recipe:
         return "C" * self.num_controls + str(self.kind.short_name) + "†" * self.inverted
 
     @property
-    def keywords(self) -> dict[str, Any]:
+    def arguments(self) -> dict[str, Any]:
         """The constructor's own keywords."""
         return {k: v.function if isinstance(v, OwnOracle) else v for k, v in self.settings}
 
@@ -57,13 +61,23 @@ class Recipe:
                 *map(np.zeros, self.shapes),
                 wires=wires[: self.num_wires],
                 work_wires=wires[self.num_wires :],
-                **self.keywords,
+                **self.arguments,
             )
 
     @property
     def program(self) -> Program:
         """The cheapest of the template's circuits that its work wires allow."""
         return _program(self)
+
+    def keywords(self) -> dict[str, Any]:
+        fields = super().keywords()
+        return {"template": fields.pop("kind").__name__, **fields}
+
+    @classmethod
+    def restored(cls, **keywords: Any) -> "Recipe":
+        recipe = cls(TEMPLATES[choice("template", keywords.pop("template"), TEMPLATES)], **keywords)
+        # Making the template checks the keywords, and puts them in their usual form.
+        return replace(recipe, settings=recipe.blank._recipe.settings)
 
     def inverse(self) -> "Recipe":
         return replace(self, inverted=not self.inverted)

@@ -13,10 +13,7 @@ from pl_nand.templates.hooks.operation import HookedOperation
 from pl_nand.templates.hooks.rules import register_rules
 from pl_nand.templates.inputs import WiresLike, WorkWires, split_wires
 from pl_nand.templates.operations import Operator
-from pl_nand.templates.recipe import OwnOracle, Recipe
-
-TEMPLATES: dict[str, type["Template"]] = {}
-"""Every kind of template, by the name that saved files give it."""
+from pl_nand.templates.recipe import TEMPLATES, OwnOracle, Recipe
 
 
 class Template(HookedOperation):
@@ -101,7 +98,7 @@ class Template(HookedOperation):
         wires = {"wires": [*controls, *self.system_wires], "work_wires": self.work_wires}
         if recipe.inverted or recipe.num_controls:
             return Modified(*self.data, **wires, of=recipe)
-        plain: Template = recipe.kind(*self.data, **wires, **recipe.keywords)
+        plain: Template = recipe.kind(*self.data, **wires, **recipe.arguments)
         return plain
 
 

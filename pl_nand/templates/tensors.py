@@ -29,6 +29,14 @@ def real_scalar(name: str, value: Tensor) -> Tensor:
     return tensor
 
 
+def real_times(value: Tensor) -> Tensor:
+    """Return one time, or a row of them for a batch."""
+    times = real_tensor("time", value)
+    if len(shape := tuple(qp.math.shape(times))) > 1 or shape == (0,):
+        raise ValueError(f"time must be one number or a row of them, got shape {shape}")
+    return times
+
+
 def readable(value: Tensor) -> Array | None:
     """Return the numbers in a tensor, or None while JAX or ``torch.func`` traces it."""
     if qp.math.is_abstract(value):
@@ -45,8 +53,10 @@ def is_variable(value: Tensor) -> bool:
 
 
 def scaled(shares: Array, time: Tensor) -> Tensor:
-    """Return ``shares * time`` in the interface of ``time``."""
-    time = real_scalar("time", time)
+    """Return ``shares * time`` in the interface of ``time``, as a batch if there are several."""
+    time = real_times(time)
+    if qp.math.ndim(time):
+        time = qp.math.reshape(time, (-1, *[1] * shares.ndim))
     return time * constant_like(shares, time)
 
 

@@ -46,13 +46,13 @@ def candidate_of(op: Any) -> Candidate:
         )
     if not isinstance(op, WalkTemplate):
         raise TypeError(f"{op.name} is not a walk on a graph, so it has no error to measure")
+    if op.batch_size is not None:
+        raise ValueError(f"op must have one set of angles, got a batch of {op.batch_size}")
     return Candidate(type(op), op._walk(), numpy_params(op))
 
 
 def numpy_params(op: Template) -> tuple[Array, ...]:
-    """Return a template's one set of angles as NumPy arrays."""
-    if op.batch_size is not None:
-        raise ValueError(f"op must have one set of angles, got a batch of {op.batch_size}")
+    """Return a template's angles as NumPy arrays."""
     arrays = [array for param in op.data if (array := readable(param)) is not None]
     if len(arrays) < len(op.data):
         raise TypeError(f"the angles of {op.name} must be numbers here, got traced arrays")

@@ -14,7 +14,7 @@ import pennylane as qp
 from numpy.typing import ArrayLike
 
 from pl_nand.arguments import Tensor, integer
-from pl_nand.templates.tensors import constant_like, real_scalar, scaled
+from pl_nand.templates.tensors import constant_like, real_times, scaled
 from pl_nand.trees.graph import Tree
 from pl_nand.trees.strands import check_strand_depth, strand_weights
 
@@ -30,7 +30,7 @@ def tree_angles(
 
     Args:
         depth: The depth of the tree.
-        time: The time to evolve for. The angles are differentiable in it.
+        time: The time, or a row of times for a batch. The angles are differentiable in it.
         order: 2 or 3. The error is O(time**(order+1)).
         weights: One weight per level.
 
@@ -40,7 +40,7 @@ def tree_angles(
         ((6,), (4,))
     """
     order = integer("order", order, 2, 3)
-    time = real_scalar("time", time)
+    time = real_times(time)
     edges = _edges(Tree(depth, weights=weights), time)
     rho, theta = [], []
     for top in range(len(edges)):
@@ -64,7 +64,7 @@ def exact_tree_angles(
 
     Args:
         depth: The depth of the tree.
-        time: The time to evolve for. The angles are differentiable in it.
+        time: The time, or a row of times for a batch. The angles are differentiable in it.
         weights: One weight per level.
 
     Example:
@@ -72,7 +72,7 @@ def exact_tree_angles(
         >>> nand.operator_error(op, 7.0) < 1e-12
         True
     """
-    return batched_exact_angles(Tree(depth, weights=weights), real_scalar("time", time))
+    return batched_exact_angles(Tree(depth, weights=weights), real_times(time))
 
 
 def sweep_angles(depth: int, time: Tensor, num_sweeps: int = 2) -> Tensor:

@@ -30,7 +30,7 @@ class TreeCatalogue(Catalogue):
             return [exact, Trained(layers), Untrained(layers)]
         return [Trained(layers), Untrained(layers), exact]
 
-    def exact(self, time: Tensor) -> Candidate | None:
+    def exact(self, time: Tensor, num_work: int) -> Candidate | None:
         if has_edge_weights(self.graph):
             return None
         angles = exact_tree_angles(self.graph.depth, time, weights=self.graph.weights)

@@ -6,7 +6,7 @@ from pl_nand.gates.circuit import Angle, Gate
 from pl_nand.trees.gates import heap_frame, inorder_frame, inorder_hop, strand_hop, weighted_hop
 from pl_nand.trees.graph import Tree, level_weights
 from pl_nand.trees.strands import strand_weights
-from pl_nand.walks.walk import Frame
+from pl_nand.walks.part import Frame
 
 
 class HopFrame(Frame):

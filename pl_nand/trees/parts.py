@@ -12,8 +12,9 @@ from pl_nand.trees.frames import EdgeFrame, HopFrame, LabelFrame, StrandFrame
 from pl_nand.trees.graph import Tree, has_edge_weights, level_matrix
 from pl_nand.trees.strands import Strands, all_strands, each_strand
 from pl_nand.trees.thermometer import LateThermometer, Thermometer
+from pl_nand.walks.part import Part, Step, in_turn
 from pl_nand.walks.space import Generator, Space
-from pl_nand.walks.walk import Part, Step, Walk, in_turn
+from pl_nand.walks.walk import Walk
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from pl_nand.gates.circuit import Angle, Circuit, Gate, cnot, conjugate, h, rota
 from pl_nand.gates.gadgets import logical_and, signed_swap, sum_to_one
 from pl_nand.trees.frames import HopFrame
 from pl_nand.trees.graph import Tree
-from pl_nand.walks.walk import Step
+from pl_nand.walks.part import Step
 
 
 class Thermometer(HopFrame):

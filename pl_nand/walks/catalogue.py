@@ -1,6 +1,6 @@
 """What a kind of graph offers to `evolve`."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -50,18 +50,20 @@ class Catalogue:
 
     Attributes:
         advice: What to use where the time is trainable and no circuit is exact.
+        takes_generic_routes: Whether circuits that are made from the whole matrix may serve.
     """
 
     advice = "a template whose starting angles follow the time"
+    takes_generic_routes = True
 
     def __init__(self, graph: Any):
         self.graph = graph
 
-    def routes(self, request: Request) -> Iterable[Route]:
+    def routes(self, request: Request) -> list[Route]:
         """Return the routes, the quickest first: each sets the CNOTs that the next must beat."""
-        return ()
+        return []
 
-    def exact(self, time: Tensor) -> Candidate | None:
+    def exact(self, time: Tensor, num_work: int) -> Candidate | None:
         """Return the circuit that is exact at any time, differentiably, if there is one."""
         return None
 

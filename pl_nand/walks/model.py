@@ -1,5 +1,6 @@
 """A walk's unitary and its derivatives, on the small matrices."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -7,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pl_nand.arguments import Array
+from pl_nand.walks.part import Part, Step
 from pl_nand.walks.space import Generator, Space, dagger
 from pl_nand.walks.tangents import DenseTangents, Tangents, ThinTangents
-from pl_nand.walks.walk import Part, Step, Walk
 
 MAX_JACOBIAN_ENTRIES = 2**27
 _THIN_OVERHEAD, _BLOCK_OVERHEAD = 50, 2e6
+_PRODUCTS_PER_UNIT = 200
 _LARGEST_KEPT = 2**18
 """The entries up to which a space's generators are kept for the next model."""
 
@@ -26,27 +28,49 @@ class _Layer(NamedTuple):
     shares: Array
 
 
-class Model:
-    """A walk on one `Space`, with the exact evolution that it should reach.
+class Model(ABC):
+    """A circuit as a stack of small matrices, with the exact evolution that it should reach.
 
     Attributes:
+        space: What the columns stand for. Any further rows are basis states that are no nodes.
         indices: The angles that act here.
         unit: An angle that turns by about a radian. Optimisers measure their steps in it.
         work: A measure of one iteration's time that, unlike a clock, is the same on every run.
+        jacobian_entries: The largest array that an iteration needs.
     """
 
-    def __init__(self, walk: Walk, space: Space, time: float):
-        self.space, self._repeats = space, walk.repeats
+    space: Space
+    target: Array
+    indices: Array
+    unit: float = 1.0
+    work: int
+    jacobian_entries: int
+
+    @abstractmethod
+    def unitary(self, angles: Array) -> Array: ...
+
+    @abstractmethod
+    def linearize(self, angles: Array) -> tuple[Array, Tangents]:
+        """Return the unitary, and its derivatives by the angles in ``indices``."""
+
+
+class StepModel(Model):
+    """A product of exponentials on one `Space`."""
+
+    def __init__(self, steps: Sequence[Step], repeats: int, space: Space, time: float):
+        self.space, self._repeats = space, repeats
         adjacency = space.adjacency()
         identity = np.eye(adjacency.shape[-1], dtype=complex)
         self._identity = np.broadcast_to(identity, adjacency.shape).copy()
         self.target = Generator.of(adjacency).apply(time, self._identity)[0]
 
         find = _generator if adjacency.size <= _LARGEST_KEPT else _generator.__wrapped__
-        generators = {part: find(part, space) for part in {step.part for step in walk.steps}}
-        acting = [(g, step) for step in walk.steps if (g := generators[step.part]) is not None]
+        generators = {part: find(part, space) for part in {step.part for step in steps}}
+        acting = [(g, step) for step in steps if (g := generators[step.part]) and g.owners.size]
         self._layers = _fuse(acting)
-        self.indices = np.unique([step.index + k for g, step in acting for k in {0, *g.owners}])
+        self.indices = np.unique(
+            np.hstack([np.zeros(0, int), *(g.owners + s.index for g, s in acting)])
+        )
         largest = max((np.abs(g.spectrum).max(initial=0) for g, _ in acting), default=0)
         self.unit = 2.0 ** -np.floor(np.log2(largest * 1.001)) if largest else 1.0
 
@@ -55,11 +79,15 @@ class Model:
         ranks = sum((np.count_nonzero(g.spectrum, axis=1) for g, _ in acting), np.zeros(stack))
         dense = (count**2 / 2 + 2 * ranks.mean()) * adjacency.size
         thin = (ranks**2).sum() * (2 * size + _THIN_OVERHEAD) + stack * _BLOCK_OVERHEAD
-        self._thin = walk.repeats == 1 and thin < dense
+        self._thin = repeats == 1 and thin < dense
         self.jacobian_entries = max(
             count**2, ranks.max() ** 2 if self._thin else count * adjacency.size
         )
-        self.work = len(acting) * (1000 + adjacency.size)
+        self.work = (
+            1000 * (len(self._layers) + 2)
+            + int(min(dense, thin if self._thin else dense)) // _PRODUCTS_PER_UNIT
+        )
+        self.work += len(self._layers) * adjacency.size
 
     def unitary(self, angles: Array) -> Array:
         product = self._identity
@@ -68,7 +96,6 @@ class Model:
         return np.linalg.matrix_power(product, self._repeats)
 
     def linearize(self, angles: Array) -> tuple[Array, Tangents]:
-        """Return the unitary, and its derivatives by the angles in ``indices``."""
         product, bras, weights = self._identity, [], []
         for generator, indices, shares in self._layers:
             product, components = generator.apply(angles[indices] * shares, product)
@@ -77,7 +104,7 @@ class Model:
         rows = [np.searchsorted(self.indices, layer.indices) for layer in self._layers]
         if self._thin:
             joined = np.hstack(bras), np.hstack(weights), np.hstack(rows)
-            return product, ThinTangents(*joined, len(self.indices))
+            return product, ThinTangents(product, *joined, len(self.indices))
 
         tangents = np.zeros((len(self.indices), *product.shape), dtype=complex)
         for bra, weight, row in zip(bras, weights, rows, strict=True):
@@ -86,11 +113,7 @@ class Model:
             for start, stop in zip(starts, [*starts[1:], None], strict=False):
                 tangents[row[start]] += kets[..., start:stop] @ weighted[:, start:stop]
         product, tangents = _repeat(product, tangents, self._repeats)
-        return product, DenseTangents(tangents)
-
-
-def models_of(walk: Walk, time: float) -> list[Model]:
-    return [Model(walk, space, time) for space in walk.spaces(walk.graph)]
+        return product, DenseTangents(tangents, product)
 
 
 def check_trainable(models: Sequence[Model]) -> None:

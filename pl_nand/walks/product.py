@@ -13,21 +13,23 @@ MAX_ORDER = 16
 def trotter_fractions(order: int, num_steps: int) -> Array:
     """Return the shares of two terms in turn, with neighbours of one term merged."""
     stages = suzuki_stages(order, num_steps)
-    if order == 1:
-        return np.repeat(stages, 2)
-    fractions = np.empty(2 * len(stages) + 1)
-    fractions[::2] = np.convolve(stages, [0.5, 0.5])
-    fractions[1::2] = stages
-    return fractions
+    return np.repeat(stages, 2) if order == 1 else product_formula(2, stages)[1]
 
 
-def product_formula(num_parts: int, order: int, num_steps: int) -> tuple[list[int], Array]:
-    """Return the parts in the order in which they act, and each one's share of the time."""
-    there = [(part, 1.0) for part in range(num_parts)]
-    stage = there if order == 1 else [(part, 0.5) for part, _ in there + there[::-1]]
-    terms = [(part, size * s) for size in suzuki_stages(order, num_steps) for part, s in stage]
+def product_formula(num_parts: int, stages: Array) -> tuple[list[int], Array]:
+    """Return the parts as they act in second-order stages, and each one's share of the time."""
+    there_and_back = [*range(num_parts), *reversed(range(num_parts))]
+    terms = [(part, size / 2) for size in stages.tolist() for part in there_and_back]
     merged = [(part, sum(s for _, s in run)) for part, run in groupby(terms, key=itemgetter(0))]
     return [part for part, _ in merged], np.array([share for _, share in merged])
+
+
+def fourth_order_stages(count: int) -> Array:
+    """Return any number of stages from 3 up: equal ones around one or two that run backwards."""
+    middle = 2 - count % 2
+    stages = np.ones(count)
+    stages[(count - middle) // 2 :][:middle] = -np.cbrt((count - middle) / middle)
+    return np.asarray(stages / stages.sum())
 
 
 def suzuki_stages(order: int, num_steps: int) -> Array:

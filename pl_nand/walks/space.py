@@ -65,6 +65,16 @@ class Generator:
         )
 
     @classmethod
+    def of_edges(cls, size: int, pairs: Array, weights: Array, owners: Array) -> "Generator":
+        """Return the generator of disjoint edges, each with its weight and its angle's place."""
+        columns, phases = np.arange(len(pairs)), np.sign(weights).conj() + (weights == 0)
+        basis = np.zeros((size, len(pairs), 2), dtype=phases.dtype)
+        basis[pairs[:, 0], columns] = np.sqrt(0.5)
+        basis[pairs[:, 1], columns] = np.outer(phases, [1, -1]) * np.sqrt(0.5)
+        spectrum = np.outer(np.abs(weights), [1, -1])
+        return cls(basis.reshape(1, size, -1), spectrum.reshape(1, -1), np.repeat(owners, 2))
+
+    @classmethod
     def joined(cls, generators: Sequence["Generator"], offsets: Sequence[int]) -> "Generator":
         """Return generators on orthogonal subspaces as one, each with its angles moved up."""
         return cls(

@@ -1,4 +1,4 @@
-"""The derivatives of a walk's unitary: for each angle the Hermitian ``K`` with ``dU = i U K``."""
+"""The derivatives ``D`` of a walk's unitary, one for each angle."""
 
 from abc import ABC, abstractmethod
 
@@ -12,36 +12,39 @@ from pl_nand.walks.space import dagger
 class Tangents(ABC):
     @abstractmethod
     def curvature(self) -> Array:
-        """Return the inner products ``tr(K_a K_b)``."""
+        """Return the real inner products of all pairs of derivatives."""
 
     @abstractmethod
     def overlaps(self, matrices: Array) -> Array:
-        """Return the real part of ``tr(K_a M)``, summed over the stack."""
+        """Return each derivative's real inner product with a stack of matrices."""
 
     @abstractmethod
     def on(self, states: Array) -> Array:
-        """Return each ``K_a`` applied to a stack of columns."""
+        """Return each derivative applied to a stack of columns."""
 
 
 class DenseTangents(Tangents):
-    """One matrix for each angle. This is best where an angle turns many eigenvectors."""
+    """One matrix for each angle: ``D`` itself, or with a unitary the ``K`` of ``D = i U K``."""
 
-    def __init__(self, matrices: Array):
-        self._matrices = matrices
-        self._flat = matrices.reshape(len(matrices), -1).view(float)
+    def __init__(self, matrices: Array, unitary: Array | None = None):
+        self._matrices, self._unitary = matrices, unitary
+        self._flat = matrices.reshape(len(matrices), np.prod(matrices.shape[1:])).view(float)
 
     def curvature(self) -> Array:
         return np.asarray(self._flat @ self._flat.T)
 
     def overlaps(self, matrices: Array) -> Array:
+        if self._unitary is not None:
+            matrices = -1j * dagger(self._unitary) @ matrices
         return np.asarray(self._flat @ matrices.ravel().view(float))
 
     def on(self, states: Array) -> Array:
-        return np.asarray(self._matrices @ states)
+        moved = self._matrices @ states
+        return np.asarray(moved if self._unitary is None else 1j * self._unitary @ moved)
 
 
 class ThinTangents(Tangents):
-    """``K_a`` as the sum of ``weight * |v><v|`` over the few eigenvectors that angle ``a`` turns.
+    """``D = i U K``, where ``K`` sums ``weight * |v><v|`` over the few vectors that it turns.
 
     Args:
         bras: Shape ``(stack, eigenvectors, nodes)``.
@@ -49,8 +52,8 @@ class ThinTangents(Tangents):
         owners: Each eigenvector's angle, counted from 0.
     """
 
-    def __init__(self, bras: Array, weights: Array, owners: Array, num_angles: int):
-        self._num_angles = num_angles
+    def __init__(self, unitary: Array, bras: Array, weights: Array, owners: Array, num_angles: int):
+        self._unitary, self._num_angles = unitary, num_angles
         self._blocks = []
         for block, weight in zip(bras, weights, strict=True):
             live = np.flatnonzero(weight)
@@ -66,7 +69,7 @@ class ThinTangents(Tangents):
         return total
 
     def overlaps(self, matrices: Array) -> Array:
-        total = np.zeros(self._num_angles)
+        total, matrices = np.zeros(self._num_angles), -1j * dagger(self._unitary) @ matrices
         for (bras, sums), matrix in zip(self._blocks, matrices, strict=True):
             total += sums @ np.vecdot(bras, bras @ matrix).real
         return total
@@ -76,4 +79,4 @@ class ThinTangents(Tangents):
         for k, ((bras, sums), block) in enumerate(zip(self._blocks, states, strict=True)):
             for column, components in enumerate((bras @ block).T):
                 moved[:, k, :, column] = sums @ (bras.conj() * components[:, None])
-        return moved
+        return np.asarray(1j * self._unitary @ moved)

@@ -1,61 +1,22 @@
 """A walk, stated once. Its gates and its small matrices both follow from this."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
-from pl_nand.gates.circuit import Angle, Circuit, Gate, step
+import numpy as np
+
+from pl_nand.arguments import Array
+from pl_nand.gates.circuit import Circuit
 from pl_nand.gates.program import cheapest_program
-from pl_nand.walks.space import Generator, Space, all_nodes
+from pl_nand.walks.model import Model, StepModel, largest_norm, spectral_error
+from pl_nand.walks.part import Frame, Step
+from pl_nand.walks.space import Space, all_nodes
 
-
-class Part(ABC):
-    """A piece of a graph that can be exponentiated exactly. Subclasses are frozen dataclasses.
-
-    A part holds no graph, so that one walk can serve a long line and its short stand-in. A part
-    with several angles takes them from consecutive indices.
-    """
-
-    @abstractmethod
-    def gates(self, frame: Any, angle: Angle) -> list[Gate]:
-        """Return the exponential within a `Frame`."""
-
-    @abstractmethod
-    def generator(self, space: Any) -> Generator | None:
-        """Return the matrix in the exponent on a `Space`, or None if the part has no effect."""
-
-
-class Step(NamedTuple):
-    """The exponential ``exp(i * share * angles[index] * part)``."""
-
-    part: Part
-    index: int  # type: ignore[assignment]
-    share: float = 1.0
-
-
-class Frame:
-    """A change of basis within which the parts have cheap gates. This base class changes nothing.
-
-    Attributes:
-        num_ancillas: The work wires that it needs.
-        serves: Whether it can be used on the graph.
-    """
-
-    num_ancillas = 0
-    serves = True
-
-    def __init__(self, graph: Any):
-        self.graph = graph
-
-    def entry(self) -> list[Gate]:
-        """Return the gates that lead from the graph's basis states into the frame."""
-        return []
-
-    def circuit(self, steps: Sequence[Step], repeats: int) -> Circuit:
-        core = [g for part, index, share in steps for g in part.gates(self, step(index, share))]
-        return Circuit(core, self.entry(), repeats, self.num_ancillas)
+_EXACT_UP_TO_WIRES = 9
+_PERIOD = 4
+_WAVENUMBERS = 2048
 
 
 @dataclass(frozen=True)
@@ -67,7 +28,7 @@ class Walk:
         steps: The exponentials, in the order in which they act.
         repeats: How often the steps are repeated.
         frames: Each gives one circuit. The cheapest that the work wires allow is used.
-        spaces: Gives the subspaces that describe the walk. No two entries share an angle.
+        spaces: Gives the subspaces that describe the walk.
         stretches: Whether a shorter graph with the same ends can stand in for this one.
     """
 
@@ -85,6 +46,28 @@ class Walk:
     def cnots(self, num_work: int) -> int:
         return _cnots(self, num_work)
 
+    def models(self, time: float) -> list[Model]:
+        """Return the small matrices to train on. No two of them share an angle."""
+        return [StepModel(self.steps, self.repeats, s, time) for s in self.spaces(self.graph)]
+
+    def joint_models(self, time: float) -> list[Model]:
+        """Return matrices whose spaces lie on the graph's own nodes, as a device sees them."""
+        return self.models(time)
+
+    def error(self, angles: Array, time: float) -> float:
+        """Return what `operator_error` describes."""
+        reach = int(100 + 5 * abs(time))
+        short = self.shortened(2 * reach) if self.graph.num_wires > _EXACT_UP_TO_WIRES else self
+        if short.graph == self.graph:
+            return spectral_error(self.models(time), angles)
+        (model,) = short.models(time)
+        (difference,) = model.unitary(angles) - model.target
+        return max(largest_norm(difference), _endless_error(difference[:reach, :reach]))
+
+    def error_bound(self, angles: Array, time: float) -> float:
+        """Return the errors of all repeats, added up. One repeat is within reach at any time."""
+        return self.repeats * replace(self, repeats=1).error(angles, time / self.repeats)
+
     def shortened(self, num_nodes: int) -> Self:
         """Return the same steps on a line or runway cut to a little over ``num_nodes``."""
         return replace(self, graph=self.graph.shortened(num_nodes)) if self.stretches else self
@@ -101,12 +84,15 @@ class Walk:
         return replace(self, steps=tuple(kept))
 
 
-def in_turn(parts: Sequence[Part]) -> tuple[Step, ...]:
-    """Return one step for each part, each with an angle of its own."""
-    return tuple(Step(part, index) for index, part in enumerate(parts))
-
-
 @lru_cache(maxsize=256)
 def _cnots(walk: Walk, num_work: int) -> int:
     first = walk.graph.num_wires
     return cheapest_program(walk.circuits(), range(first, first + num_work)).cnots
+
+
+def _endless_error(difference: Array) -> float:
+    """Return the norm of the periodic matrix that continues the middle rows of ``difference``."""
+    cells = len(difference) // _PERIOD
+    rows = difference[cells // 2 * _PERIOD :][:_PERIOD, : cells * _PERIOD]
+    symbol = np.fft.fft(rows.reshape(_PERIOD, cells, _PERIOD), _WAVENUMBERS, axis=1)
+    return largest_norm(symbol.swapaxes(0, 1))

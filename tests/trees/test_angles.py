@@ -83,7 +83,7 @@ def test_tree_angles_are_differentiable(angles, time):
         (lambda: nand.tree_angles(2, np.inf), "time must be finite, got inf"),
         (lambda: nand.exact_tree_angles(2, 1j), "time must be real"),
         (lambda: nand.exact_tree_angles(2, 1, weights=np.ones(6)), "one value per level"),
-        (lambda: nand.trotter_steps([1, 2]), r"time must be one number, got shape \(2,\)"),
+        (lambda: nand.trotter_steps([[1, 2]]), r"one number or a row of them, got shape \(1, 2\)"),
         (lambda: nand.trotter_steps(1, order=3), "1 or an even number, got 3"),
         (lambda: nand.sweep_angles(2, 1, 0), "num_sweeps must be at least 1, got 0"),
     ],

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from pl_nand.templates.walk_template import candidate_of
-from pl_nand.walks.model import models_of
 from tests.examples import each
 from tests.refinement.test_refine import WALKS
 
@@ -14,14 +13,16 @@ from tests.refinement.test_refine import WALKS
 def test_the_jacobian_is_exact(example, thin, repeats):
     candidate = candidate_of(example.build())
     angles = candidate.angles
-    for model in models_of(replace(candidate.walk, repeats=repeats), 0.4):
+    for model in replace(candidate.walk, repeats=repeats).models(0.4):
         model._thin = thin
         unitary, tangents = model.linearize(angles)
         shifts = 1e-6 * np.eye(len(angles))[model.indices]
         slopes = np.array([model.unitary(angles + s) - model.unitary(angles - s) for s in shifts])
-        expected = -1j * unitary.conj().swapaxes(1, 2) @ slopes / 2e-6
+        expected = slopes / 2e-6
         flat, probe = expected.reshape(len(shifts), -1), model.target
-        np.testing.assert_allclose(tangents.on(probe), expected @ probe, atol=1e-7)
+        np.testing.assert_allclose(unitary, model.unitary(angles), atol=1e-12)
+        states = probe[:, : probe.shape[2]]
+        np.testing.assert_allclose(tangents.on(states), expected @ states, atol=1e-7)
         np.testing.assert_allclose(tangents.curvature(), (flat.conj() @ flat.T).real, atol=1e-6)
         overlaps = (flat.conj() @ probe.ravel()).real
         np.testing.assert_allclose(tangents.overlaps(probe), overlaps, atol=1e-6)

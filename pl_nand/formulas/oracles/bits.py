@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from pl_nand.arguments import Array, integer
+from pl_nand.files import Savable
 from pl_nand.formulas.oracles.text import bit_fields
 
 BitsLike: TypeAlias = Any
@@ -70,7 +71,7 @@ def distinct_inputs(depth: int) -> list[tuple[int, ...]]:
 
 
 @dataclass(frozen=True, init=False)
-class Bands:
+class Bands(Savable):
     """Bits given by their runs of ones, so that no list of them is needed.
 
     Args:
@@ -95,6 +96,10 @@ class Bands:
 
     def __repr__(self) -> str:
         return f"Bands({', '.join(map(str, self.bands))})"
+
+    @classmethod
+    def restored(cls, **keywords: Any) -> "Bands":
+        return cls(*keywords["bands"])
 
     def listed(self, length: int) -> Array:
         """Return the first ``length`` bits."""

@@ -5,17 +5,18 @@ from functools import lru_cache
 
 import numpy as np
 
+from pl_nand.arguments import Array
 from pl_nand.formulas.oracles.bits import distinct_inputs
 from pl_nand.formulas.runway.graph import NandGraph
 from pl_nand.formulas.runway.nand_walk import NandWalk
 from pl_nand.formulas.runway.parts import Inputs, runway_walk
-from pl_nand.formulas.runway.steps import walk_steps
+from pl_nand.formulas.runway.steps import layer_shares
 from pl_nand.search.choice import cheapest
 from pl_nand.search.family import Family
 from pl_nand.search.routes import Trained, Untrained
 from pl_nand.walks.catalogue import Candidate, Catalogue, Request, Route
-from pl_nand.walks.error import error_bound
-from pl_nand.walks.model import Model, spectral_error
+from pl_nand.walks.model import Model, StepModel, spectral_error
+from pl_nand.walks.product import product_formula
 from pl_nand.walks.walk import Walk
 
 _ROOM_FOR_OTHER_BITS = 0.8
@@ -27,6 +28,8 @@ _JUDGING_SAMPLES = 6
 
 class RunwayCatalogue(Catalogue):
     advice = "NandWalk with walk_steps(graph, time)"
+    # Only the oracle may depend on the bits.
+    takes_generic_routes = False
 
     def routes(self, request: Request) -> list[Route]:
         return [self._blind]
@@ -36,7 +39,7 @@ class RunwayCatalogue(Catalogue):
         graph, target = self.graph, _ROOM_FOR_OTHER_BITS * request.error
         while found := _on_samples(_all_ones(graph, graph.depth), replace(request, error=target)):
             own = found.with_walk(graph=graph)
-            if error_bound(own.walk, own.angles, request.time) <= request.error:
+            if own.walk.error_bound(own.angles, request.time) <= request.error:
                 return own
             target /= 2
         return None
@@ -46,10 +49,11 @@ class WalkLayers(Family):
     """Layers of a `NandWalk`, trained and judged on inputs that do not depend on the graph's."""
 
     graph: NandGraph
-    sizes, growth, restarts = range(1, 15), 0.9, 5
+    sizes, restarts = range(1, 23), 5
+    size_per_time, size_per_digit = 1.6, 4.0
 
-    def formula(self, time: float, order: int, num_steps: int) -> Candidate:
-        shares = walk_steps(self.graph, 1.0, order, num_steps)
+    def formula(self, time: float, stages: Array) -> Candidate:
+        shares = layer_shares(self.graph, "hops", product_formula(2, stages)[1])
         return Candidate(NandWalk, runway_walk(self.graph, shares != 0), (time * shares,))
 
     def models(self, member: Candidate, time: float) -> list[Model]:
@@ -77,4 +81,4 @@ def _sampled(walk: Walk, time: float, count: int) -> list[Model]:
     if depth > 2:
         random = np.random.default_rng(0).integers(2, size=(count - 2, 2**depth))
         inputs = [(0,) * 2**depth, (1,) * 2**depth, *map(tuple, random.tolist())]
-    return [Model(short, Inputs(short.graph, tuple(inputs)), time)]
+    return [StepModel(short.steps, short.repeats, Inputs(short.graph, tuple(inputs)), time)]

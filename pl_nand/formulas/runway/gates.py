@@ -13,6 +13,7 @@ from pl_nand.formulas.oracles.gates import (
     worth_multiplexing,
 )
 from pl_nand.formulas.runway.graph import NandGraph, runway_arc, tree_levels
+from pl_nand.gates.arithmetic import fourier_frame
 from pl_nand.gates.circuit import (
     Angle,
     Control,
@@ -27,12 +28,12 @@ from pl_nand.gates.circuit import (
 )
 from pl_nand.gates.edges import edge, fork
 from pl_nand.lines.arc import arc_layer, binary_to_gray
-from pl_nand.lines.fourier import fourier_frame, loop_phases
+from pl_nand.lines.fourier import loop_phases
 from pl_nand.trees.frames import StrandFrame
 from pl_nand.trees.gates import inorder_frame, inorder_hop
 from pl_nand.trees.graph import Tree
 from pl_nand.trees.parts import woven_steps
-from pl_nand.walks.walk import Frame
+from pl_nand.walks.part import Frame
 
 
 class NandFrame(Frame):
@@ -76,7 +77,7 @@ class NandFrame(Frame):
 
     def whole_loop(self, angle: Angle) -> list[Gate]:
         size = self._arc.num_bits
-        frame = inverse(binary_to_gray(size)) + fourier_frame(size)
+        frame = inverse(binary_to_gray(size)) + fourier_frame(range(size))
         return conjugate(frame, controlled([loop_phases(size, angle)], self._on_runway))
 
     def whole_tree(self, first_index: int) -> list[Gate]:

@@ -10,7 +10,6 @@ from scipy import sparse
 from pl_nand.arguments import Array, choice, integer
 from pl_nand.formulas.oracles.bits import BitsLike, read_bits
 from pl_nand.lines.arc import Arc
-from pl_nand.lines.graph import short_length
 from pl_nand.trees.graph import Tree, level_matrix
 from pl_nand.walks.catalogue import Catalogue
 from pl_nand.walks.graph import Graph, Profile, edge_matrix, set_fields
@@ -82,7 +81,9 @@ class NandGraph(Graph):
         return RunwayCatalogue(self)
 
     def shortened(self, num_nodes: int) -> Self:
-        return type(self)(self.bits, short_length(self.runway, num_nodes), shape=self.shape)
+        # The ends stay as they are modulo 4, and a power of two stays one.
+        enough = (1 << (num_nodes - 1).bit_length()) + self.runway % 4
+        return type(self)(self.bits, min(self.runway, enough), shape=self.shape)
 
     def positions(self) -> Array:
         r, tree = self.profile().places, Tree(self.depth).positions()

@@ -14,8 +14,9 @@ from pl_nand.formulas.runway.graph import NandGraph, oracle_matrix, part_matrice
 from pl_nand.formulas.runway.steps import COLUMNS, layer_halves
 from pl_nand.gates.circuit import Angle, Gate
 from pl_nand.walks.graph import edge_matrix
+from pl_nand.walks.part import Part, Step
 from pl_nand.walks.space import Generator, Space, stacked
-from pl_nand.walks.walk import Part, Step, Walk
+from pl_nand.walks.walk import Walk
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pl_nand.arguments import Tensor, choice, positive, real
+from pl_nand.arguments import Array, Tensor, choice, positive, real
 from pl_nand.formulas.runway.graph import NandGraph, checked_nand_graph
 from pl_nand.templates.tensors import scaled
 from pl_nand.walks.product import trotter_fractions
@@ -26,7 +26,7 @@ def walk_steps(
 
     Args:
         graph: The graph to walk on.
-        time: The time to evolve for. The result is differentiable in it.
+        time: The time, or a row of times for a batch. The result is differentiable in it.
         order: 1 or an even number, as in `trotter_steps`.
         num_steps: How many times the formula is repeated.
         split: ``"hops"`` for six columns, or ``"paper"`` for four; see `NandWalk`.
@@ -36,12 +36,16 @@ def walk_steps(
         array([[0.5, 0.5, 1. , 1. ],
                [0.5, 0.5, 0. , 0. ]])
     """
-    columns = COLUMNS[choice("split", split, COLUMNS)]
-    halves = layer_halves(checked_nand_graph(graph), split)
-    fractions = trotter_fractions(order, num_steps)
+    graph, split = checked_nand_graph(graph), choice("split", split, COLUMNS)
+    return scaled(layer_shares(graph, split, trotter_fractions(order, num_steps)), time)
+
+
+def layer_shares(graph: NandGraph, split: str, fractions: Array) -> Array:
+    """Return the shares of a layer's two halves in turn, as one row per layer."""
+    columns, halves = COLUMNS[split], layer_halves(graph, split)
     rows = np.append(fractions, [0.0] * (len(fractions) % 2)).reshape(-1, 2)
     in_second = [int(any(part == column for part, _ in halves[1])) for column in columns]
-    return scaled(rows[:, in_second], time)
+    return rows[:, in_second]
 
 
 def best_order(time: float, error: float) -> int:

@@ -1,0 +1,51 @@
+"""The exact walk on a line."""
+
+from typing import Any
+
+from pl_nand.arguments import Tensor
+from pl_nand.lines.fourier import MAX_FOURIER_QUBITS, mirror_walk
+from pl_nand.lines.graph import Line
+from pl_nand.templates.inputs import WiresLike, angle_array, count_wires, split_wires
+from pl_nand.templates.walk_template import WalkTemplate
+from pl_nand.walks.catalogue import Candidate
+from pl_nand.walks.walk import Walk
+
+
+class ExactLine(WalkTemplate):
+    """The exact walk ``exp(i * time * A)`` on a line of ``2**n - 1`` nodes.
+
+    The line is the odd half of a loop of ``2**(n+1)`` nodes, so this is `LoopEvolution` on one more
+    wire: about ``2n**2 + 18n + 2**n`` CNOTs for any time. The one basis state that is no node must
+    be empty, or that work wire does not return to ``|0>``.
+
+    Args:
+        time: The time to evolve for.
+        wires: From 2 to 19 wires, the top bit first.
+        layout: ``"gray"`` or ``"binary"``.
+        work_wires: At least one wire in ``|0>``. More save CNOTs.
+
+    Example:
+        >>> op = nand.ExactLine(100.0, wires=range(7), work_wires=range(7, 14))
+        >>> op.graph, nand.count_cnots(op)
+        (Line(127, layout='gray'), 340)
+    """
+
+    short_name = "Exact"
+    ndim_params = (0,)
+
+    def __init__(
+        self, time: Tensor, wires: WiresLike, *, layout: str = "gray", work_wires: WiresLike = None
+    ):
+        size = count_wires(wires, work_wires, at_least=2, at_most=MAX_FOURIER_QUBITS - 1)
+        if not split_wires(wires, work_wires)[1]:
+            raise ValueError("work_wires must hold at least 1 wire for the line's mirror, got none")
+        self.graph = Line(2**size - 1, layout=layout)
+        time = angle_array("time", time, ())
+        super().__init__(time, wires=wires, work_wires=work_wires, layout=layout)
+
+    def _walk(self) -> Walk:
+        return mirror_walk(self.graph)
+
+    @classmethod
+    def _keywords(cls, candidate: Candidate) -> dict[str, Any]:
+        return {"layout": candidate.walk.graph.layout}

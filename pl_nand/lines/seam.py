@@ -1,0 +1,220 @@
+"""Blocks of four nodes on a line or a loop whose length is no multiple of four.
+
+The short last block and a neighbour make a *patch*, whose edges get angles of their own. One ladder
+finds the patch, and stands while its rotations are applied.
+
+Nodes lie in *slots*, the positions of the Gray code. A loop with one node to spare moves its node 0
+into the slot after the last, so that each face of the patch has two nodes.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from pl_nand.arguments import check_dense
+from pl_nand.gates.circuit import (
+    Angle,
+    Circuit,
+    Gate,
+    Rotation,
+    cnot,
+    conjugate,
+    rotation,
+    spelling,
+)
+from pl_nand.lines.arc import gray, odd_edges
+from pl_nand.lines.graph import Chain
+from pl_nand.lines.parts import GrayFrame, block_qubits, crossing_after
+from pl_nand.walks.part import Part, Step
+from pl_nand.walks.space import Generator, Space
+from pl_nand.walks.walk import Walk
+
+Pair = tuple[int, int]
+
+_BULK_PAIRS: dict[str, list[list[Pair]]] = {
+    "outer": [[(0, 1), (2, 3)]],
+    "inner": [[(1, 2)], [(0, 3)]],
+    "bridge": [],
+}
+"""For each angle that serves all blocks, the places in a block that it joins."""
+
+
+class Patch(NamedTuple):
+    """The last block, with the one before it on a line or the first on a loop, where it needs one.
+
+    Attributes:
+        bridge: The two slots whose edge joins the patch's blocks, if it has two.
+    """
+
+    graph: Chain
+    blocks: tuple[int, ...]
+    bridge: tuple[int, ...]
+
+    @property
+    def moves_node(self) -> bool:
+        return self.graph.closed and self.graph.num_nodes % 4 == 1
+
+    def node(self, slot: int) -> int | None:
+        if self.moves_node and slot in (0, self.graph.num_nodes):
+            return 0 if slot else None
+        return slot if slot < self.graph.num_nodes else None
+
+    def pairs(self, role: str) -> list[Pair]:
+        """Return the patch's pairs of slots that one rotation joins, whether filled or not."""
+        if role != "bridge":
+            places = [pair for pairs in _BULK_PAIRS[role] for pair in pairs]
+            return [(4 * block + a, 4 * block + b) for block in self.blocks for a, b in places]
+        difference = gray(self.bridge[0]) ^ gray(self.bridge[1])
+        left, right = (range(4 * block, 4 * block + 4) for block in self.blocks)
+        return [(a, b) for a in left for b in right if gray(a) ^ gray(b) == difference]
+
+    def edges(self, role: str) -> list[Pair]:
+        return [pair for pair in self.pairs(role) if None not in map(self.node, pair)]
+
+    def rotation(self, axis: str, angles: dict[Pair, Angle]) -> list[Gate]:
+        """Turn pairs of the patch's slots that all differ in the same bits."""
+        apart = gray(4 * self.blocks[0]) >> 2 << 2 ^ gray(4 * self.blocks[-1]) >> 2 << 2
+        first, second = next(iter(angles))
+        flipped, pivot = gray(first) ^ gray(second), apart.bit_length() - 1
+        target = flipped.bit_length() - 1
+        # Flipping these where the pivot is 1 leaves the blocks differing in the pivot alone.
+        folded = (flipped if target == pivot else apart) ^ (1 << pivot) if apart else 0
+
+        def state(slot: int) -> int:
+            return gray(slot) ^ (folded if folded and gray(slot) >> pivot & 1 else 0)
+
+        selectors = [qubit for qubit in (0, 1, pivot) if qubit not in (target, -1)]
+        table = [Angle()] * 2 ** len(selectors)
+        for (slot, _), angle in angles.items():
+            table[sum((state(slot) >> q & 1) << k for k, q in enumerate(selectors))] = angle
+        controls = spelling(state(first), (q for q in block_qubits(self.graph) if q != pivot))
+        spread = [cnot(pivot, q) for q in reversed(range(max(pivot, 0))) if folded >> q & 1]
+        high, low = ([g for g in spread if (g.qubits[1] > 1) == side] for side in (True, False))
+        turn = Rotation(axis, target, tuple(table), tuple(controls), tuple(selectors))
+        return conjugate([*high, *low], [turn])
+
+
+@lru_cache(maxsize=16)
+def patch_of(graph: Chain) -> Patch:
+    last, spare = divmod(graph.num_nodes, 4)
+    if graph.closed:
+        bridge = (graph.num_nodes, 1) if spare == 1 else (graph.num_nodes - 1, 0)
+        return Patch(graph, (last, 0), bridge)
+    if spare == 1:
+        return Patch(graph, (last - 1, last), (4 * last - 1, 4 * last))
+    return Patch(graph, (last,), ())
+
+
+@dataclass(frozen=True)
+class Turn(Part):
+    """One rotation within all blocks, if ``bulk``, then an angle for each edge of the patch."""
+
+    role: str
+    bulk: bool
+
+    def num_angles(self, graph: Chain) -> int:
+        return len(self._bulk_pairs) + len(patch_of(graph).edges(self.role))
+
+    def gates(self, frame: GrayFrame, angle: Angle) -> list[Gate]:
+        patch, shared = patch_of(frame.graph), self._bulk_pairs
+        angles = dict.fromkeys(patch.pairs(self.role), Angle())
+        for k, places in enumerate(shared):
+            angles |= {(a, b): -angle.after(k) for a, b in angles if (a % 4, b % 4) in places}
+        for k, pair in enumerate(patch.edges(self.role), start=len(shared)):
+            angles[pair] = Angle(terms=angles[pair].terms + angle.after(k).terms)
+        gates: list[Gate] = []
+        if shared and self.role == "outer":
+            gates = [rotation("X", 0, angle)]
+        elif shared:
+            gates = [Rotation("X", 1, (angle.after(1), angle), selectors=(0,))]
+        return gates + patch.rotation("X", angles)
+
+    def generator(self, space: Space) -> Generator:
+        patch = patch_of(space.graph)
+        blocks = [k for k in range(space.graph.num_nodes // 4) if k not in patch.blocks]
+        shared = [[(4 * k + a, 4 * k + b) for k in blocks for a, b in p] for p in self._bulk_pairs]
+        return _generator(patch, [*shared, *([pair] for pair in patch.edges(self.role))])
+
+    @property
+    def _bulk_pairs(self) -> list[list[Pair]]:
+        return _BULK_PAIRS[self.role] if self.bulk else []
+
+
+@dataclass(frozen=True)
+class SeamCrossing(Part):
+    """The near and the far pairs across each boundary that has two nodes on either side."""
+
+    def num_angles(self, graph: Chain) -> int:
+        return 2
+
+    def gates(self, frame: GrayFrame, angle: Angle) -> list[Gate]:
+        graph, near, far = frame.graph, angle, angle.after(1)
+        hops = odd_edges(range(1, graph.num_wires), wraps=False)
+        gates: list[Gate] = [Rotation("X", t, (near, far), tuple(c), (0,)) for t, c in hops]
+        last, spare = divmod(graph.num_nodes, 4)
+        if spare == 3:
+            return gates + crossing_after(graph, last, -near, -far)
+        if spare == 1 and not graph.closed:
+            return gates + crossing_after(graph, last - 1, -near, -far)
+        return gates
+
+    def generator(self, space: Space) -> Generator:
+        patch = patch_of(space.graph)
+        starts = [k for k in range(4, space.graph.num_nodes, 4) if patch.node(k + 1) is not None]
+        return _generator(patch, [[(k - 1 - far, k + far) for k in starts] for far in (0, 1)])
+
+
+@dataclass(frozen=True)
+class FirstEdge(Part):
+    """A line's first edge."""
+
+    def num_angles(self, graph: Chain) -> int:
+        return 1
+
+    def gates(self, frame: GrayFrame, angle: Angle) -> list[Gate]:
+        return [rotation("X", 0, angle, spelling(0, range(1, frame.graph.num_wires)))]
+
+    def generator(self, space: Space) -> Generator:
+        return _generator(patch_of(space.graph), [[(0, 1)]])
+
+
+class SeamFrame(GrayFrame):
+    def circuit(self, steps: Sequence[Step], repeats: int) -> Circuit:
+        circuit, patch = super().circuit(steps, repeats), patch_of(self.graph)
+        if not patch.moves_node:
+            return circuit
+        # The move stands next to the patch's first and last rotation, and so shares their ladder.
+        move = patch.rotation("Y", {(0, self.graph.num_nodes): Angle(np.pi)})
+        return replace(circuit, core=conjugate(move, circuit.core))
+
+
+def seam_parts(graph: Chain, num_crossings: int) -> list[Turn | SeamCrossing | FirstEdge]:
+    within = [Turn("outer", True), Turn("inner", True), Turn("outer", True)]
+    if patch_of(graph).bridge:
+        bridge = Turn("bridge", False)
+        within[2:] = [bridge, within[2], Turn("inner", False), bridge, Turn("outer", False)]
+    crossing: list[SeamCrossing | FirstEdge] = [SeamCrossing()]
+    return [*within, *[*[FirstEdge()] * (not graph.closed), *crossing, *within] * num_crossings]
+
+
+def seam_walk(graph: Chain, num_crossings: int, repeats: int = 1) -> Walk:
+    parts = seam_parts(graph, num_crossings)
+    starts = np.cumsum([0, *(part.num_angles(graph) for part in parts)]).tolist()
+    steps = tuple(map(Step, parts, starts))
+    return Walk(graph, steps, repeats, frames=(SeamFrame,), stretches=True)
+
+
+def count_angles(graph: Chain, num_crossings: int) -> int:
+    return sum(part.num_angles(graph) for part in seam_parts(graph, num_crossings))
+
+
+def _generator(patch: Patch, groups: Sequence[Sequence[Pair]]) -> Generator:
+    """Return the generator with one angle for each group of pairs of slots."""
+    size = patch.graph.num_nodes
+    check_dense(patch.graph, size)
+    pairs = np.array([[patch.node(slot) for slot in pair] for group in groups for pair in group])
+    owners = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
+    return Generator.of_edges(size, pairs.reshape(-1, 2), np.ones(len(pairs)), owners)

@@ -1,0 +1,1 @@
+"""Any graph: circuits that ask only for its matrix, and the kinds that users bring."""

@@ -1,0 +1,1 @@
+"""Circuits of CNOTs with free one-qubit rotations between them."""

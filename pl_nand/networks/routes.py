@@ -1,0 +1,64 @@
+"""The search over a graph's own routes and those that serve any graph."""
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+
+from pl_nand.gates.circuit import qubits_of
+from pl_nand.gates.program import cheapest_program
+from pl_nand.networks.fitted.fitting import Fitted
+from pl_nand.networks.fitted.pattern import Pairs
+from pl_nand.networks.fitted.synthesis import MAX_SYNTHESIS_WIRES, Synthesis, usual_cnots
+from pl_nand.networks.standstill import standstill
+from pl_nand.search.choice import cheapest
+from pl_nand.walks.catalogue import Candidate, Request, Route
+from pl_nand.walks.graph import Graph
+
+_ROUNDING = 1e-15
+
+
+@lru_cache(maxsize=256)
+def search(graph: Graph, request: Request, coupling: Pairs | None = None) -> Candidate:
+    """Return the cheapest circuit that any route finds, with its CNOTs on ``coupling`` if given."""
+    span = graph.norm_bound() * abs(request.time)
+    if span <= request.error:
+        return standstill(graph)
+    found = None
+    if request.error >= _ROUNDING * max(span, 10):
+        found = (
+            _anywhere(graph, request) if coupling is None else _coupled(graph, request, coupling)
+        )
+    if found is None:
+        raise ValueError(
+            f"no circuit for {graph!r} at time {request.time} can be shown to meet "
+            f"error={request.error:g}, which is down among the rounding errors; "
+            "allow a larger error"
+        )
+    return found
+
+
+def _anywhere(graph: Graph, request: Request) -> Candidate | None:
+    catalogue = graph.catalogue()
+    own = catalogue.routes(request)
+    if not catalogue.takes_generic_routes or graph.num_wires > MAX_SYNTHESIS_WIRES:
+        return cheapest(own, request)
+    # No route need go on beyond what the synthesis will take, unless that misses the error.
+    generic: list[Route] = [*own, Fitted(graph), Synthesis(graph)]
+    return cheapest(generic, request, usual_cnots(graph.num_wires) + 1) or cheapest(own, request)
+
+
+def _coupled(graph: Graph, request: Request, coupling: Pairs) -> Candidate | None:
+    def own_if_coupled(request: Request, ceiling: float) -> Candidate | None:
+        found = cheapest(graph.catalogue().routes(request), request, usual_cnots(graph.num_wires))
+        return found if found and _pairs_used(found) <= set(map(frozenset, coupling)) else None
+
+    return cheapest(
+        [own_if_coupled, Fitted(graph, coupling)], replace(request, num_work=0), math.inf
+    )
+
+
+def _pairs_used(candidate: Candidate) -> set[frozenset[int]]:
+    top = candidate.walk.graph.num_wires - 1
+    sections = cheapest_program(candidate.walk.circuits(), range(0)).sections
+    spans = (qubits_of(gate) for section in sections for gate in section)
+    return {frozenset(top - qubit for qubit in span) for span in spans if len(span) > 1}
