@@ -26,7 +26,12 @@ from pl_nand.lines.line_evolution import LineEvolution
 from pl_nand.lines.line_seam import LineSeam
 from pl_nand.lines.loop_evolution import LoopEvolution
 from pl_nand.lines.steps import trotter_steps
+from pl_nand.networks.exact_walk import ExactWalk
+from pl_nand.networks.factors.product import Product
 from pl_nand.networks.fitted.fitted_evolution import FittedEvolution
+from pl_nand.networks.network import Network
+from pl_nand.networks.solvable import Complete, Hypercube
+from pl_nand.networks.splitting.graph_walk import GraphWalk, graph_angles
 from pl_nand.refinement.cost import device_cost
 from pl_nand.refinement.error import operator_error
 from pl_nand.refinement.refine import refine
@@ -43,14 +48,18 @@ __version__ = "0.1.0"
 __all__ = [
     "Bands",
     "BitOracle",
+    "Complete",
     "EdgeEvolution",
     "Evaluation",
     "Evaluator",
     "ExactLine",
+    "ExactWalk",
     "FittedEvolution",
     "Formula",
     "FormulaWalk",
+    "GraphWalk",
     "GroverWalk",
+    "Hypercube",
     "Line",
     "LineBlocks",
     "LineEvolution",
@@ -59,7 +68,9 @@ __all__ = [
     "LoopEvolution",
     "NandGraph",
     "NandWalk",
+    "Network",
     "OracleEvolution",
+    "Product",
     "Refinement",
     "Tree",
     "TreeEvolution",
@@ -72,6 +83,7 @@ __all__ = [
     "evolve",
     "exact_tree_angles",
     "formula_phases",
+    "graph_angles",
     "load",
     "lower",
     "operator_error",

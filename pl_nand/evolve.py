@@ -2,12 +2,15 @@
 
 import itertools
 from collections.abc import Hashable, Iterable, Sequence, Sized
+from typing import Any
 
 import networkx as nx
 
 from pl_nand.arguments import Tensor, positive, real
+from pl_nand.networks.factors.catalogue import exact_circuit
 from pl_nand.networks.fitted.fitting import MAX_FITTED_WIRES
 from pl_nand.networks.fitted.pattern import Pairs
+from pl_nand.networks.network import as_graph
 from pl_nand.networks.routes import search
 from pl_nand.progress import ProgressBar
 from pl_nand.templates.hooks.capture import untraced
@@ -16,11 +19,11 @@ from pl_nand.templates.template import Template
 from pl_nand.templates.tensors import is_variable, real_scalar
 from pl_nand.templates.walk_template import template_of
 from pl_nand.walks.catalogue import Candidate, Request
-from pl_nand.walks.graph import Graph, checked_graph
+from pl_nand.walks.graph import Graph
 
 
 def evolve(
-    graph: Graph,
+    graph: Any,
     time: Tensor,
     wires: WiresLike = None,
     *,
@@ -34,7 +37,8 @@ def evolve(
     ``time`` gets the exact template, on the graphs that have one.
 
     Args:
-        graph: A `Tree`, `Line`, `Loop` or `NandGraph`.
+        graph: Any of our graphs. A networkx graph or a matrix is taken as `Network` takes it, so
+            that node ``k`` is the basis state ``k``.
         time: The time to evolve for.
         wires: ``graph.num_wires`` wires, the top bit first. The default is ``0, 1, ...``.
         error: The largest `operator_error` allowed.
@@ -47,7 +51,7 @@ def evolve(
         >>> nand.count_cnots(op), nand.operator_error(op, 0.5) < 1e-3
         (53, True)
     """
-    graph = checked_graph(graph)
+    graph = as_graph(graph)
     time, error = real_scalar("time", time), positive("error", error)
     wires, work_wires = split_wires(range(graph.num_wires) if wires is None else wires, work_wires)
     check_wires_fit(graph, wires, work_wires)
@@ -69,11 +73,10 @@ def evolve(
 
 
 def _exact(graph: Graph, time: Tensor, num_work: int) -> Candidate:
-    catalogue = graph.catalogue()
-    if (exact := catalogue.exact(time, num_work)) is None:
+    if (exact := exact_circuit(graph, time, num_work)) is None:
         raise ValueError(
             f"evolve cannot follow a trainable or traced time on {graph!r}, where it "
-            f"trains angles for one time. Pass a float, or use {catalogue.advice}"
+            f"trains angles for one time. Pass a float, or use {graph.catalogue().advice}"
         )
     return exact
 

@@ -12,8 +12,9 @@ from pl_nand.formulas.boolean.formula import Formula, checked_formula
 from pl_nand.formulas.boolean.normal_form import node_values
 from pl_nand.formulas.boolean.syntax import Node
 from pl_nand.formulas.oracles.bits import BitsLike
+from pl_nand.networks.network import as_graph
 from pl_nand.refinement.result import Refinement
-from pl_nand.walks.graph import Graph, checked_graph
+from pl_nand.walks.graph import Graph
 
 try:
     from matplotlib import pyplot as plt
@@ -33,11 +34,12 @@ def walker(graph: Graph, probabilities: ArrayLike | None = None, ax: Any = None)
     """Draw a graph, with the walker's probability as the size and colour of each node.
 
     Args:
-        graph: A `Tree`, `Line`, `Loop` or `NandGraph`. A runway is drawn straight, above its tree.
+        graph: Any graph. A runway is drawn straight, above its tree.
         probabilities: One per basis state, as ``qp.probs`` gives them, or one per node.
         ax: The axes to draw on. The default is a new figure.
     """
-    points = checked_graph(graph).positions()
+    graph = as_graph(graph)
+    points = graph.positions()
     values = np.zeros(len(points)) if probabilities is None else _per_node(graph, probabilities, 1)
     ax = ax or plt.subplots()[1]
     edges = _edges(graph)
@@ -57,12 +59,13 @@ def spacetime(graph: Graph, times: ArrayLike, probabilities: ArrayLike, ax: Any 
     """Draw position against time: the level on a tree, else the node of the line or runway.
 
     Args:
-        graph: A `Tree`, `Line`, `Loop` or `NandGraph`.
+        graph: Any graph.
         times: The times, in order.
         probabilities: One row per time, each as for `walker`.
         ax: The axes to draw on. The default is a new figure.
     """
-    instants, values = real_array("times", times), _per_node(checked_graph(graph), probabilities, 2)
+    graph = as_graph(graph)
+    instants, values = real_array("times", times), _per_node(graph, probabilities, 2)
     if instants.shape != values.shape[:1]:
         raise ValueError(f"times must have shape {values.shape[:1]}, got shape {instants.shape}")
     label, places, downward = graph.profile()

@@ -4,6 +4,7 @@ Qubit ``k`` holds bit ``k`` of a basis state. Qubits above the template's own ar
 negative ones are the controls that ``qp.ctrl`` adds.
 """
 
+import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
@@ -87,6 +88,11 @@ class Circuit:
     tail: Sequence[Gate] = ()
     stride: int = 0
 
+    def unrolled(self) -> list[Gate]:
+        """Return all the gates in one list."""
+        cores = (shifted(self.core, repeat * self.stride) for repeat in range(self.repeats))
+        return conjugate(self.frame, [*self.head, *itertools.chain(*cores), *self.tail])
+
     def inverted(self) -> "Circuit":
         core = inverse(shifted(self.core, self.stride * (self.repeats - 1)))
         head, tail = inverse(self.tail), inverse(self.head)
@@ -150,10 +156,34 @@ def inverse(gates: Sequence[Gate]) -> list[Gate]:
 
 def shifted(gates: Sequence[Gate], count: int) -> Sequence[Gate]:
     """Return the gates with their parameters ``count`` places later."""
+    return substituted(gates, step(count)) if count else gates
+
+
+def substituted(gates: Sequence[Gate], first: Angle) -> list[Gate]:
+    """Return gates that were made for ``step(0)``, as they would be for another step's angle."""
+    ((count, factor),) = first.terms
+
+    def moved(angle: Angle) -> Angle:
+        return Angle(angle.constant, tuple([(i + count, c * factor / -2) for i, c in angle.terms]))
+
     return [
-        gate._replace(angles=tuple(angle.after(count) for angle in gate.angles))
-        if count and isinstance(gate, Rotation)
+        gate._replace(angles=tuple(map(moved, gate.angles)))
+        if isinstance(gate, Rotation) and any(a.terms for a in gate.angles)
         else gate
+        for gate in gates
+    ]
+
+
+def remapped(gates: Iterable[Gate], qubits: Sequence[int]) -> list[Gate]:
+    """Return gates without queries, with qubit ``k`` moved to ``qubits[k]``."""
+    return [
+        gate._replace(
+            target=qubits[gate.target],
+            controls=tuple((qubits[qubit], value) for qubit, value in gate.controls),
+            selectors=tuple(qubits[qubit] for qubit in gate.selectors),
+        )
+        if isinstance(gate, Rotation)
+        else gate._replace(qubits=tuple(qubits[qubit] for qubit in gate.qubits))
         for gate in gates
     ]
 

@@ -7,21 +7,23 @@ import numpy as np
 
 from pl_nand.arguments import Array, Tensor
 from pl_nand.lines.exact_line import ExactLine
-from pl_nand.lines.fourier import MAX_FOURIER_QUBITS, fourier_walk, mirror_walk
-from pl_nand.lines.graph import Chain
+from pl_nand.lines.fourier import MAX_FOURIER_QUBITS, fourier_walk, laplacian_walk, mirror_walk
+from pl_nand.lines.graph import Chain, Line, Loop
 from pl_nand.lines.line_blocks import LineBlocks
 from pl_nand.lines.line_evolution import LineEvolution
 from pl_nand.lines.line_seam import LineSeam
 from pl_nand.lines.loop_evolution import LoopEvolution
-from pl_nand.lines.parts import block_walk, layer_walk
+from pl_nand.lines.parts import GrayFrame, block_walk, layer_walk
 from pl_nand.lines.seam import Turn, patch_of, seam_parts, seam_walk
-from pl_nand.refinement.restarts import scattered
+from pl_nand.refinement.restarts import scattered, scouted
 from pl_nand.search.family import Family
 from pl_nand.search.routes import Exact, Saturated, Trained, Untrained
-from pl_nand.walks.catalogue import Candidate, Catalogue, Request, Route
+from pl_nand.templates.tensors import scaled
+from pl_nand.walks.catalogue import Candidate, Catalogue, Relabelling, Request, Route
 from pl_nand.walks.product import product_formula, suzuki_stages
 
 _QUICK_EXACT_WIRES = 9
+_SCOUTED_FROM, _SCOUTS = 5, 3
 
 
 class ChainCatalogue(Catalogue):
@@ -37,10 +39,23 @@ class ChainCatalogue(Catalogue):
 
     def exact(self, time: Tensor, num_work: int) -> Candidate | None:
         graph, size = self.graph, self.graph.num_wires
+        if size == 1:
+            return Candidate(LineEvolution, layer_walk(graph, 1), (scaled(np.ones(1), time),))
         if graph.closed and graph.num_nodes == 2**size and size <= MAX_FOURIER_QUBITS:
             return Candidate(LoopEvolution, fourier_walk(graph), (time,))
         mirrors = not graph.closed and graph.num_nodes == 2**size - 1 and size < MAX_FOURIER_QUBITS
         return Candidate(ExactLine, mirror_walk(graph), (time,)) if mirrors and num_work else None
+
+    def exact_laplacian(self, time: Tensor, num_work: int) -> Candidate | None:
+        graph, size = self.graph, self.graph.num_wires
+        mirrors = not graph.closed and graph.num_nodes == 2**size and 1 < size < MAX_FOURIER_QUBITS
+        return (
+            Candidate(ExactLine, laplacian_walk(graph), (time,)) if mirrors and num_work else None
+        )
+
+    def relabelling(self) -> Relabelling:
+        states = Line(self.graph.num_nodes).basis_states
+        return Relabelling(GrayFrame(self.graph).entry(), states, range(self.graph.num_wires))
 
     def start(self, time: float, num_steps: int) -> Candidate:
         return LineSteps(self.graph).formula(time, suzuki_stages(2, num_steps))
@@ -76,8 +91,18 @@ class Crossings(Family):
 
     def starts(self, time: float, size: int, rng: np.random.Generator) -> Iterator[Array]:
         even = self.member(time, size).angles
+        if size >= _SCOUTED_FROM and self.graph.num_nodes % 4 == 0:
+            yield self._scouted(time, size, rng)
         yield even
         yield from scattered(even, self.restarts, rng, spreads=(0.3, 0.75))
+
+    def _scouted(self, time: float, size: int, rng: np.random.Generator) -> Array:
+        """Train on a loop first. A line's ends hide the basins in which its middle is best."""
+        member = Crossings(Loop(4 * math.ceil(abs(time) + 4))).member(time, size)
+        best = scouted(
+            member.walk.models(time), scattered(member.angles, _SCOUTS, rng, spreads=[0.3])
+        )
+        return best if self.graph.closed else np.insert(best, 6 * np.arange(1, size + 1), 0)
 
     def _within(self, time: float) -> list[float]:
         return [time / 2, time, 0, time / 2]

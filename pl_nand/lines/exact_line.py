@@ -3,7 +3,7 @@
 from typing import Any
 
 from pl_nand.arguments import Tensor
-from pl_nand.lines.fourier import MAX_FOURIER_QUBITS, mirror_walk
+from pl_nand.lines.fourier import MAX_FOURIER_QUBITS, laplacian_walk, mirror_walk
 from pl_nand.lines.graph import Line
 from pl_nand.templates.inputs import WiresLike, angle_array, count_wires, split_wires
 from pl_nand.templates.walk_template import WalkTemplate
@@ -22,30 +22,42 @@ class ExactLine(WalkTemplate):
         time: The time to evolve for.
         wires: From 2 to 19 wires, the top bit first.
         layout: ``"gray"`` or ``"binary"``.
+        laplacian: Whether to walk on ``Line(2**n).laplacian()``, the even half, instead.
         work_wires: At least one wire in ``|0>``. More save CNOTs.
 
     Example:
         >>> op = nand.ExactLine(100.0, wires=range(7), work_wires=range(7, 14))
         >>> op.graph, nand.count_cnots(op)
-        (Line(127, layout='gray'), 340)
+        (Line(127, layout='gray'), 338)
     """
 
     short_name = "Exact"
     ndim_params = (0,)
 
     def __init__(
-        self, time: Tensor, wires: WiresLike, *, layout: str = "gray", work_wires: WiresLike = None
+        self,
+        time: Tensor,
+        wires: WiresLike,
+        *,
+        layout: str = "gray",
+        laplacian: bool = False,
+        work_wires: WiresLike = None,
     ):
         size = count_wires(wires, work_wires, at_least=2, at_most=MAX_FOURIER_QUBITS - 1)
         if not split_wires(wires, work_wires)[1]:
             raise ValueError("work_wires must hold at least 1 wire for the line's mirror, got none")
-        self.graph = Line(2**size - 1, layout=layout)
+        line = Line(2**size - (not laplacian), layout=layout)
+        self._own_walk = laplacian_walk(line) if laplacian else mirror_walk(line)
+        self.graph = self._own_walk.graph
         time = angle_array("time", time, ())
-        super().__init__(time, wires=wires, work_wires=work_wires, layout=layout)
+        super().__init__(
+            time, wires=wires, work_wires=work_wires, layout=layout, laplacian=bool(laplacian)
+        )
 
     def _walk(self) -> Walk:
-        return mirror_walk(self.graph)
+        return self._own_walk
 
     @classmethod
     def _keywords(cls, candidate: Candidate) -> dict[str, Any]:
-        return {"layout": candidate.walk.graph.layout}
+        line = getattr(candidate.walk.graph, "base", candidate.walk.graph)
+        return {"layout": line.layout, "laplacian": line != candidate.walk.graph}

@@ -6,9 +6,10 @@ import numpy as np
 
 from pl_nand.arguments import Array
 from pl_nand.gates.arithmetic import fourier_frame, increment
-from pl_nand.gates.circuit import Angle, Gate, Rotation, cnot, h, inverse, x
+from pl_nand.gates.circuit import Angle, Gate, Rotation, cnot, h, inverse, phase, x
 from pl_nand.lines.arc import binary_to_gray
 from pl_nand.lines.graph import Chain
+from pl_nand.walks.graph import Graph
 from pl_nand.walks.part import Frame, Part, Step
 from pl_nand.walks.space import Generator, Space
 from pl_nand.walks.walk import Walk
@@ -29,11 +30,11 @@ class PlaneWaves(Space):
         return 2 * np.cos(self._frequencies())
 
     def embedding(self) -> Array:
-        size = self.graph.num_nodes
+        size = self.graph.count_nodes()
         return np.asarray(np.exp(1j * self._frequencies() * np.arange(size)) / np.sqrt(size))
 
     def _frequencies(self) -> Array:
-        size = self.graph.num_nodes
+        size = self.graph.count_nodes()
         return np.asarray(2 * np.pi * np.arange(size)[:, None, None] / size)
 
 
@@ -58,30 +59,72 @@ class MirrorFrame(FourierFrame):
 
     def entry(self) -> list[Gate]:
         side = self.graph.num_wires
-        if self.graph.layout == "gray":
-            mirror = inverse(binary_to_gray(side + 1))
-        else:
-            mirror = [cnot(side, qubit) for qubit in range(side)]
         step_up = increment(range(side), [(side, 0)])
-        return [x(side), h(side), *mirror, *step_up, *fourier_frame(range(side + 1))]
+        return [x(side), *_mirror(self.graph), *step_up, *fourier_frame(range(side + 1))]
+
+
+class EvenFrame(FourierFrame):
+    """The Laplacian of a line of ``2**n`` nodes as the even half of such a loop, less 2."""
+
+    num_ancillas = 1
+
+    def entry(self) -> list[Gate]:
+        return [*_mirror(self.graph.base), *fourier_frame(range(self.graph.num_wires + 1))]
+
+
+class CosineWaves(PlaneWaves):
+    """That Laplacian's eigenvectors."""
+
+    def adjacency(self) -> Array:
+        return super().adjacency() - 2
+
+    def embedding(self) -> Array:
+        waves = np.cos(self._frequencies() * (np.arange(self.graph.count_nodes()) + 0.5))
+        return np.asarray(waves / np.linalg.norm(waves, axis=2, keepdims=True))
+
+    def _frequencies(self) -> Array:
+        return super()._frequencies() / 2
+
+
+@dataclass(frozen=True)
+class WholeLaplacian(WholeLoop):
+    def gates(self, frame: FourierFrame, angle: Angle) -> list[Gate]:
+        return super().gates(frame, angle) + phase(angle, [])
 
 
 class StandingWaves(PlaneWaves):
     """The line's eigenvectors."""
 
     def embedding(self) -> Array:
-        size = self.graph.num_nodes
+        size = self.graph.count_nodes()
         return np.asarray(
             np.sin(self._frequencies() * np.arange(1, size + 1)) * np.sqrt(2 / (size + 1))
         )
 
     def _frequencies(self) -> Array:
-        size = self.graph.num_nodes
+        size = self.graph.count_nodes()
         return np.asarray(np.pi * np.arange(1, size + 1)[:, None, None] / (size + 1))
 
 
 def mirror_walk(graph: Chain) -> Walk:
     return Walk(graph, (Step(WholeLoop(), 0),), frames=(MirrorFrame,), spaces=_standing_waves)
+
+
+def laplacian_walk(line: Chain) -> Walk:
+    steps = (Step(WholeLaplacian(), 0),)
+    return Walk(line.laplacian(), steps, frames=(EvenFrame,), spaces=_cosine_waves)
+
+
+def _mirror(line: Chain) -> list[Gate]:
+    """Split the walker by the work wire, and reflect the half in which that is 1."""
+    side = line.num_wires
+    if line.layout == "gray":
+        return [h(side), *inverse(binary_to_gray(side + 1))]
+    return [h(side), *(cnot(side, qubit) for qubit in range(side))]
+
+
+def _cosine_waves(graph: Graph) -> list[Space]:
+    return [CosineWaves(graph)]
 
 
 def _standing_waves(graph: Chain) -> list[Space]:

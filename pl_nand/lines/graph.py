@@ -9,7 +9,7 @@ from scipy import sparse
 
 from pl_nand.arguments import Array, choice, integer
 from pl_nand.walks.catalogue import Catalogue
-from pl_nand.walks.graph import Graph, edge_matrix, set_fields
+from pl_nand.walks.graph import Graph, circle, edge_matrix, set_fields
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -41,6 +41,9 @@ class Chain(Graph):
     def count_nodes(self) -> int:
         return self.num_nodes
 
+    def common_degree(self) -> int | None:
+        return 2 if self.closed else 1 if self.num_nodes == 2 else None
+
     def norm_bound(self) -> float:
         return 2.0
 
@@ -56,7 +59,7 @@ class Chain(Graph):
 
     def positions(self) -> Array:
         if self.closed:
-            return super().positions()
+            return circle(self.num_nodes)
         return np.column_stack([np.arange(self.num_nodes), np.zeros(self.num_nodes)])
 
     def _basis_states(self) -> Array:

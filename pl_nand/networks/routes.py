@@ -2,16 +2,20 @@
 
 import math
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
+from pl_nand.arguments import MAX_DENSE_NODES
 from pl_nand.gates.circuit import qubits_of
 from pl_nand.gates.program import cheapest_program
+from pl_nand.networks.factors.catalogue import joined
 from pl_nand.networks.fitted.fitting import Fitted
 from pl_nand.networks.fitted.pattern import Pairs
 from pl_nand.networks.fitted.synthesis import MAX_SYNTHESIS_WIRES, Synthesis, usual_cnots
+from pl_nand.networks.splitting.family import Split
 from pl_nand.networks.standstill import standstill
 from pl_nand.search.choice import cheapest
-from pl_nand.walks.catalogue import Candidate, Request, Route
+from pl_nand.search.routes import Exact
+from pl_nand.walks.catalogue import Candidate, Factoring, Request, Route
 from pl_nand.walks.graph import Graph
 
 _ROUNDING = 1e-15
@@ -38,18 +42,52 @@ def search(graph: Graph, request: Request, coupling: Pairs | None = None) -> Can
 
 
 def _anywhere(graph: Graph, request: Request) -> Candidate | None:
-    catalogue = graph.catalogue()
-    own = catalogue.routes(request)
-    if not catalogue.takes_generic_routes or graph.num_wires > MAX_SYNTHESIS_WIRES:
+    own = _own_routes(graph, request)
+    if not graph.catalogue().takes_generic_routes or graph.num_wires > MAX_SYNTHESIS_WIRES:
         return cheapest(own, request)
     # No route need go on beyond what the synthesis will take, unless that misses the error.
     generic: list[Route] = [*own, Fitted(graph), Synthesis(graph)]
     return cheapest(generic, request, usual_cnots(graph.num_wires) + 1) or cheapest(own, request)
 
 
+def _own_routes(graph: Graph, request: Request) -> list[Route]:
+    """Return the routes that follow the graph's edges, and so never leave its nodes."""
+    catalogue = graph.catalogue()
+    factoring, routes = catalogue.factoring(), catalogue.routes(request)
+    if factoring is not None and factoring.num_borrowed <= request.num_work:
+        return [*routes, partial(_by_factors, graph, factoring)]
+    if routes:
+        return routes
+    if graph.count_nodes() <= MAX_DENSE_NODES:
+        return [Exact(catalogue), Split(graph)]
+    if catalogue.exact(0.0, request.num_work) is None:
+        raise ValueError(
+            f"{graph!r} is of no kind with a circuit of its own, so evolve splits it edge by "
+            f"edge; the limit for that is {MAX_DENSE_NODES} nodes, got {graph.count_nodes()}"
+        )
+    return [Exact(catalogue)]
+
+
+def _by_factors(graph: Graph, factoring: Factoring, request: Request, _: float) -> Candidate | None:
+    # The factors' errors add up, and one on a single wire has none.
+    sharing = max(1, sum(factor.num_wires > 1 for factor in factoring.factors))
+    found = []
+    for factor, scale in zip(factoring.factors, factoring.scales, strict=True):
+        num_work = request.num_work - factoring.num_borrowed
+        share = Request(scale * request.time, request.error / sharing, num_work)
+        if factor.num_wires == 1:
+            share = replace(
+                share, error=_ROUNDING * 100 * max(1, factor.norm_bound() * abs(share.time))
+            )
+        # A walker that leaked off the nodes would leave a borrowed wire dirty.
+        own = cheapest(_own_routes(factor, share), share) if factoring.num_borrowed else None
+        found.append(own or search(factor, share))
+    return joined(graph, found, request.time)
+
+
 def _coupled(graph: Graph, request: Request, coupling: Pairs) -> Candidate | None:
     def own_if_coupled(request: Request, ceiling: float) -> Candidate | None:
-        found = cheapest(graph.catalogue().routes(request), request, usual_cnots(graph.num_wires))
+        found = cheapest(_own_routes(graph, request), request, usual_cnots(graph.num_wires))
         return found if found and _pairs_used(found) <= set(map(frozenset, coupling)) else None
 
     return cheapest(

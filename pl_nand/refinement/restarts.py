@@ -16,6 +16,7 @@ from pl_nand.walks.model import Model, angle_unit, iteration_work
 MAX_RESTARTS = 24
 _RESTART_WORK = 3e6
 _POLISH = 10
+_SCOUT_ITERATIONS = 45
 
 
 def search(
@@ -56,6 +57,12 @@ def search(
         for _ in descent(models, trail, _POLISH * max_iterations):
             bar.update(1, f"error {trail.values[-1]:.1e}")
     return local
+
+
+def scouted(models: Sequence[Model], starts: Sequence[Array]) -> Array:
+    """Return the best angles that a descent finds from any of the starts, on cheap stand-ins."""
+    trails = [descend(models, start, _SCOUT_ITERATIONS) for start in starts]
+    return min(trails, key=lambda trail: trail.values[-1]).angles
 
 
 def scattered(

@@ -55,6 +55,11 @@ class Family(ABC):
     def formula(self, time: float, stages: Array) -> Candidate:
         """Return an untrained product formula, from the share of each second-order stage."""
 
+    def first_size(self, time: float) -> int:
+        """Return the smallest size that could cover the time."""
+        needed = min(self.size_per_time * self.norm * abs(time), self.saturation)
+        return max(self.sizes[0], int(needed))
+
     def member(self, time: float, size: int) -> Candidate:
         """Return the member of the given size, untrained."""
         return self.formula(time, suzuki_stages(2, size))

@@ -23,6 +23,7 @@ _DESCENT_WORK, _RESTART_WORK, _PRUNING_WORK = 1e8, 1e7, 1.2e7
 _ITERATIONS, _FLATTENINGS = 60, 12
 _RATE_WINDOW = 6
 _PRUNING_FAILURES, _PRUNED_MEMBERS, _MEMBERS_PER_SIZE = 4, 6, 2
+_FIRST_STRIDE = 4
 _WORTH_ANOTHER = 0.6
 _WHOLE_ITERATIONS, _WHOLE_GAIN = 8, 5
 _FLATTENED_ENTRIES = 2**20
@@ -67,8 +68,7 @@ def _trained_members(
     share, rng = request.per_repeat(repeats), np.random.default_rng(0)
     judges_whole = repeats > 1 and family.graph.count_nodes() <= family.whole_up_to
     near_enough = share.error * (min(repeats, _WHOLE_GAIN) if judges_whole else 1)
-    needed_for_time = min(family.size_per_time * family.norm * abs(share.time), family.saturation)
-    size = max(family.sizes[0], int(needed_for_time))
+    size = family.first_size(share.time)
     while size in family.sizes:
         member = family.member(share.time, size)
         cnots = member.with_walk(repeats=repeats).walk.cnots(request.num_work)
@@ -91,7 +91,8 @@ def _trained_members(
             yield from _as_a_whole(member.with_angles(best.angles), request, repeats)
         # Where one size is dear to try, it is better to overshoot and prune.
         stride = family.size_per_digit * (2 if budget < 0 and family.after_pruning < 1 else 1)
-        size += max(1, int(stride * math.log10(max(best.values[-1] / near_enough, 1))))
+        missing_digits = math.log10(max(best.values[-1] / near_enough, 1))
+        size += int(np.clip(stride * missing_digits, 1, max(size, _FIRST_STRIDE)))
     raise OutOfSizes
 
 

@@ -9,7 +9,7 @@ from pl_nand.arguments import Array, Tensor, real_array
 def real_tensor(name: str, value: Tensor) -> Tensor:
     """Return ``value`` as finite floats, in its own interface and still differentiable."""
     if isinstance(value, list | tuple) and _holds_tensors(value):
-        value = qp.math.stack([real_tensor(name, entry) for entry in value])
+        value = qp.math.stack(common_interface(*(real_tensor(name, entry) for entry in value)))
     if not _holds_tensors(value):
         array = real_array(name, value)
         return array if array.ndim else float(array)
@@ -58,6 +58,12 @@ def scaled(shares: Array, time: Tensor) -> Tensor:
     if qp.math.ndim(time):
         time = qp.math.reshape(time, (-1, *[1] * shares.ndim))
     return time * constant_like(shares, time)
+
+
+def common_interface(*tensors: Tensor) -> list[Tensor]:
+    """Return the tensors so that they combine: if one is Torch's, all are."""
+    like = next((t for t in tensors if qp.math.get_interface(t) == "torch"), None)
+    return [t if _holds_tensors(t) else constant_like(t, like) for t in tensors]
 
 
 def constant_like(array: Tensor, tensor: Tensor) -> Tensor:

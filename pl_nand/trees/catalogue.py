@@ -5,12 +5,13 @@ from math import comb
 from pl_nand.arguments import Tensor
 from pl_nand.search.routes import Exact, Trained, Untrained, fewest_blocks
 from pl_nand.trees.angles import exact_tree_angles, tree_angles
-from pl_nand.trees.graph import has_edge_weights
+from pl_nand.trees.gates import reverse_paths
+from pl_nand.trees.graph import Tree, has_edge_weights
 from pl_nand.trees.layers import TreeLayers
 from pl_nand.trees.parts import woven_walk
 from pl_nand.trees.strands import check_strand_depth
 from pl_nand.trees.tree_evolution import TreeEvolution
-from pl_nand.walks.catalogue import Candidate, Catalogue, Request, Route
+from pl_nand.walks.catalogue import Candidate, Catalogue, Relabelling, Request, Route
 
 _QUICK_EXACT_DEPTH = 8
 _MANY_BLOCKS = 8
@@ -39,3 +40,10 @@ class TreeCatalogue(Catalogue):
     def start(self, time: float, num_steps: int) -> Candidate:
         angles = tree_angles(self.graph.depth, time, weights=self.graph.weights)
         return Candidate(TreeEvolution, woven_walk(self.graph), angles)
+
+    def relabelling(self) -> Relabelling:
+        tree = self.graph
+        if tree.layout == "inorder":
+            return super().relabelling()
+        states = Tree(tree.depth, layout="inorder").basis_states
+        return Relabelling(reverse_paths(tree.depth), states, range(tree.depth, -1, -1))

@@ -2,8 +2,15 @@
 
 import numpy as np
 
-from pl_nand.gates.circuit import Angle, Gate
-from pl_nand.trees.gates import heap_frame, inorder_frame, inorder_hop, strand_hop, weighted_hop
+from pl_nand.gates.circuit import Angle, Gate, conjugate, remapped
+from pl_nand.trees.gates import (
+    heap_frame,
+    inorder_frame,
+    inorder_hop,
+    reverse_paths,
+    strand_hop,
+    weighted_hop,
+)
 from pl_nand.trees.graph import Tree, level_weights
 from pl_nand.trees.strands import strand_weights
 from pl_nand.walks.part import Frame
@@ -45,10 +52,31 @@ class LabelFrame(HopFrame):
 
 
 class EdgeFrame(HopFrame):
-    """Labels as they are, for a tree with one weight per edge."""
+    """For a tree with one weight per edge. Leaves meet only their parents, and stay gathered."""
+
+    def entry(self) -> list[Gate]:
+        return self._gathered(self.graph.depth, Angle())[0]
 
     def hop(self, level: int, angle: Angle) -> list[Gate]:
+        gather, hop = self._gathered(level, angle * np.sqrt(0.5))
+        return conjugate(gather * (level < self.graph.depth), hop)
+
+    def _gathered(self, level: int, angle: Angle) -> tuple[list[Gate], list[Gate]]:
         tree = self.graph
-        return weighted_hop(
-            tree.depth, tree.layout, level_weights(tree, level), angle * np.sqrt(0.5)
-        )
+        gather, hop = weighted_hop(tree.depth, tree.layout, level_weights(tree, level), angle)
+        return gather, [hop]
+
+
+class ReversedFrame(EdgeFrame):
+    """The same for a heap that is turned into in-order once, in place of swaps at every hop."""
+
+    def __init__(self, graph: Tree):
+        super().__init__(Tree(graph.depth, layout="inorder", weights=graph.weights))
+        self.serves, self._backwards = graph.layout == "heap", range(graph.depth, -1, -1)
+
+    def entry(self) -> list[Gate]:
+        return reverse_paths(self.graph.depth) + super().entry()
+
+    def _gathered(self, level: int, angle: Angle) -> tuple[list[Gate], list[Gate]]:
+        gather, hop = super()._gathered(level, angle)
+        return remapped(gather, self._backwards), remapped(hop, self._backwards)

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from pl_nand.arguments import Array
-from pl_nand.gates.circuit import Angle, Gate, Rotation, conjugate, rotation, spelling
+from pl_nand.gates.circuit import Angle, Gate, Rotation, cnot, conjugate, flip, rotation, spelling
 from pl_nand.gates.gadgets import signed_swap, sum_to_one
 
 
@@ -35,6 +35,17 @@ def inorder_frame(qubits: Sequence[int]) -> list[Gate]:
     return gates
 
 
+def reverse_paths(depth: int) -> list[Gate]:
+    """Reverse the path below each heap label's leading 1. Read backwards, that is in-order."""
+    gates: list[Gate] = []
+    for level in range(depth, 1, -1):
+        at_level = [*spelling(0, range(depth, level, -1)), (level, 1)]
+        for low in range(level // 2):
+            high = level - 1 - low
+            gates += conjugate([cnot(low, high)], flip(low, [*at_level, (high, 1)]))
+    return gates
+
+
 def strand_hop(qubits: Sequence[int], level: int, angle: Angle) -> Rotation:
     """Return the hop down to ``level`` in the strand basis. ``qubits[k]`` belongs to level k."""
     controls = [*spelling(0, qubits[:level:-1]), (qubits[level - 1], 1)]
@@ -47,8 +58,10 @@ def inorder_hop(qubits: Sequence[int], level: int, angle: Angle) -> list[Gate]:
     return conjugate(gather, [strand_hop(qubits, level, angle)])
 
 
-def weighted_hop(depth: int, layout: str, weights: Array, angle: Angle) -> list[Gate]:
-    """Return the hop along one level's edges, each with its weight, from left to right."""
+def weighted_hop(
+    depth: int, layout: str, weights: Array, angle: Angle
+) -> tuple[list[Gate], Rotation]:
+    """Return the gates that gather each two siblings by their weights, and then the hop to them."""
     level = len(weights).bit_length() - 1
     left, right = weights[::2], weights[1::2]
     if layout == "heap":
@@ -61,7 +74,7 @@ def weighted_hop(depth: int, layout: str, weights: Array, angle: Angle) -> list[
     gather.append(Rotation("Y", qubits[level - 1], turns, ((qubits[level], 1),), tuple(parent)))
     angles = tuple(angle * norm for norm in np.hypot(left, right).tolist())
     hop = strand_hop(qubits, level, angle)._replace(angles=angles, selectors=tuple(parent))
-    return conjugate(gather, [hop])
+    return gather, hop
 
 
 def _raise_last_bit(level: int) -> list[Gate]:

@@ -63,6 +63,12 @@ class Tree(Graph):
     def count_nodes(self) -> int:
         return int(2**self.num_wires - 1)
 
+    def edge_list(self) -> tuple[Array, Array]:
+        self._check_listable()
+        children = np.arange(2, 2**self.num_wires)
+        weights = [level_weights(self, level) for level in range(1, self.depth + 1)]
+        return np.column_stack([children // 2, children]) - 1, np.concatenate(weights)
+
     def norm_bound(self) -> float:
         return float(np.sqrt(8) * np.abs(self.weights or [1]).max())
 

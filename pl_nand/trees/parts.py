@@ -8,7 +8,7 @@ import numpy as np
 
 from pl_nand.arguments import check_dense
 from pl_nand.gates.circuit import Angle, Gate, rotation, spelling
-from pl_nand.trees.frames import EdgeFrame, HopFrame, LabelFrame, StrandFrame
+from pl_nand.trees.frames import EdgeFrame, HopFrame, LabelFrame, ReversedFrame, StrandFrame
 from pl_nand.trees.graph import Tree, has_edge_weights, level_matrix
 from pl_nand.trees.strands import Strands, all_strands, each_strand
 from pl_nand.trees.thermometer import LateThermometer, Thermometer
@@ -62,7 +62,7 @@ class Weave(Part):
 def hop_walk(tree: Tree, levels: Sequence[int], repeats: int = 1) -> Walk:
     steps = in_turn([Hop(level) for level in levels])
     if has_edge_weights(tree):
-        return Walk(tree, steps, repeats, frames=(EdgeFrame,))
+        return Walk(tree, steps, repeats, frames=(EdgeFrame, ReversedFrame))
     own_wires = StrandFrame if tree.layout == "heap" else LabelFrame
     return Walk(
         tree, steps, repeats, frames=(own_wires, Thermometer, LateThermometer), spaces=all_strands

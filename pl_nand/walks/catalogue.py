@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from pl_nand.arguments import Array, Tensor
+from pl_nand.gates.circuit import Angle, Gate
 from pl_nand.walks.walk import Walk
 
 
@@ -45,6 +46,31 @@ Route: TypeAlias = Callable[[Request, float], Candidate | None]
 """One way to meet a request. It is told the CNOTs to beat, and gives up once it cannot."""
 
 
+class Factoring(NamedTuple):
+    """A graph as the sum of its factors, each times a scale, and a constant potential ``shift``.
+
+    Attributes:
+        gates: They lead from the graph's basis states to the factors', the first on top.
+        num_borrowed: The work wires that the factors take beyond the graph's own.
+        order: Each node's place among the product's nodes, if that differs from its own.
+    """
+
+    factors: tuple[Any, ...]
+    scales: tuple[float, ...]
+    shift: float = 0.0
+    gates: Sequence[Gate] = ()
+    num_borrowed: int = 0
+    order: tuple[int, ...] | None = None
+
+
+class Relabelling(NamedTuple):
+    """Gates that give the nodes other ``states``, whose bit ``k`` is then on ``qubits[k]``."""
+
+    gates: Sequence[Gate]
+    states: Array
+    qubits: Sequence[int]
+
+
 class Catalogue:
     """The circuits that are particular to one graph.
 
@@ -53,7 +79,7 @@ class Catalogue:
         takes_generic_routes: Whether circuits that are made from the whole matrix may serve.
     """
 
-    advice = "a template whose starting angles follow the time"
+    advice = "GraphWalk with graph_angles(graph, time)"
     takes_generic_routes = True
 
     def __init__(self, graph: Any):
@@ -67,9 +93,25 @@ class Catalogue:
         """Return the circuit that is exact at any time, differentiably, if there is one."""
         return None
 
-    def start(self, time: float, num_steps: int) -> Candidate:
-        """Return the untrained circuit that ``pl-nand refine`` begins with."""
-        raise ValueError(f"{self.graph!r} has no starting circuit")
+    def exact_laplacian(self, time: Tensor, num_work: int) -> Candidate | None:
+        """Return the same for the graph's Laplacian."""
+        return None
+
+    def start(self, time: float, num_steps: int) -> Candidate | None:
+        """Return the kind's own untrained circuit, with which ``pl-nand refine`` begins."""
+        return None
+
+    def factoring(self) -> Factoring | None:
+        """Return the graphs whose circuits, side by side, make this one's."""
+        return None
+
+    def relabelling(self) -> Relabelling:
+        """Return the numbering in which many edges flip the same bits."""
+        return Relabelling((), self.graph.basis_states, range(self.graph.num_wires))
+
+    def all_edges(self, angle: Angle) -> list[Gate] | None:
+        """Return the exact walk without any potential, if that needs no frame."""
+        return None
 
 
 def split(angles: Tensor, shapes: Sequence[tuple[int, ...]]) -> tuple[Tensor, ...]:

@@ -1,18 +1,21 @@
 """What all graphs have in common."""
 
+import reprlib
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Self
 
+import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from pl_nand.arguments import Array
+from pl_nand.arguments import Array, real, real_array
 from pl_nand.files import Savable
 from pl_nand.walks.catalogue import Catalogue
 
 MAX_LISTED_WIRES = 24
+_NICELY_DRAWN_NODES = 300
 
 
 class Profile(NamedTuple):
@@ -55,10 +58,43 @@ class Graph(Savable, ABC):
         self._check_listable()
         return self._adjacency()
 
+    @property
+    def edges(self) -> list[tuple[Any, Any]]:
+        """The pairs of nodes that are joined. A potential makes no edge."""
+        nodes = self.nodes
+        return [(nodes[left], nodes[right]) for left, right in self.edge_list()[0].tolist()]
+
+    def with_potential(self, values: ArrayLike | Mapping[Any, float]) -> "Graph":
+        """Return the graph whose `adjacency` is ``A + V``.
+
+        Args:
+            values: ``V``: one number for each node in order, or a dict ``{node: value}``.
+        """
+        from pl_nand.walks.potential import WithPotential
+
+        if isinstance(values, Mapping):
+            given = {self.index(n): real(f"the potential on {n!r}", v) for n, v in values.items()}
+        elif (array := real_array("the potential", values)).shape == (self.count_nodes(),):
+            given = dict(enumerate(array.tolist()))
+        else:
+            raise ValueError(
+                f"the potential must have one value for each of the {self.count_nodes()} nodes, "
+                f"got shape {array.shape}; for a few nodes, pass a dict"
+            )
+        entries = tuple(sorted((place, value) for place, value in given.items() if value))
+        return WithPotential(self, entries) if entries else self
+
+    def laplacian(self) -> "Graph":
+        """Return the graph whose `adjacency` is ``A - D``, so that its walk is ``exp(-i t L)``.
+
+        ``D`` has each node's degree: the sum of its edges' weights, or of their sizes if complex.
+        """
+        from pl_nand.walks.potential import WithPotential
+
+        return WithPotential(self, less_degrees=True)
+
     def to_networkx(self) -> Any:
         """Return a ``networkx.Graph`` with the same nodes and weighted edges."""
-        import networkx as nx
-
         graph = nx.from_scipy_sparse_array(self.adjacency())
         return nx.relabel_nodes(graph, dict(enumerate(self.nodes)))
 
@@ -72,8 +108,11 @@ class Graph(Savable, ABC):
 
     def positions(self) -> Array:
         """Return the point at which each node is drawn."""
-        turns = 2 * np.pi * np.arange(len(self.nodes)) / len(self.nodes)
-        return np.column_stack([np.cos(turns), np.sin(turns)])
+        edges = nx.empty_graph(self.count_nodes())
+        edges.add_edges_from(self.edge_list()[0].tolist())
+        if len(edges) <= _NICELY_DRAWN_NODES and nx.is_connected(edges):
+            return np.array(list(nx.kamada_kawai_layout(edges).values()))
+        return np.array(list(nx.spring_layout(edges, seed=0).values()))
 
     def profile(self) -> Profile:
         """Return the axis that `plot.spacetime` draws against the time."""
@@ -82,6 +121,32 @@ class Graph(Savable, ABC):
     def count_nodes(self) -> int:
         """Return the number of nodes, without listing them."""
         return len(self.nodes)
+
+    def index(self, node: Any) -> int:
+        """Return a node's place among the nodes."""
+        try:
+            return self.nodes.index(node)
+        except ValueError:
+            raise ValueError(
+                f"{self!r} has no node {node!r}; choose among {reprlib.repr(self.nodes)}"
+            ) from None
+
+    def edge_list(self) -> tuple[Array, Array]:
+        """Return the places of the two ends of each of `edges`, and its weight."""
+        upper = sparse.triu(self.adjacency(), 1, format="csr").sorted_indices().tocoo()
+        return np.column_stack(upper.coords).astype(int), upper.data
+
+    def potential(self) -> Array:
+        return np.asarray(self.adjacency().diagonal().real)
+
+    def degrees(self) -> Array:
+        pairs, weights = self.edge_list()
+        sizes = np.abs(weights) if np.iscomplexobj(weights) else weights
+        return np.bincount(pairs.ravel(), np.repeat(sizes, 2), self.count_nodes()).astype(float)
+
+    def common_degree(self) -> float | None:
+        """Return the degree, if the kind of graph gives all its nodes the same."""
+        return None
 
     def norm_bound(self) -> float:
         """Return a bound on the adjacency matrix's norm."""
@@ -116,8 +181,13 @@ def checked_graph(graph: object) -> Graph:
 def edge_matrix(
     size: int, starts: ArrayLike, ends: ArrayLike, weights: ArrayLike = 1.0
 ) -> sparse.csr_array:
-    """Return the symmetric matrix that joins each of ``starts`` to its partner in ``ends``."""
+    """Return the Hermitian matrix that joins each of ``starts`` to its partner in ``ends``."""
     rows, columns = np.asarray(starts, dtype=int), np.asarray(ends, dtype=int)
-    values = np.broadcast_to(np.asarray(weights, dtype=float), rows.shape)
+    values = np.broadcast_to(np.asarray(weights) * 1.0, rows.shape)
     half = sparse.csr_array((values, (rows, columns)), shape=(size, size))
-    return half + half.T
+    return half + half.conj().T
+
+
+def circle(num_points: int) -> Array:
+    turns = 2 * np.pi * np.arange(num_points) / num_points
+    return np.column_stack([np.cos(turns), np.sin(turns)])

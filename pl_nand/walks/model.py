@@ -1,7 +1,7 @@
 """A walk's unitary and its derivatives, on the small matrices."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from pl_nand.walks.tangents import DenseTangents, Tangents, ThinTangents
 MAX_JACOBIAN_ENTRIES = 2**27
 _THIN_OVERHEAD, _BLOCK_OVERHEAD = 50, 2e6
 _PRODUCTS_PER_UNIT = 200
+_SVD_UP_TO = 48
 _LARGEST_KEPT = 2**18
 """The entries up to which a space's generators are kept for the next model."""
 
@@ -55,9 +56,16 @@ class Model(ABC):
 
 
 class StepModel(Model):
-    """A product of exponentials on one `Space`."""
+    """A product of exponentials on one `Space`. The angles in ``frozen`` are not trained."""
 
-    def __init__(self, steps: Sequence[Step], repeats: int, space: Space, time: float):
+    def __init__(
+        self,
+        steps: Sequence[Step],
+        repeats: int,
+        space: Space,
+        time: float,
+        frozen: Collection[int] = (),
+    ):
         self.space, self._repeats = space, repeats
         adjacency = space.adjacency()
         identity = np.eye(adjacency.shape[-1], dtype=complex)
@@ -68,9 +76,12 @@ class StepModel(Model):
         generators = {part: find(part, space) for part in {step.part for step in steps}}
         acting = [(g, step) for step in steps if (g := generators[step.part]) and g.owners.size]
         self._layers = _fuse(acting)
+        acting = [(generator, step) for generator, step in acting if step.index not in frozen]
         self.indices = np.unique(
             np.hstack([np.zeros(0, int), *(g.owners + s.index for g, s in acting)])
         )
+        trained = (np.isin(layer.indices, self.indices) for layer in self._layers)
+        self._trained = [slice(None) if own.all() else own for own in trained]
         largest = max((np.abs(g.spectrum).max(initial=0) for g, _ in acting), default=0)
         self.unit = 2.0 ** -np.floor(np.log2(largest * 1.001)) if largest else 1.0
 
@@ -96,12 +107,13 @@ class StepModel(Model):
         return np.linalg.matrix_power(product, self._repeats)
 
     def linearize(self, angles: Array) -> tuple[Array, Tangents]:
-        product, bras, weights = self._identity, [], []
-        for generator, indices, shares in self._layers:
+        product, bras, weights, rows = self._identity, [], [], []
+        for (generator, indices, shares), trained in zip(self._layers, self._trained, strict=True):
             product, components = generator.apply(angles[indices] * shares, product)
-            bras.append(components)
-            weights.append(np.broadcast_to(generator.spectrum * shares, components.shape[:2]))
-        rows = [np.searchsorted(self.indices, layer.indices) for layer in self._layers]
+            weight = np.broadcast_to(generator.spectrum * shares, components.shape[:2])
+            bras.append(components[:, trained])
+            weights.append(weight[:, trained])
+            rows.append(np.searchsorted(self.indices, indices[trained]))
         if self._thin:
             joined = np.hstack(bras), np.hstack(weights), np.hstack(rows)
             return product, ThinTangents(product, *joined, len(self.indices))
@@ -140,6 +152,8 @@ def angle_unit(models: Sequence[Model]) -> float:
 
 
 def largest_norm(matrices: Array) -> float:
+    if matrices.shape[-1] > _SVD_UP_TO:
+        return float(np.sqrt(np.linalg.eigvalsh(dagger(matrices) @ matrices).max()))
     return float(np.linalg.svd(matrices, compute_uv=False).max())
 
 

@@ -25,7 +25,7 @@ def product_formula(num_parts: int, stages: Array) -> tuple[list[int], Array]:
 
 
 def fourth_order_stages(count: int) -> Array:
-    """Return any number of stages from 3 up: equal ones around one or two that run backwards."""
+    """Return 5 or more stages: equal ones around one or two that run backwards."""
     middle = 2 - count % 2
     stages = np.ones(count)
     stages[(count - middle) // 2 :][:middle] = -np.cbrt((count - middle) / middle)

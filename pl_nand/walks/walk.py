@@ -46,6 +46,9 @@ class Walk:
     def cnots(self, num_work: int) -> int:
         return _cnots(self, num_work)
 
+    def fewest_work_wires(self) -> int:
+        return min(circuit.num_ancillas for circuit in self.circuits())
+
     def models(self, time: float) -> list[Model]:
         """Return the small matrices to train on. No two of them share an angle."""
         return [StepModel(self.steps, self.repeats, s, time) for s in self.spaces(self.graph)]

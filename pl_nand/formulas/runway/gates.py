@@ -27,6 +27,7 @@ from pl_nand.gates.circuit import (
     x,
 )
 from pl_nand.gates.edges import edge, fork
+from pl_nand.gates.states import plateaus
 from pl_nand.lines.arc import arc_layer, binary_to_gray
 from pl_nand.lines.fourier import loop_phases
 from pl_nand.trees.frames import StrandFrame
@@ -102,14 +103,14 @@ class NandFrame(Frame):
         """Prepare ``i**r`` on ``-length < r <= 0`` from the state 0."""
         qubits = range((length - 1).bit_length())
         phases = [rotation("P", qubit, -np.pi / 2 * 2**qubit) for qubit in qubits[:2]]
-        return _uniform(length, qubits) + phases + _to_gray(qubits)
+        return plateaus([length], [1], qubits) + phases + _to_gray(qubits)
 
     def standing_wave(self, length: int, root_weight: float = 1.0) -> list[Gate]:
         """Prepare alternating signs on the root and on ``r = 1, 3, ...`` below ``length``."""
         count = length // 2
         qubits = range(1, 1 + (count - 1).bit_length())
         # The root is 0 below the top bit. What is not controlled leaves such a state alone.
-        spread = [rotation("Y", 0, -np.pi), *_uniform(count, qubits)]
+        spread = [rotation("Y", 0, -np.pi), *plateaus([count], [1], qubits)]
         signs = [rotation("P", qubit, np.pi) for qubit in qubits[:1]]
         split = rotation("Y", self.region, 2 * np.arctan2(root_weight, np.sqrt(count)))
         return [split, *controlled(spread, self._on_runway), *signs, *_to_gray([0, *qubits])]
@@ -133,24 +134,6 @@ class QueriedFrame(NandFrame):
 
     def _turn_inputs(self, address: Sequence[int], angle: Angle) -> list[Gate]:
         return queried_rotation(0, address, self.region + 1, angle)
-
-
-def _uniform(count: int, qubits: Sequence[int]) -> list[Gate]:
-    """Prepare the even superposition of the numbers below ``count`` on qubits, lowest first."""
-    gates: list[Gate] = []
-    prefix: list[Control] = []
-    for position in reversed(range(len(qubits))):
-        # Only the branch that has followed the largest number so far is split unevenly.
-        half = 1 << position
-        angle = 2 * np.arctan2(np.sqrt(max(count - half, 0)), np.sqrt(min(count, half)))
-        gates.append(rotation("Y", qubits[position], np.pi / 2))
-        if count != 2 * half:
-            gates.append(rotation("Y", qubits[position], angle - np.pi / 2, prefix))
-        if count > half:
-            prefix, count = [*prefix, (qubits[position], 1)], count - half
-        else:
-            prefix = [*prefix, (qubits[position], 0)]
-    return gates
 
 
 def _to_gray(qubits: Sequence[int]) -> list[Gate]:

@@ -1,0 +1,1 @@
+"""Graphs whose walk is that of their factors, side by side."""

@@ -1,0 +1,152 @@
+"""The user's own graph."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from scipy import sparse
+
+from pl_nand.arguments import MAX_DENSE_NODES, Array, choice, integer, real_array
+from pl_nand.files import PathLike
+from pl_nand.networks.factors.product import Product
+from pl_nand.networks.numbering import along_paths
+from pl_nand.networks.reading import read_graph
+from pl_nand.networks.recognition import Shape, recognise
+from pl_nand.networks.sources import Source, read_source
+from pl_nand.walks.catalogue import Catalogue
+from pl_nand.walks.graph import Graph, edge_matrix, set_fields
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Network(Graph):
+    """Any graph, from networkx or from its adjacency matrix.
+
+    A path, cycle, balanced binary tree, hypercube, grid, torus, star, complete or complete
+    bipartite graph is recognised, and `evolve` gives it that kind's cheap circuit.
+
+    Args:
+        source: A networkx graph, whose ``weight`` attributes count, whose parallel edges add up
+            and whose self-loops are a potential. Or a Hermitian matrix of NumPy or SciPy.
+        layout: ``"given"`` encodes node ``k`` as the basis state ``k``, and recognises a graph
+            only in networkx's own node order. ``"cheapest"`` recognises it in any order, and
+            chooses the `basis_states` that take the fewest CNOTs.
+
+    Example:
+        >>> import networkx as nx
+        >>> graph = nand.Network(nx.path_graph("cab"), layout="cheapest")
+        >>> graph.nodes, graph.edges, graph.basis_states
+        (('c', 'a', 'b'), [('c', 'a'), ('a', 'b')], array([0, 1, 3]))
+    """
+
+    layout: str
+    _nodes: tuple[Hashable, ...]
+    _entries: tuple[tuple[int, int, float, float], ...]
+    _states: tuple[int, ...]
+
+    def __init__(self, source: Any, *, layout: str = "given"):
+        layout = choice("layout", layout, ("given", "cheapest"))
+        if isinstance(source, Graph):
+            content = Source(tuple(source.nodes), read_source(source.adjacency()).entries)
+        else:
+            content = read_source(source)
+        entries = tuple((*pair, w.real, w.imag) for pair, w in content.entries.items())
+        set_fields(self, layout=layout, _nodes=content.nodes, _entries=entries)
+        set_fields(self, _states=tuple(self._chosen_states()))
+
+    @classmethod
+    def load(cls, path: PathLike, *, layout: str = "given") -> "Network":
+        """Read an edge list, Matrix Market, GraphML or graph6."""
+        try:
+            return cls(read_graph(path), layout=layout)
+        except (TypeError, ValueError) as error:
+            raise ValueError(
+                str(error) if str(path) in str(error) else f"{path}: {error}"
+            ) from None
+
+    def __repr__(self) -> str:
+        layout = "" if self.layout == "given" else f", layout={self.layout!r}"
+        return f"Network(<{len(self._nodes)} nodes, {len(self.edge_list()[0])} edges>{layout})"
+
+    @property
+    def nodes(self) -> tuple[Hashable, ...]:
+        return self._nodes
+
+    @property
+    def num_wires(self) -> int:
+        return max(1, max(self._states).bit_length())
+
+    @cached_property
+    def shape(self) -> Shape | None:
+        """The known kind of graph that has these edges, whatever their weights."""
+        return recognise(self._unweighted(), renumber=self.layout == "cheapest")
+
+    def edge_list(self) -> tuple[Array, Array]:
+        table = np.array(self._entries).reshape(-1, 4)
+        table = table[table[:, 0] != table[:, 1]]
+        weights = table[:, 2] + 1j * table[:, 3] if table[:, 3].any() else table[:, 2]
+        return table[:, :2].astype(int), weights
+
+    def catalogue(self) -> Catalogue:
+        from pl_nand.networks.catalogue import network_catalogue
+
+        return network_catalogue(self)
+
+    def positions(self) -> Array:
+        if self.shape is None:
+            return super().positions()
+        whole = Product(*self.shape.factors) if self.shape.factors[1:] else self.shape.factors[0]
+        return np.asarray(whole.positions()[np.argsort(self.shape.order)])
+
+    def keywords(self) -> dict[str, Any]:
+        return {name.lstrip("_"): value for name, value in super().keywords().items()}
+
+    @classmethod
+    def restored(cls, **keywords: Any) -> "Network":
+        nodes, graph = tuple(keywords["nodes"]), cls.__new__(cls)
+        states = tuple(integer("each state", state, 0) for state in keywords["states"])
+        if not len(nodes) == len(set(nodes)) == len(set(states)) == len(states) > 0:
+            raise ValueError("a network needs distinct nodes, and a distinct state for each")
+        entries = tuple(
+            (
+                *(integer("each end", end, 0, len(nodes) - 1) for end in entry[:2]),
+                *real_array("a weight", entry[2:]).reshape(2).tolist(),
+            )
+            for entry in keywords["entries"]
+        )
+        layout = choice("layout", keywords["layout"], ("given", "cheapest"))
+        set_fields(graph, layout=layout, _nodes=nodes, _entries=entries, _states=states)
+        return graph
+
+    def _basis_states(self) -> Array:
+        return np.array(self._states)
+
+    def _adjacency(self) -> sparse.csr_array:
+        (pairs, weights), diagonal = self.edge_list(), np.zeros(len(self._nodes))
+        for row, column, value, _ in self._entries:
+            diagonal[row] += value * (row == column)
+        edges = edge_matrix(len(diagonal), pairs[:, 0], pairs[:, 1], weights)
+        return sparse.csr_array(edges + sparse.diags_array(diagonal))
+
+    def _unweighted(self) -> nx.Graph:
+        edges = nx.empty_graph(len(self._nodes))
+        edges.add_edges_from(self.edge_list()[0].tolist())
+        return edges
+
+    def _chosen_states(self) -> list[int]:
+        size = len(self._nodes)
+        if self.layout == "cheapest" and self.shape is not None:
+            return list(
+                Product(*self.shape.factors).basis_states[np.argsort(self.shape.order)].tolist()
+            )
+        if self.layout == "given" or size > MAX_DENSE_NODES:
+            return list(range(size))
+        places = np.argsort(along_paths(self._unweighted()))
+        return list((places ^ places >> 1).tolist())
+
+
+def as_graph(source: Any) -> Graph:
+    """Return one of our graphs as it is, and anything else as a `Network`."""
+    return source if isinstance(source, Graph) else Network(source)

@@ -1,0 +1,1 @@
+"""Any graph as a few matchings and a potential."""
