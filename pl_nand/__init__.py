@@ -1,4 +1,4 @@
-"""Trainable PennyLane templates for quantum walks, and for evaluating NAND formulas with them."""
+"""Trainable PennyLane templates for quantum walks, and for evaluating formulas with them."""
 
 import importlib
 from types import ModuleType
@@ -32,6 +32,7 @@ from pl_nand.networks.fitted.fitted_evolution import FittedEvolution
 from pl_nand.networks.network import Network
 from pl_nand.networks.solvable import Complete, Hypercube
 from pl_nand.networks.splitting.graph_walk import GraphWalk, graph_angles
+from pl_nand.outcomes import on_nodes
 from pl_nand.refinement.cost import device_cost
 from pl_nand.refinement.error import operator_error
 from pl_nand.refinement.refine import refine
@@ -43,7 +44,7 @@ from pl_nand.trees.graph import Tree
 from pl_nand.trees.tree_evolution import TreeEvolution
 from pl_nand.trees.tree_sweeps import TreeSweeps
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Bands",
@@ -86,6 +87,7 @@ __all__ = [
     "graph_angles",
     "load",
     "lower",
+    "on_nodes",
     "operator_error",
     "refine",
     "save",

@@ -20,10 +20,16 @@ from pl_nand.templates.template import Template, rebuilt
 from pl_nand.templates.walk_template import candidate_of, template_of
 
 _MAX_CNOTS_FOR_DEPTH = 200_000
-_KINDS = {
+_KINDS: dict[str, tuple[Any, str | None, str, tuple[str, str]]] = {
     "tree": (nand.Tree, "--depth", "edges from root to leaf", ("heap", "inorder")),
     "line": (nand.Line, "--nodes", "the number of nodes", ("gray", "binary")),
     "loop": (nand.Loop, "--nodes", "the number of nodes", ("binary", "gray")),
+    "graph": (
+        nand.Network.load,
+        None,
+        "an edge list, Matrix Market, GraphML or graph6",
+        ("given", "cheapest"),
+    ),
 }
 
 
@@ -47,8 +53,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _refine(args: argparse.Namespace) -> None:
     graph, destination = _graph(args), args.save and writable(args.save)
-    start = graph.catalogue().start(args.time, integer("--steps", args.steps, 1))
-    op = template_of(start, range(graph.num_wires))
+    num_steps, wires = integer("--steps", args.steps, 1), range(graph.num_wires)
+    if start := graph.catalogue().start(args.time, num_steps):
+        op = template_of(start, wires)
+    else:
+        op = nand.GraphWalk(nand.graph_angles(graph, args.time, num_steps=num_steps), graph, wires)
     device = None if args.device == "none" else args.device
     result = nand.refine(op, args.time, device=device, shots=args.shots, seed=args.seed)
     _report(
@@ -64,16 +73,15 @@ def _refine(args: argparse.Namespace) -> None:
 
 
 def _compile(args: argparse.Namespace) -> None:
-    graph, destination = _graph(args), args.qasm and writable(args.qasm)
+    graph, (qasm, saved) = (
+        _graph(args),
+        (path and writable(path) for path in (args.qasm, args.save)),
+    )
     size = graph.num_wires
     allowed = size if args.work_wires is None else integer("--work-wires", args.work_wires, 0)
     work = range(size, size + min(allowed, size))
     op = nand.evolve(graph, args.time, error=args.error, work_wires=work)
-    while op.work_wires:
-        fewer = rebuilt(op, work_wires=op.work_wires[:-1])
-        if nand.count_cnots(fewer) > nand.count_cnots(op):
-            break
-        op = fewer
+    op = _with_fewest_work_wires(op)
     _report(
         graph=graph,
         template=op.name,
@@ -82,8 +90,21 @@ def _compile(args: argparse.Namespace) -> None:
         depth=_depth(op),
         error=_error(op, args.time),
     )
-    if destination:
-        write_text(destination, nand.to_qasm(op))
+    if qasm:
+        write_text(qasm, nand.to_qasm(op))
+    if saved:
+        nand.save(op, saved)
+
+
+def _with_fewest_work_wires(op: Template) -> Template:
+    """Give back the work wires that save no CNOT."""
+    needed, cnots = candidate_of(op).walk.fewest_work_wires(), nand.count_cnots(op)
+    while len(op.work_wires) > needed:
+        fewer = rebuilt(op, work_wires=op.work_wires[:-1])
+        if nand.count_cnots(fewer) > cnots:
+            break
+        op = fewer
+    return op
 
 
 def _evaluate(args: argparse.Namespace) -> None:
@@ -95,7 +116,7 @@ def _evaluate(args: argparse.Namespace) -> None:
     if result.guarantee is not None:
         _report(guarantee=f"{result.guarantee:.4f}")
     if result.counts:
-        _report(counts=result.counts, confidence=f"{result.confidence:.4f}")
+        _report(counts=result.counts, confidence=f"{result.confidence:.4f}", kept=result.kept)
 
 
 def _formula(text: str) -> nand.Formula:
@@ -123,7 +144,8 @@ def _bits(args: argparse.Namespace) -> str:
 
 def _graph(args: argparse.Namespace) -> Any:
     layout = {"layout": args.layout} if args.layout else {}
-    return args.kind(args.size, **layout)
+    graph = args.kind(args.source, **layout)
+    return graph.laplacian() if args.laplacian else graph
 
 
 def _depth(op: Template) -> int | str:
@@ -174,6 +196,7 @@ def _parser() -> argparse.ArgumentParser:
         sub.add_argument("--error", type=float, default=1e-3, help="largest error (default 1e-3)")
         sub.add_argument("--work-wires", type=int, metavar="N", help="use at most N work wires")
         sub.add_argument("--qasm", metavar="FILE", help="write the circuit as OpenQASM 2")
+        sub.add_argument("--save", metavar="FILE", help="write the template as JSON, for nand.load")
 
     evaluate = command("evaluate", _evaluate, "evaluate a formula by a quantum walk")
     evaluate.add_argument(
@@ -203,7 +226,13 @@ def _graph_parsers(parent: argparse.ArgumentParser) -> dict[str, argparse.Argume
             name, help=f"a walk on a {name}", description=parent.description
         )
         sub.set_defaults(kind=kind)
-        sub.add_argument(flag, dest="size", metavar="N", type=int, required=True, help=meaning)
+        if flag is None:
+            sub.add_argument("source", metavar="FILE", help=meaning)
+        else:
+            sub.add_argument(
+                flag, dest="source", metavar="N", type=int, required=True, help=meaning
+            )
+        sub.add_argument("--laplacian", action="store_true", help="walk by the graph's Laplacian")
         sub.add_argument(
             "--layout", choices=layouts, help=f"how nodes are encoded (default {layouts[0]})"
         )

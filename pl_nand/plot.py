@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
-from pl_nand.arguments import Array, real_array
+from pl_nand.arguments import Array, positive, real_array
 from pl_nand.formulas.boolean.assignment import true_variables, values_by_name
 from pl_nand.formulas.boolean.formula import Formula, checked_formula
 from pl_nand.formulas.boolean.normal_form import node_values
@@ -26,17 +27,28 @@ except ImportError as error:
 __all__ = ["formula", "history", "spacetime", "walker"]
 
 _COLOURS = "YlOrRd"
+_CAPTION = {"ha": "center", "va": "center", "size": 8, "color": "0.25", "parse_math": False}
+_USABLE_SHARE = 0.7
+"""The share of the axes that margins and a colour bar leave for the nodes."""
+
 _TRUTH_COLOURS = ("#c6dbef", "#fdae6b")
 _MAX_DRAWN_GATES, _MAX_LABELLED_LEAVES = 2**13, 40
 
 
-def walker(graph: Graph, probabilities: ArrayLike | None = None, ax: Any = None) -> Any:
+def walker(
+    graph: Graph,
+    probabilities: ArrayLike | None = None,
+    ax: Any = None,
+    *,
+    vmax: float | None = None,
+) -> Any:
     """Draw a graph, with the walker's probability as the size and colour of each node.
 
     Args:
         graph: Any graph. A runway is drawn straight, above its tree.
         probabilities: One per basis state, as ``qp.probs`` gives them, or one per node.
         ax: The axes to draw on. The default is a new figure.
+        vmax: The probability at the top of the colour scale, for panels that are to be compared.
     """
     graph = as_graph(graph)
     points = graph.positions()
@@ -44,18 +56,28 @@ def walker(graph: Graph, probabilities: ArrayLike | None = None, ax: Any = None)
     ax = ax or plt.subplots()[1]
     edges = _edges(graph)
     ax.add_collection(LineCollection(list(points[edges]), colors="0.75", linewidths=0.8, zorder=1))
-    order, peak = np.argsort(values), values.max() or 1.0
-    sizes = min(16, 1500 / len(points)) * (1 + 7 * values[order] / peak)
+    order, peak = np.argsort(values), _peak(values, vmax)
+    ax.update_datalim(points)
+    ax.margins(0.08)
+    sizes = _room(points, ax)[order] ** 2 * (0.3 + 0.7 * np.minimum(values[order] / peak, 1))
     style = {"cmap": _COLOURS, "vmin": 0, "vmax": peak, "edgecolors": "0.45", "linewidths": 0.4}
     nodes = ax.scatter(*points[order].T, s=sizes, c=values[order], **style)
     if probabilities is not None:
         ax.figure.colorbar(nodes, ax=ax, label="probability", shrink=0.8)
-    ax.margins(0.06)
+    for text, place, offset in graph.captions():
+        ax.annotate(text, points[place], offset, textcoords="offset points", **_CAPTION)
     ax.set_axis_off()
     return ax
 
 
-def spacetime(graph: Graph, times: ArrayLike, probabilities: ArrayLike, ax: Any = None) -> Any:
+def spacetime(
+    graph: Graph,
+    times: ArrayLike,
+    probabilities: ArrayLike,
+    ax: Any = None,
+    *,
+    vmax: float | None = None,
+) -> Any:
     """Draw position against time: the level on a tree, else the node of the line or runway.
 
     Args:
@@ -63,6 +85,7 @@ def spacetime(graph: Graph, times: ArrayLike, probabilities: ArrayLike, ax: Any 
         times: The times, in order.
         probabilities: One row per time, each as for `walker`.
         ax: The axes to draw on. The default is a new figure.
+        vmax: The probability at the top of the colour scale, for panels that are to be compared.
     """
     graph = as_graph(graph)
     instants, values = real_array("times", times), _per_node(graph, probabilities, 2)
@@ -72,7 +95,9 @@ def spacetime(graph: Graph, times: ArrayLike, probabilities: ArrayLike, ax: Any 
     positions, rows = np.unique(places, return_inverse=True)
     totals = np.array([np.bincount(rows, instant[: len(rows)]) for instant in values])
     ax = ax or plt.subplots()[1]
-    mesh = ax.pcolormesh(instants, positions, totals.T, cmap=_COLOURS, vmin=0)
+    mesh = ax.pcolormesh(
+        instants, positions, totals.T, cmap=_COLOURS, vmin=0, vmax=_peak(totals, vmax)
+    )
     ax.figure.colorbar(mesh, ax=ax, label="probability")
     ax.set(xlabel="time", ylabel=label)
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
@@ -135,6 +160,17 @@ def history(result: Refinement, ax: Any = None) -> Any:
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.legend()
     return ax
+
+
+def _peak(values: Array, vmax: float | None) -> float:
+    return float(values.max() or 1.0) if vmax is None else positive("vmax", vmax)
+
+
+def _room(points: Array, ax: Any) -> Array:
+    """Return for each node the widest marker, in points, that stays clear of its neighbours."""
+    size = ax.get_position().size * ax.figure.get_size_inches() * 72 * _USABLE_SHARE
+    drawn = points / np.maximum(np.ptp(points, axis=0), 1e-12) * size
+    return np.asarray(np.clip(KDTree(drawn).query(drawn, 2)[0][:, 1], 2.5, 14))
 
 
 def _per_node(graph: Graph, probabilities: ArrayLike, ndim: int) -> Array:

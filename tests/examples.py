@@ -5,8 +5,9 @@ A new template joins the contract, plugin and interface suites by getting an ent
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 
+import networkx as nx
 import numpy as np
 import pennylane as qp
 import pytest
@@ -14,6 +15,7 @@ from scipy.linalg import block_diag, expm, null_space
 
 import pl_nand as nand
 from pl_nand.formulas.runway.kernel_reflection import KernelReflection
+from pl_nand.networks.splitting.split_walk import SplitWalk
 from tests.references import adjacency, exact
 
 
@@ -203,6 +205,62 @@ def formula_walk(name, given, num_columns):
     return Example(f"FormulaWalk-{name}", 3, (phases,), make, final.reshape(6, 1), states)
 
 
+def line_seam():
+    """Ten nodes: two blocks that share their angles, and a last block of two."""
+    outer = [pairs(10, [(0, 1), (2, 3), (4, 5), (6, 7)]), pairs(10, [(8, 9)])]
+    within = [*outer, pairs(10, [(1, 2), (5, 6)]), pairs(10, [(0, 3), (4, 7)]), *outer]
+    crossing = [pairs(10, edges) for edges in ([(0, 1)], [(3, 4), (7, 8)], [(2, 5), (6, 9)])]
+    matrix = product(within + crossing + within, generic(15))
+    return walk(
+        "LineSeam", nand.Line(10), (generic(15),), partial(nand.LineSeam, num_nodes=10), matrix
+    )
+
+
+def exact_line():
+    graph, make = nand.Line(4).laplacian(), partial(nand.ExactLine, laplacian=True)
+    matrix = expm(-0.8j * nx.laplacian_matrix(nx.path_graph(4)).toarray())
+    return Example("ExactLine", 2, (0.8,), make, matrix, graph.basis_states, min_work=1)
+
+
+def exact_walk():
+    graph, matrix = nand.Complete(5), expm(0.3j * (1 - np.eye(5)))
+    return walk("ExactWalk", graph, (0.3,), partial(nand.ExactWalk, graph=graph), matrix)
+
+
+def fitted_evolution():
+    graph, angles = nand.Line(4), generic(11)
+    words = ["II", "ZI", "YI", "ZI", "IZ", "IY", "IZ", "IY", "IZ", "YI", "XI"]
+    paulis = [qp.matrix(qp.pauli.string_to_pauli_word(word), [0, 1]) for word in words]
+    entangler = qp.matrix(qp.CNOT([1, 0]), [0, 1])
+    matrix = product(paulis[7:], angles[7:]) @ entangler @ product(paulis[:7], angles[:7])
+    make = partial(nand.FittedEvolution, graph=graph, pairs=[(1, 0)])
+    return Example("FittedEvolution", 2, (angles,), make, matrix)
+
+
+def graph_walk():
+    """Saved angles rely on this order of the pieces: the edge 0-2, the nodes, then the edge 0-1."""
+    graph = nand.Network([[0, 2j, -1], [-2j, 0.5, 0], [-1, 0, 0]])
+    angles = generic(1, 5)
+    first = angles[0, 0] * np.array([[0, 1j, 0], [-1j, 0, 0], [0, 0, 0]])
+    second, nodes = angles[0, 1] * pairs(3, [(0, 2)]), np.diag(angles[0, 2:])
+    matrix = product([second, nodes, first, nodes, second], [0.5, 0.5, 1, 0.5, 0.5])
+    return walk("GraphWalk", graph, (angles,), partial(nand.GraphWalk, graph=graph), matrix)
+
+
+def split_walk():
+    graph, angles = nand.Hypercube(3).with_potential({5: 2.0}), generic(3)
+    cube, marked = nx.to_numpy_array(nx.hypercube_graph(3)), 2.0 * np.diag(np.arange(8) == 5)
+    make = partial(SplitWalk, graph=graph, num_stages=1)
+    return walk("SplitWalk", graph, (angles,), make, product([marked, cube, marked], angles))
+
+
+def factor_walk():
+    graph = nand.Network(2 * nx.to_numpy_array(nx.grid_2d_graph(2, 4, periodic=True)) + np.eye(8))
+    op = nand.evolve(graph, qp.numpy.array(0.3))
+    make = partial(type(op), graph=graph, factors=op.hyperparameters["factors"])
+    return walk("FactorWalk", graph, (np.array(op.data[0]),), make, exact(graph, 0.3))
+
+
 def all_ones(wires):
     qp.PauliX([wires[0]])
 
@@ -234,6 +292,13 @@ EXAMPLES = [
     nand_walk("tail", 4),
     formula_walk("bits", "111", 2),
     formula_walk("own", all_ones, 5),
+    line_seam(),
+    exact_line(),
+    exact_walk(),
+    fitted_evolution(),
+    graph_walk(),
+    split_walk(),
+    factor_walk(),
     grover_walk(),
     wave_packet(),
     kernel_reflection(),

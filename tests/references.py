@@ -9,7 +9,9 @@ import pl_nand as nand
 
 
 def adjacency(graph):
-    """The adjacency matrix, from the graph's arguments alone."""
+    """The adjacency matrix, from the graph's arguments alone where it is of the paper's kinds."""
+    if not isinstance(graph, nand.Tree | nand.Line | nand.Loop | nand.NandGraph):
+        return graph.adjacency().toarray()
     edges = nx.Graph()
     edges.add_nodes_from(graph.nodes)
     if isinstance(graph, nand.Tree):
@@ -70,8 +72,26 @@ def on_nodes(op):
     return matrix
 
 
-def error_from_gates(op, time):
-    return np.linalg.norm(on_nodes(op) - exact(op.graph, time), 2)
+def error_from_gates(op, time, matrix=None):
+    """The error on the nodes' columns, with any leak to other states."""
+    states = op.graph.basis_states
+    difference = apply_gates(op, list(op.system_wires), np.eye(2**op.graph.num_wires)[:, states])
+    difference[states] -= exact(op.graph, time) if matrix is None else expm(1j * time * matrix)
+    return np.linalg.norm(difference, 2)
+
+
+def error_on_a_state(op, time, matrix=None):
+    """The same for one random state, on lightning, for circuits too large for a matrix."""
+    states, size = op.graph.basis_states, 2**op.graph.num_wires
+    start = np.zeros(size, dtype=complex)
+    start[states] = random_state(np.random.default_rng(0), len(states))
+    operations = [qp.StatePrep(start, op.system_wires), *op.decomposition()]
+    tape = qp.tape.QuantumScript(operations, [qp.state()])
+    device = qp.device("lightning.qubit", wires=tape.wires)
+    difference = qp.execute([tape], device, diff_method=None)[0].reshape(size, -1)
+    matrix = adjacency(op.graph) if matrix is None else matrix
+    difference[states, 0] -= expm(1j * time * matrix) @ start[states]
+    return np.linalg.norm(difference)
 
 
 def lower(op):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pl_nand as nand
-from tests.references import error_from_gates, lowered_cnots
+from tests.references import error_from_gates, exact, lowered_cnots, on_nodes
 
 WORK = range(100, 140)
 
@@ -15,7 +15,8 @@ def random(*shape):
 
 def check(op):
     """The small matrices, the gates and the count all describe one circuit."""
-    assert nand.operator_error(op, 0.4) == pytest.approx(error_from_gates(op, 0.4), abs=1e-10)
+    error = np.linalg.norm(on_nodes(op) - exact(op.graph, 0.4), 2)
+    assert nand.operator_error(op, 0.4) == pytest.approx(error, abs=1e-10)
     assert nand.count_cnots(op) == lowered_cnots(op)
 
 

@@ -97,3 +97,17 @@ def test_evaluate_a_formula(run, tmp_path):
     report = run("evaluate b=0 a=1 --success 0.9 --formula", "a & ~b")
     assert report["value"] == "1"
     assert float(report["probability"]) >= float(report["guarantee"]) >= 0.9
+
+
+@pytest.mark.parametrize("layout", ["given", "cheapest"])
+def test_a_graph_from_a_file(layout, run, tmp_path):
+    (tmp_path / "g.csv").write_text("from,to\n" + "".join(f"n{k},n{k + 1}\n" for k in range(30)))
+    command = f"graph --time 30 --layout {layout} --save"
+    report = run(f"compile {command}", tmp_path / "op.json", tmp_path / "g.csv")
+    op = nand.load(tmp_path / "op.json")
+    assert op.graph.nodes[:2] == ("n0", "n1")
+    assert nand.count_cnots(op) == int(report["CNOTs"]) < 200
+    (tmp_path / "g.csv").write_text("a b\nb c\nc a\nc d\n")
+    assert (
+        float(run("refine graph --laplacian --steps 2", tmp_path / "g.csv")["error after"]) < 1e-4
+    )

@@ -1,10 +1,20 @@
+import io
+import itertools
+
 import numpy as np
 import pennylane as qp
 import pytest
 
 import pl_nand as nand
-from pl_nand.evolve import _search
-from tests.references import apply_gates, error_from_gates, exact, lowered_cnots, random_state
+from pl_nand import progress
+from pl_nand.networks.routes import search
+from tests.references import (
+    error_from_gates,
+    error_on_a_state,
+    exact,
+    lower,
+    lowered_cnots,
+)
 
 # The fewest CNOTs of PennyLane 0.45 and Qiskit 2.3 at error 1e-3, for times 0.5 and 2.
 BEST_PEERS = {
@@ -20,6 +30,10 @@ BEST_PEERS = {
 }
 
 
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
 def with_work_wires(graph, time, **options):
     return nand.evolve(graph, time, work_wires=range(100, 100 + graph.num_wires), **options)
 
@@ -27,28 +41,107 @@ def with_work_wires(graph, time, **options):
 @pytest.mark.parametrize(
     ("graph", "time", "ceiling"),
     [
-        (nand.Tree(7, layout="inorder"), 0.5, 200),
-        (nand.Tree(7), 0.5, 300),
-        (nand.Tree(7), 2, 400),
-        (nand.Tree(5), 0.5, 200),
-        (nand.Line(128), 0.5, 75),
-        (nand.Line(128), 2, 200),
-        (nand.Loop(128), 0.5, 75),
-        (nand.Loop(128), 2, 150),
+        (nand.Tree(7, layout="inorder"), 0.5, 150),
+        (nand.Tree(7), 0.5, 287),
+        (nand.Tree(5), 0.5, 175),
+        (nand.Line(128), 0.5, 53),
+        (nand.Line(128), 2, 155),
+        (nand.Loop(128), 0.5, 57),
+        (nand.Loop(128), 2, 143),
+        (nand.Tree(2), 2, 14),
+        (nand.Line(8), 2, 10),
+        (nand.Loop(8), 2, 8),
+        (nand.Loop(5), 2, 12),
+        (nand.Loop(7), 2, 14),
+        (nand.Line(20), 10, 528),
+        (nand.Line(100), 0.5, 130),
+        (nand.Loop(101), 0.5, 300),
+        (nand.Line(127), 100, 400),
+        slow(nand.Tree(7), 2, 370),
+        slow(nand.Tree(3), 2, 62),
+        slow(nand.Loop(9), 2, 50),
+        slow(nand.Loop(13), 2, 61),
+        slow(nand.Line(1000), 0.5, 200),
+        slow(nand.Loop(101), 17.5, 7000),
+        slow(nand.Line(128), 20, 1200),
+        slow(nand.Line(128), 100, 6500),
+        slow(nand.Tree(4, weights=np.random.default_rng(0).uniform(0.5, 1.5, 30)), 0.5, 528),
+        slow(nand.Tree(6, weights=np.random.default_rng(0).uniform(0.5, 1.5, 126)), 0.5, 1800),
     ],
     ids=repr,
 )
 def test_cnot_ceilings(graph, time, ceiling):
     op = with_work_wires(graph, time)
     assert nand.count_cnots(op) == lowered_cnots(op) <= ceiling
-    state = np.zeros((2**graph.num_wires, 1), dtype=complex)
-    state[graph.basis_states, 0] = start = random_state(np.random.default_rng(0), len(graph.nodes))
-    reached = apply_gates(op, list(op.system_wires), state)[graph.basis_states, 0]
-    assert (
-        np.linalg.norm(reached - exact(graph, time) @ start)
-        <= nand.operator_error(op, time)
-        <= 1e-3
+    assert error_on_a_state(op, time) - 1e-12 <= nand.operator_error(op, time) <= 1e-3
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "graph",
+    [
+        *(kind(n) for kind in (nand.Line, nand.Loop) for n in range(3, 41)),
+        *map(nand.Tree, range(1, 6)),
+    ],
+    ids=repr,
+)
+def test_never_dearer_than_generic_synthesis(graph):
+    seed = [len(graph.nodes), graph.adjacency().nnz]
+    time = float(np.exp(np.random.default_rng(seed).uniform(np.log(0.1), np.log(50))))
+    unitary = np.eye(2**graph.num_wires, dtype=complex)
+    unitary[np.ix_(graph.basis_states, graph.basis_states)] = exact(graph, time)
+    op = with_work_wires(graph, time)
+    assert nand.count_cnots(op) <= nand.count_cnots(
+        qp.QubitUnitary(unitary, range(graph.num_wires))
     )
+    assert error_on_a_state(op, time) <= 1e-3
+
+
+@pytest.mark.parametrize(
+    ("graph", "ceiling"), [(nand.Tree(2), 15), (nand.Line(4), 2), slow(nand.Loop(9), 54)], ids=repr
+)
+def test_cnots_stay_on_the_coupling(graph, ceiling):
+    wires = list("cadb")[: graph.num_wires]
+    row = [("c", "a"), ("d", "a"), ("d", "b"), ("b", "elsewhere")]
+    op = nand.evolve(graph, 2, wires, coupling=row, work_wires=["w"])
+    used = [set(gate.wires) for gate in lower(op) if len(gate.wires) > 1]
+    assert 0 < len(used) <= ceiling
+    assert all(pair in map(set, row) for pair in used)
+    assert error_from_gates(op, 2) <= 1e-3
+
+
+@pytest.mark.parametrize(
+    "graph", [nand.Tree(40), nand.Loop(7), nand.NandGraph("01", 8), nand.Complete(9)], ids=repr
+)
+def test_time_0_takes_no_gates(graph, tmp_path):
+    op = nand.evolve(graph, 0)
+    assert (op.decomposition(), nand.count_cnots(op), nand.operator_error(op, 0)) == ([], 0, 0)
+    assert nand.operator_error(op, 0.5) > 0.5
+    assert nand.refine(op, 0).op == op
+    nand.save(op, tmp_path / "op")
+    qp.ops.functions.assert_valid(nand.load(tmp_path / "op"))
+
+
+def test_a_long_search_shows_a_bar_and_survives_ctrl_c(monkeypatch):
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+        def write(self, text):
+            super().write(text)
+            if "angles" in text:
+                raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, qp.queuing.AnnotatedQueue() as queue:
+        patch.setattr("sys.stderr", stream := Terminal())
+        patch.setattr(progress.time, "monotonic", itertools.count(step=2).__next__)
+        with pytest.raises(KeyboardInterrupt):
+            nand.evolve(nand.Line(32), 0.77)
+        marker = qp.X(0)
+    assert queue.queue == [marker]
+    assert "searching [" in stream.getvalue()
+    assert stream.getvalue().endswith("\r\x1b[K")
+    assert error_from_gates(nand.evolve(nand.Line(32), 0.77), 0.77) <= 1e-3
 
 
 def test_sizes_beyond_any_matrix():
@@ -98,7 +191,7 @@ def test_the_gates_meet_the_error(graph, time, error):
 
 
 def test_a_long_time_repeats_a_block():
-    op = nand.evolve(nand.Line(16), 20, error=0.01)
+    op = nand.evolve(nand.Line(64), 20, error=0.01)
     assert op.hyperparameters["repeats"] > 1
     assert error_from_gates(op, 20) <= 0.01
 
@@ -131,7 +224,7 @@ def test_it_is_deterministic_and_its_result_is_the_users_own():
     angles = first.data[0].copy()
     first.data[0][:] = 0
     np.testing.assert_array_equal(nand.evolve(nand.Tree(4), 0.3).data[0], angles)
-    _search.cache_clear()
+    search.cache_clear()
     np.testing.assert_array_equal(nand.evolve(nand.Tree(4), 0.3).data[0], angles)
 
 
@@ -161,7 +254,10 @@ def test_a_trainable_time_gets_its_gradient(graph):
         (lambda: nand.evolve(nand.Line(8), 1, error=1e-17), "allow a larger error"),
         (lambda: nand.evolve(nand.Line(8), 1, error=0), "error must be above 0"),
         (lambda: nand.evolve(nand.Line(8), 1, range(4)), "wires must hold 3 labels"),
-        (lambda: nand.evolve(np.eye(2), 1), "graph must be one of pl_nand's graphs"),
+        (lambda: nand.evolve("line", 1), "graph must be one of pl_nand's"),
+        (lambda: nand.evolve(nand.Line(32), 1, coupling=[(0, 1)]), "let the plugin route"),
+        (lambda: nand.evolve(nand.Line(8), 1, coupling=[(0, 1)]), r"groups \[\[0, 1\], \[2\]\]"),
+        (lambda: nand.evolve(nand.Line(4), 1, coupling=[0, 1]), "pairs of wires, got 0"),
     ],
 )
 def test_what_cannot_be_done_gets_a_message(call, message):

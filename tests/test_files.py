@@ -7,8 +7,8 @@ import pennylane as qp
 import pytest
 
 import pl_nand as nand
-from tests.examples import each
-from tests.references import error_from_gates
+from tests.examples import EXAMPLES, each
+from tests.references import error_from_gates, gate_matrix
 from tests.refinement.test_refine import WALKS
 
 DATA = Path(__file__).parent / "data"
@@ -26,6 +26,35 @@ def test_a_refinement_comes_back_bit_for_bit(example, tmp_path):
     assert [np.asarray(p).tobytes() for p in loaded.params] == [
         np.asarray(p).tobytes() for p in result.params
     ]
+
+
+@each(EXAMPLES)
+def test_any_template_comes_back(example, tmp_path):
+    op, path = (
+        example.build(wires=["a", 3, (1, "x"), "0", 0, 9][: example.num_wires + 1]),
+        tmp_path / "op",
+    )
+    if any(map(callable, op.hyperparameters.values())):
+        with pytest.raises(TypeError, match="your own oracle cannot be saved"):
+            nand.save(op, path)
+        return
+    batch = example.build(*(np.array([p, p]) for p in example.params))
+    for saved, expected in [(op, op), (qp.adjoint(op), op.adjoint()), (batch, batch)]:
+        nand.save(saved, path)
+        with qp.queuing.AnnotatedQueue() as queue:
+            loaded = nand.load(path)
+        assert queue.queue == [loaded]
+        assert loaded == expected
+        assert hash(loaded) == hash(expected)
+
+
+@pytest.mark.parametrize("name", ["network", "product", "formula"])
+def test_version_2_templates_stay_readable(name):
+    op = nand.load(DATA / f"{name}-v2.json")
+    if name == "formula":
+        assert np.sum(np.abs(gate_matrix(op)[op.reads_one, 0]) ** 2) > 2 / 3
+    else:
+        assert error_from_gates(op, 0.3) < 0.01
 
 
 def test_an_evaluator_comes_back_bit_for_bit(tmp_path):

@@ -19,7 +19,7 @@ LAYERS = [
     ["trees", "lines"],
     ["networks"],
     ["formulas"],
-    ["evolve", "export", "plot", "saving"],
+    ["evolve", "export", "outcomes", "plot", "saving"],
     ["__init__"],
     ["cli"],
     ["__main__"],

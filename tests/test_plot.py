@@ -1,3 +1,4 @@
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -15,7 +16,14 @@ def ax():
 
 @pytest.mark.parametrize(
     "graph",
-    [nand.Tree(2, layout="inorder"), nand.Line(8), nand.Loop(5), nand.NandGraph("0110", 5)],
+    [
+        nand.Tree(2, layout="inorder"),
+        nand.Line(8),
+        nand.Loop(5),
+        nand.NandGraph("0110", 5),
+        nand.Hypercube(3),
+        nand.Product(nand.Line(3), nand.Loop(3)),
+    ],
     ids=repr,
 )
 def test_the_walker_is_drawn_on_its_node(graph, ax):
@@ -50,3 +58,15 @@ def test_a_formula_shows_its_gates_and_values(ax):
     labels = [text.get_text().split() for text in ax.texts]
     assert labels == [["a", "1"], ["b", "0"], ["c", "1"], ["NOT", "0"], ["OR", "0"], ["AND", "0"]]
     assert len(ax.collections[0].get_segments()) == 5
+
+
+def test_panels_can_share_a_colour_scale(ax):
+    nand.plot.walker(nand.Line(4), [0.1, 0.2, 0.3, 0.4], ax, vmax=0.9)
+    nand.plot.spacetime(nand.Line(4), [0, 1], np.eye(4)[:2], ax, vmax=0.9)
+    assert [mesh.get_clim() for mesh in ax.collections[1:]] == [(0, 0.9)] * 2
+
+
+def test_names_are_drawn_as_text(ax):
+    nand.plot.walker(nx.Graph([("$a^{", "b"), ("b", 3), (3, "$a^{"), (3, (1, 2))]), None, ax)
+    ax.figure.canvas.draw()
+    assert [text.get_text() for text in ax.texts] == ["$a^{", "b", "3", "(1, 2)"]

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from scipy.special import betainc
@@ -40,6 +40,8 @@ class Evaluation:
         counts: How many shots read 0 and 1. None without shots.
         guarantee: The least chance, on any input, that one shot of an ideal device is right. None
             for the walks on a runway, which have no proof.
+        kept: The share of outcomes without an error that shows: a work wire at 1, or a state that
+            is no node. ``probability`` and ``counts`` are of those alone.
     """
 
     probability: float
@@ -48,6 +50,7 @@ class Evaluation:
     cnots: int
     counts: dict[int, int] | None = None
     guarantee: float | None = None
+    kept: float = 1.0
 
     @property
     def value(self) -> int:
@@ -64,6 +67,7 @@ class Evaluation:
     def __repr__(self) -> str:
         shots = f", counts {self.counts}, confidence {self.confidence:.4f}" if self.counts else ""
         proof = "" if self.guarantee is None else f", guarantee {self.guarantee:.3f}"
+        shots += f", kept {self.kept:.3f}" * (self.kept < 0.9995)
         return (
             f"<Evaluation: value {self.value}, probability of 1 {self.probability:.3f}, "
             f"{self.queries} queries{proof}{shots}>"
@@ -131,14 +135,13 @@ def evaluate(
         read_out = _read_out(method, _formula(formula, method, inputs), inputs, work, options)
         outcome = run(read_out, device, shots, optional_integer("seed", seed, 0))
 
-    probability, total = outcome.probability, outcome.shots
-    result = Evaluation(
-        probability, read_out.queries, outcome.num_wires, outcome.cnots, None, read_out.guarantee
-    )
-    if total is None:
-        return result
-    ones = round(probability * total)
-    return replace(result, probability=ones / total, counts={0: total - ones, 1: ones})
+    probability, counts = outcome.probability, None
+    if outcome.shots is not None:
+        total = round(outcome.kept * outcome.shots)
+        ones = round(probability * total)
+        probability, counts = ones / total, {0: total - ones, 1: ones}
+    sizes = read_out.queries, outcome.num_wires, outcome.cnots
+    return Evaluation(probability, *sizes, counts, read_out.guarantee, round(outcome.kept, 10))
 
 
 def _formula(formula: Formula | None, method: Any, inputs: Any) -> Formula:

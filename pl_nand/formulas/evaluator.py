@@ -11,7 +11,13 @@ from pl_nand.arguments import Array, Tensor, integer, real, real_array
 from pl_nand.files import PathLike, load_document, save_document
 from pl_nand.formulas.boolean.formula import Formula
 from pl_nand.formulas.oracles.bits import BitsLike
-from pl_nand.formulas.readouts.readout import QUERIES_PER_EVOLUTION, Oracle, ReadOut, querying
+from pl_nand.formulas.readouts.readout import (
+    QUERIES_PER_EVOLUTION,
+    Oracle,
+    ReadOut,
+    node_states,
+    querying,
+)
 from pl_nand.formulas.runway.graph import NandGraph, runway_arc
 from pl_nand.formulas.runway.nand_walk import NandWalk, read_mask
 from pl_nand.formulas.runway.wave_packet import WavePacket
@@ -62,8 +68,10 @@ class Evaluator(ABC):
 
         This is a quantum function for a QNode, differentiable in ``steps``.
         """
-        (wire,) = self._read_out(bits, work_wires, steps).measured
-        return qp.expval(qp.Projector([1], wires=wire))
+        walk = self._read_out(bits, work_wires, steps).operations[-1]
+        return qp.expval(
+            qp.Projector([1], wires=walk.system_wires[-runway_arc(walk.graph).num_bits])
+        )
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, type(self)) and self._to_fields() == other._to_fields()
@@ -120,8 +128,8 @@ class Evaluator(ABC):
             WavePacket(self.packet, graph, wires, work_wires=work_wires),
             NandWalk(steps, graph, wires, mask=self.mask, **querying(oracle, work_wires)),
         ]
-        measured = [wires[-runway_arc(graph).num_bits]]
-        return ReadOut(operations, measured, np.array([False, True]), self.queries)
+        reads_one = np.arange(2**graph.num_wires) >> (runway_arc(graph).num_bits - 1) & 1 == 1
+        return ReadOut(operations, wires, reads_one, node_states(graph), self.queries)
 
 
 Evaluator.register(FormulaEvaluator)

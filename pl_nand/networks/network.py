@@ -19,6 +19,8 @@ from pl_nand.networks.sources import Source, read_source
 from pl_nand.walks.catalogue import Catalogue
 from pl_nand.walks.graph import Graph, edge_matrix, set_fields
 
+_MAX_NAMED_NODES = 40
+
 
 @dataclass(frozen=True, init=False, repr=False)
 class Network(Graph):
@@ -99,6 +101,10 @@ class Network(Graph):
             return super().positions()
         whole = Product(*self.shape.factors) if self.shape.factors[1:] else self.shape.factors[0]
         return np.asarray(whole.positions()[np.argsort(self.shape.order)])
+
+    def captions(self) -> list[tuple[str, int, tuple[float, float]]]:
+        named = self._nodes if len(self._nodes) <= _MAX_NAMED_NODES else ()
+        return [(str(node), place, (0, 11)) for place, node in enumerate(named)]
 
     def keywords(self) -> dict[str, Any]:
         return {name.lstrip("_"): value for name, value in super().keywords().items()}

@@ -5,23 +5,24 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
 
-from pl_nand.arguments import Array, integer, optional_integer, real
+from pl_nand.arguments import Array, choice, integer, optional_integer, real
 from pl_nand.progress import ProgressBar
 from pl_nand.refinement.cost import DeviceCost, device_stand_in
 from pl_nand.refinement.device import BudgetSpent, Device, DeviceLike
+from pl_nand.refinement.distributions import DistributionEngine
 from pl_nand.refinement.error import operator_error
+from pl_nand.refinement.gradients import ITERATIONS, GradientEngine
 from pl_nand.refinement.meter import Meter
-from pl_nand.refinement.on_device import exact_descent, noisy_descent
 from pl_nand.refinement.restarts import search
 from pl_nand.refinement.result import Refinement
 from pl_nand.refinement.trail import Trail
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.template import Template
 from pl_nand.templates.walk_template import candidate_of, with_angles
-from pl_nand.walks.model import check_trainable, spectral_error
+from pl_nand.walks.model import MAX_JACOBIAN_ENTRIES, check_trainable, spectral_error
 
-_ITERATIONS = 150
-_NOISY_ITERATIONS = 9
+METHODS = ("distributions", "gradient")
+
 _INTERRUPTED = "interrupted; these are the best angles so far"
 _LOST = "no better angles found; refine without a device first"
 
@@ -34,6 +35,7 @@ def refine(
     *,
     device: DeviceLike = None,
     shots: int | None = None,
+    method: str | None = None,
     seed: int = 0,
     restarts: int | None = None,
     max_iterations: int | None = None,
@@ -42,23 +44,26 @@ def refine(
 ) -> Refinement:
     """Tune the angles of ``op`` towards ``exp(i * time * A)``.
 
-    Without a device this is least squares on small matrices. With one, the device measures
-    `device_cost` and its gradient by running the template's gates. The result is never worse than
-    ``op``; on a device that is not ideal, worse means by the cost that it measures. After Ctrl-C,
-    or if the device fails, the best angles so far are returned.
+    Without a device this is least squares on small matrices. With one, the device runs the
+    template's gates. The result is never worse than ``op``; on a device that is not ideal, worse
+    means by what it measures. After Ctrl-C, or if the device fails, the best angles so far are
+    returned.
 
     Args:
         op: A template for a walk on a graph.
         time: The time that it should evolve for.
         device: A PennyLane device with the template's wires, or the name of one.
         shots: Shots per circuit. The default is the device's own, or exact values.
+        method: ``"distributions"``, the default with shots, fits what is measured on random product
+            states. ``"gradient"``, the default without, follows `device_cost` and its gradient.
         seed: Chooses the restarts and the probe states.
         restarts: Further searches from scattered angles, on the small matrices. The default is up
             to 24, fewer for large problems. A device without shots is offered their result if
             that beats the local minimum; a device with shots is not.
         max_iterations: Per search; the best restart gets ten times as many. The default is 150,
-            or 9 with shots.
-        max_circuits: The most circuits that the device may be sent.
+            or with shots 3 rounds of distributions or 9 gradient steps.
+        max_circuits: The most circuits that the device may be sent. Distributions take 60 by
+            default, more for many angles, and use a larger budget up to ten times that.
         executor: A ``concurrent.futures`` executor for the restarts. The result is the same.
 
     Example:
@@ -77,6 +82,8 @@ def refine(
     if device is None and (shots is not None or max_circuits is not None):
         raise ValueError(f"{'max_circuits' if shots is None else 'shots'} need a device, got none")
 
+    if method is not None and choice("method", method, METHODS) and device is None:
+        raise ValueError(f"method={method!r} needs a device, got none")
     if not op.data:
         error = operator_error(op, time)
         return Refinement(op, time, (error, error), True, "there are no angles to tune")
@@ -87,7 +94,7 @@ def refine(
         search,
         models,
         restarts=restarts,
-        max_iterations=max_iterations or _ITERATIONS,
+        max_iterations=max_iterations or ITERATIONS,
         seed=seed,
         executor=executor,
     )
@@ -95,10 +102,34 @@ def refine(
         if on_device is None:
             return _refine_on_blocks(op, time, on_blocks, bar)
         device = Device(device, on_device.wires, shots=shots, seed=seed, max_circuits=max_circuits)
-        iterations = max_iterations or (_NOISY_ITERATIONS if device.shots else _ITERATIONS)
-        meter = Meter(DeviceCost(on_device, time, device, seed))
+        engine = _engine(on_device, time, device, method, seed, partial(_leads, on_blocks, bar))
         error_of = partial(spectral_error, models)
-        return _refine_on_device(op, time, meter, iterations, on_blocks, error_of, bar)
+        return _refine_on_device(op, time, engine, max_iterations, error_of, bar)
+
+
+def _engine(
+    op: Template,
+    time: float,
+    device: Device,
+    method: str | None,
+    seed: int,
+    scout: Callable[[Array], list[Array]],
+) -> DistributionEngine | GradientEngine:
+    if method == "distributions" and not device.shots:
+        raise ValueError("method='distributions' needs shots, got none")
+    if device.shots and method != "gradient":
+        model = candidate_of(op).walk.node_model(time)
+        if method is not None or model.jacobian_entries <= MAX_JACOBIAN_ENTRIES:
+            check_trainable([model])
+            return DistributionEngine(op, model, device, seed)
+    return GradientEngine(Meter(DeviceCost(op, time, device, seed)), scout)
+
+
+def _leads(on_blocks: Search, bar: ProgressBar, start: Array) -> list[Array]:
+    """Gradients cannot leave a poor basin, so the restarts may point to a better one."""
+    scouted = Trail(start)
+    local = on_blocks(scouted, bar)
+    return [scouted.angles] if scouted.values[-1] < local / 2 else []
 
 
 def _refine_on_blocks(op: Template, time: float, run: Search, bar: ProgressBar) -> Refinement:
@@ -125,45 +156,36 @@ def _refine_on_blocks(op: Template, time: float, run: Search, bar: ProgressBar) 
 def _refine_on_device(
     op: Template,
     time: float,
-    meter: Meter,
-    iterations: int,
-    on_blocks: Search,
+    engine: DistributionEngine | GradientEngine,
+    max_iterations: int | None,
     error_of: Callable[[Array], float],
     bar: ProgressBar,
 ) -> Refinement:
     start, before = candidate_of(op).angles, operator_error(op, time)
-    trail, errors, message, allowed = Trail(start), [], None, meter.steps_left()
+    trail, errors, message, limit = Trail(start), [], None, engine.limit(max_iterations)
     try:
-        if meter.device.shots:
-            steps = noisy_descent(meter, trail, iterations)
-        else:
-            # Gradients cannot leave a poor basin, so the restarts may point to a better one.
-            scouted = Trail(start)
-            local = on_blocks(scouted, bar)
-            leads = [scouted.angles] if scouted.values[-1] < local / 2 else []
-            steps = exact_descent(meter, trail, iterations, leads)
-        for angles in steps:
+        for angles in engine.steps(trail, max_iterations):
             errors.append(error_of(angles))
-            bar.update(len(errors) / (iterations + 1), f"cost {trail.values[-1]:.1e}")
+            bar.update(1 - 1 / len(errors), f"cost {trail.values[-1]:.1e}")
     except KeyboardInterrupt:
         trail.converged, message = False, _INTERRUPTED
     except BudgetSpent:
-        trail.converged, allowed = False, 0
+        trail.converged, limit = False, "max_circuits"
     except Exception as error:
         if not trail.values:
             raise
+        trail.converged = False
         message = f"the device failed ({error!r}); refine the result's op to go on from here"
         warnings.warn(message, RuntimeWarning, stacklevel=3)
 
     costs, refined = trail.values, with_angles(op, trail.angles)
     after = operator_error(refined, time)
-    if costs and not _is_better(meter, start, trail, ideally=after <= before):
+    if costs and not engine.is_better(start, trail, ideally=after <= before):
         if after > 1 and message is None:
             # A fidelity is blind to the global phase, so from a poor start it can end at -U.
             trail.converged, message = False, _LOST
         refined, after = with_angles(op, start), before
         costs = [*costs[:-1], costs[0]]
-    limit = "max_circuits" if iterations > allowed else "max_iterations"
     return Refinement(
         op=refined,
         time=time,
@@ -171,18 +193,9 @@ def _refine_on_device(
         converged=trail.converged,
         message=message or _outcome(trail, limit),
         costs=tuple(costs),
-        circuits=meter.device.circuits,
-        shots=meter.device.circuits * (meter.device.shots or 0),
+        circuits=engine.device.circuits,
+        shots=engine.device.circuits * (engine.device.shots or 0),
     )
-
-
-def _is_better(meter: Meter, start: Array, trail: Trail, *, ideally: bool) -> bool:
-    """Judge by the computed error if the device looks ideal, and else by what it measured."""
-    first, last = trail.values[0], trail.values[-1]
-    if meter.looks_ideal(start, first) and meter.looks_ideal(trail.angles, last):
-        return ideally
-    # Where the noise hides the difference, a lower computed error decides.
-    return last < first + (3 * meter.uncertainty(first) if ideally else 0)
 
 
 def _outcome(trail: Trail, limit: str) -> str:

@@ -19,7 +19,8 @@ class Refinement:
         history: The ideal circuit's error, computed, from the first angles to those of ``op``.
         converged: Whether the search ended at a minimum, and not at a limit or a failure.
         message: Why it ended.
-        costs: The costs that the device measured along the way. Empty without a device.
+        costs: The costs that the device measured along the way. Empty without a device. Each is a
+            mean infidelity with the exact walk: of distributions, or for gradients of states.
         circuits: The circuits sent to the device.
         shots: The shots of all those circuits together.
     """

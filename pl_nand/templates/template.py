@@ -1,5 +1,6 @@
 """The base class of all templates, and their inverted and controlled forms."""
 
+import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar, TypeVar
 
@@ -9,6 +10,7 @@ import pennylane as qp
 from pl_nand.arguments import Tensor
 from pl_nand.gates.circuit import Circuit
 from pl_nand.templates.hooks.capture import untraced
+from pl_nand.templates.hooks.estimator import register_estimator
 from pl_nand.templates.hooks.operation import HookedOperation
 from pl_nand.templates.hooks.rules import register_rules
 from pl_nand.templates.inputs import WiresLike, WorkWires, split_wires
@@ -43,6 +45,19 @@ class Template(HookedOperation):
         if len(batches) > 1:
             raise ValueError(f"batched angles must have one batch size, got {sorted(batches)}")
         super().__init__(*params, wires=[*system, *work], **settings, work_wires=WorkWires(work))
+
+    def __repr__(self) -> str:
+        recipe = self._recipe
+        subject = getattr(recipe.blank, "graph", None) or getattr(recipe.blank, "formula", None)
+        count = sum(math.prod(shape) for shape in recipe.shapes)
+        parts = [
+            *([] if subject is None else [repr(subject)]),
+            *[f"{count} angle{'s' * (count > 1)}"] * bool(count),
+            *[f"batch of {self.batch_size}"] * bool(self.batch_size),
+            f"wires={_abridged(self.system_wires)}",
+            *[f"work_wires={_abridged(self.work_wires)}"] * bool(self.work_wires),
+        ]
+        return f"{self.name if recipe.kind is type(self) else recipe.label}({', '.join(parts)})"
 
     def _circuits(self) -> Iterable[Circuit]:
         """Return one or more circuits for this operation. The cheapest that fits is used."""
@@ -111,9 +126,6 @@ class Modified(Template):
         self._of = of
         super().__init__(*params, wires=wires, work_wires=work_wires, of=of)
 
-    def __repr__(self) -> str:
-        return f"{self._of.label}(wires={self.wires.tolist()})"
-
     @property
     def ndim_params(self) -> tuple[int, ...]:
         return tuple(map(len, self._of.shapes))
@@ -143,3 +155,11 @@ def rebuilt(op: T, *params: Tensor, **changes: Any) -> T:
     keywords = {**op.hyperparameters, "wires": op.system_wires, **changes}
     with untraced():
         return type(op)(*(params or op.data), **keywords)
+
+
+def _abridged(wires: Sequence[Hashable]) -> str:
+    labels = list(map(repr, wires))
+    return f"[{', '.join(labels if len(labels) <= 4 else [labels[0], '...', labels[-1]])}]"
+
+
+register_estimator()

@@ -10,7 +10,7 @@ from pl_nand.arguments import check_dense
 from pl_nand.gates.circuit import Angle, Gate, rotation, spelling
 from pl_nand.trees.frames import EdgeFrame, HopFrame, LabelFrame, ReversedFrame, StrandFrame
 from pl_nand.trees.graph import Tree, has_edge_weights, level_matrix
-from pl_nand.trees.strands import Strands, all_strands, each_strand
+from pl_nand.trees.strands import Strands, all_strands, each_strand, strand_vectors
 from pl_nand.trees.thermometer import LateThermometer, Thermometer
 from pl_nand.walks.part import Part, Step, in_turn
 from pl_nand.walks.space import Generator, Space
@@ -55,7 +55,10 @@ class Weave(Part):
             controls.append((qubits[top - 1], 0))
         return [rotation("X", qubits[level], angle, controls)]
 
-    def generator(self, space: Strands) -> Generator | None:
+    def generator(self, space: Space) -> Generator | None:
+        if not isinstance(space, Strands):
+            above, below = (strand_vectors(space.graph, self.top, self.lower - k) for k in (1, 0))
+            return Generator.of(above.T @ below + below.T @ above)
         return Generator.of(space.unit_hop(self.lower)) if self.top in space.tops else None
 
 

@@ -63,10 +63,15 @@ class Strands(Space):
         vectors = np.zeros((len(self.tops), depth + 1 - highest, self.graph.count_nodes()))
         for strand, top in zip(vectors, self.tops, strict=True):
             for level in range(top, depth + 1):
-                signs = np.repeat([1, -1] if top else [1], 2 ** (level - top))
-                first = 2**level - 1
-                strand[level - highest, first : first + len(signs)] = signs / np.sqrt(len(signs))
+                strand[level - highest] = strand_vectors(self.graph, top, level)[0]
         return vectors
+
+
+def strand_vectors(tree: Tree, top: int, level: int) -> Array:
+    """Return each strand's vector at ``level`` on the nodes, for those that start at ``top``."""
+    signs = np.repeat([1, -1] if top else [1], 2 ** (level - top))
+    vectors = np.kron(np.eye(2**level // len(signs)), signs / np.sqrt(len(signs)))
+    return np.pad(vectors, [(0, 0), (2**level - 1, tree.count_nodes() + 1 - 2 ** (level + 1))])
 
 
 def all_strands(tree: Tree) -> list[Strands]:

@@ -114,6 +114,10 @@ class Graph(Savable, ABC):
             return np.array(list(nx.kamada_kawai_layout(edges).values()))
         return np.array(list(nx.spring_layout(edges, seed=0).values()))
 
+    def captions(self) -> list[tuple[str, int, tuple[float, float]]]:
+        """Return texts to draw, each with its node's place and its offset from it in points."""
+        return []
+
     def profile(self) -> Profile:
         """Return the axis that `plot.spacetime` draws against the time."""
         return Profile("node", np.arange(len(self.nodes)))

@@ -34,6 +34,7 @@ class Model(ABC):
 
     Attributes:
         space: What the columns stand for. Any further rows are basis states that are no nodes.
+        unused_states: Those basis states, where they are known.
         indices: The angles that act here.
         unit: An angle that turns by about a radian. Optimisers measure their steps in it.
         work: A measure of one iteration's time that, unlike a clock, is the same on every run.
@@ -42,6 +43,7 @@ class Model(ABC):
 
     space: Space
     target: Array
+    unused_states: Array = np.zeros(0, dtype=int)
     indices: Array
     unit: float = 1.0
     work: int

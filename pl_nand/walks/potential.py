@@ -54,6 +54,9 @@ class WithPotential(Graph):
     def positions(self) -> Array:
         return self.base.positions()
 
+    def captions(self) -> list[tuple[str, int, tuple[float, float]]]:
+        return self.base.captions()
+
     def profile(self) -> Profile:
         return self.base.profile()
 

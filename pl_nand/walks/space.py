@@ -32,6 +32,10 @@ class Space:
         """Return each subspace's basis vectors on the graph's nodes."""
         return np.eye(self.graph.count_nodes())[None]
 
+    def whole(self) -> "Space":
+        """Return a space of the same graph that leaves no state out."""
+        return Space(self.graph)
+
 
 def all_nodes(graph: Any) -> list[Space]:
     return [Space(graph)]

@@ -57,6 +57,10 @@ class Walk:
         """Return matrices whose spaces lie on the graph's own nodes, as a device sees them."""
         return self.models(time)
 
+    def node_model(self, time: float) -> Model:
+        """Return one matrix for all states on the nodes, and not one subspace of each kind."""
+        return StepModel(self.steps, self.repeats, self.spaces(self.graph)[0].whole(), time)
+
     def error(self, angles: Array, time: float) -> float:
         """Return what `operator_error` describes."""
         reach = int(100 + 5 * abs(time))

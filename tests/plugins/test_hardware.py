@@ -119,10 +119,10 @@ def test_refines_on_aer():
     op = nand.TreeEvolution(*nand.tree_angles(2, 1.0), wires=range(3))
     device = plugin_device("qiskit.aer", 3)
     with qp.Tracker(device) as tracker:
-        result = nand.refine(op, 1.0, device=device, shots=4000, max_circuits=200)
+        result = nand.refine(op, 1.0, device=device, shots=4000)
     assert result.error_before == pytest.approx(0.20, abs=0.005)
-    assert result.error_after < 0.03
-    assert tracker.totals["executions"] == result.circuits <= 200
+    assert result.error_after < 0.025
+    assert tracker.totals["executions"] == result.circuits <= 60
     assert tracker.totals["batches"] < 10
 
 

@@ -16,7 +16,9 @@ def test_the_cap_holds_where_the_shift_rule_skips_gates(budget):
     op = nand.LineBlocks(np.full(11, 0.2), range(3))
     device = qp.device("lightning.qubit", wires=3, seed=0)
     with qp.Tracker(device) as tracker:
-        result = nand.refine(op, 0.5, device=device, shots=100, max_circuits=budget)
+        result = nand.refine(
+            op, 0.5, device=device, shots=100, max_circuits=budget, method="gradient"
+        )
     assert 0 < tracker.totals["executions"] == result.circuits <= budget
     assert tracker.totals["shots"] == result.shots
 
@@ -28,14 +30,16 @@ def test_the_cap_holds_where_the_device_multiplies_circuits():
 
     device = thrice(qp.device("default.qubit", wires=3, seed=0))
     with qp.Tracker(device) as tracker:
-        result = nand.refine(paper(2, 1), 1, device=device, shots=500, max_circuits=250)
+        result = nand.refine(
+            paper(2, 1), 1, device=device, shots=500, max_circuits=250, method="gradient"
+        )
     assert 100 < tracker.totals["executions"] == result.circuits <= 250
     assert "max_circuits" in result.message
 
 
 @pytest.mark.parametrize("plugin", ["qiskit.aer", "qiskit.remote"])
 def test_a_device_that_always_samples(plugin):
-    result = nand.refine(strang(1, 1), 0.4, device=plugin_device(plugin, 1), max_iterations=1)
+    result = nand.refine(strang(1, 1), 0.4, device=plugin_device(plugin, 1), max_circuits=6)
     assert result.shots == 1024 * result.circuits > 0
     evaluator = nand.train_evaluator(1, 3, restarts=0)
     evaluation = nand.evaluate("01", method=evaluator, device=plugin_device(plugin, 4))
@@ -56,10 +60,12 @@ def test_single_precision_is_not_miscalibration(name):
     assert result.error_after <= result.error_before
 
 
-@pytest.mark.parametrize("shots", [None, 2000])
-def test_labels_that_are_tuples(shots):
+@pytest.mark.parametrize(("shots", "method"), [(None, None), (2000, None), (2000, "gradient")])
+def test_labels_that_are_tuples(shots, method):
     op = nand.TreeEvolution(*nand.tree_angles(2, 1.0), wires=[("q", k) for k in range(3)])
-    result = nand.refine(op, 1.0, device="lightning.qubit", shots=shots, max_circuits=130)
+    result = nand.refine(
+        op, 1.0, device="lightning.qubit", shots=shots, max_circuits=130, method=method
+    )
     assert result.error_after < 0.06
 
 

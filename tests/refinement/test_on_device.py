@@ -7,6 +7,8 @@ from pl_nand.templates.template import Template
 from tests.references import error_from_gates
 from tests.refinement.test_refine import paper, strang
 
+each_method = pytest.mark.parametrize("method", ["distributions", "gradient"])
+
 
 class Faulty(qp.devices.DefaultQubit):
     """Turns the X rotations, which are the trainable ones, too far, and can break down."""
@@ -64,7 +66,9 @@ def test_a_users_own_optimiser():
 def test_shots_within_a_budget(budget):
     device = qp.device("lightning.qubit", wires=3, seed=2)
     with qp.Tracker(device) as tracker:
-        result = nand.refine(paper(2, 1), 1, device=device, shots=4000, max_circuits=budget)
+        result = nand.refine(
+            paper(2, 1), 1, device=device, shots=4000, max_circuits=budget, method="gradient"
+        )
     assert tracker.totals["executions"] == result.circuits <= budget
     assert tracker.totals["shots"] == result.shots
     assert result.error_after < (0.03 if budget > 100 else 0.1)
@@ -82,13 +86,18 @@ def test_a_budget_without_shots(name):
 
 def test_too_small_a_budget_is_refused():
     with pytest.raises(ValueError, match="max_circuits must be at least 66"):
-        nand.refine(paper(2), 1, device="lightning.qubit", shots=10, max_circuits=65)
+        nand.refine(
+            paper(2), 1, device="lightning.qubit", shots=10, max_circuits=65, method="gradient"
+        )
 
 
-@pytest.mark.parametrize("shots", [None, 20_000])
-def test_refining_makes_up_for_over_rotation(shots):
+@pytest.mark.parametrize(
+    ("shots", "method"),
+    [(None, None), (4000, None), pytest.param(20_000, "gradient", marks=pytest.mark.slow)],
+)
+def test_refining_makes_up_for_over_rotation(shots, method):
     op = nand.TreeEvolution(*nand.exact_tree_angles(2, 1.0), range(3))
-    result = nand.refine(op, 1.0, device=Faulty(factor=1.05), shots=shots)
+    result = nand.refine(op, 1.0, device=Faulty(factor=1.05), shots=shots, method=method)
 
     def real_error(params):
         return error_from_gates(nand.TreeEvolution(*(1.05 * p for p in params), range(3)), 1.0)
@@ -100,15 +109,19 @@ def test_refining_makes_up_for_over_rotation(shots):
     assert result.error_after > 0.03
 
 
-def test_shot_noise_does_not_spoil_exact_angles():
+@each_method
+def test_shot_noise_does_not_spoil_exact_angles(method):
     op = nand.TreeEvolution(*nand.exact_tree_angles(2, 1.0), range(3))
-    result = nand.refine(op, 1.0, device="lightning.qubit", shots=200, max_iterations=3)
+    result = nand.refine(
+        op, 1.0, device="lightning.qubit", shots=200, max_iterations=3, method=method
+    )
     assert result.error_after < 1e-12
 
 
-def test_a_run_goes_on_after_the_device_fails():
+@each_method
+def test_a_run_goes_on_after_the_device_fails(method):
     with pytest.warns(RuntimeWarning, match="the queue is closed"):
-        broken = nand.refine(paper(2, 1), 1, device=Faulty(batches=3), shots=4000)
+        broken = nand.refine(paper(2, 1), 1, device=Faulty(batches=3), shots=4000, method=method)
     assert not broken.converged
     assert broken.error_after < broken.error_before / 2
     assert nand.refine(broken.op, 1, device=Faulty()).error_after < 1e-6

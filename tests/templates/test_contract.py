@@ -7,7 +7,9 @@ import pennylane as qp
 import pytest
 
 import pl_nand as nand
-from pl_nand.templates.template import TEMPLATES, Modified
+from pl_nand.networks.standstill import Standstill
+from pl_nand.templates.recipe import TEMPLATES
+from pl_nand.templates.template import Modified
 from tests.examples import EXAMPLES, ONE_OF_EACH, TRAINABLE, each
 from tests.gradients import WRAPPERS, autograd_gradient, circuit_for, finite_differences
 from tests.references import gate_matrix, lower, lowered_cnots
@@ -17,7 +19,7 @@ with_and_without_work = pytest.mark.parametrize("num_work", [0, 2])
 
 def test_every_template_has_an_example():
     ours = {kind for kind in TEMPLATES.values() if kind.__module__.startswith("pl_nand")}
-    assert {type(example.build()) for example in ONE_OF_EACH} == ours - {Modified}
+    assert {type(example.build()) for example in ONE_OF_EACH} == ours - {Modified, Standstill}
 
 
 @each(EXAMPLES)
@@ -177,3 +179,27 @@ def test_specs_and_drawings(example):
     figure, axes = qp.draw_mpl(circuit)()
     assert op.label() in [text.get_text() for text in axes.texts]
     pyplot.close(figure)
+
+
+@each(EXAMPLES)
+def test_repr_is_one_short_line(example):
+    op = example.build(num_work=1)
+    for text in map(repr, (op, op.adjoint())):
+        assert "\n" not in text
+        assert len(text) < 130
+        assert repr(getattr(op, "graph", "")).strip("'") in text
+
+
+@each(EXAMPLES)
+@with_and_without_work
+def test_the_estimator_counts_the_gates_as_they_are(example, num_work):
+    op = example.build(*(np.array(p) + 0.0123 for p in example.params), num_work=num_work)
+    gates = lower(op)
+    eighths = np.array([gate.data[0] for gate in gates if gate.data and gate.wires]) / (np.pi / 4)
+    fixed = np.abs(eighths - eighths.round()) < 1e-9
+    counts = qp.estimator.estimate(
+        op, gate_set={"CNOT", "T", "S", "Z", "X", "Hadamard"}
+    ).gate_counts
+    if not any(map(callable, op.hyperparameters.values())):
+        assert counts["CNOT"] == nand.count_cnots(op)
+        assert counts["T"] == 44 * np.sum(~fixed) + np.sum(eighths[fixed].round() % 2)

@@ -91,3 +91,20 @@ def test_tree_angles_are_differentiable(angles, time):
 def test_bad_arguments(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    "angles",
+    [
+        lambda time: nand.tree_angles(3, time)[1],
+        lambda time: nand.exact_tree_angles(1, time)[1],
+        lambda time: nand.exact_tree_angles(3, time)[0],
+        lambda time: nand.sweep_angles(3, time),
+        lambda time: nand.trotter_steps(time, 4),
+        lambda time: nand.walk_steps(nand.NandGraph("01", 4), time),
+        lambda time: nand.graph_angles(nand.Loop(5), time, order=4),
+    ],
+)
+def test_a_row_of_times_gives_a_batch(angles):
+    times = [0.0, 0.4, -2.0]
+    np.testing.assert_allclose(angles(times), list(map(angles, times)), atol=1e-14)

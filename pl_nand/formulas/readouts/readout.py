@@ -11,6 +11,7 @@ import pennylane as qp
 from pl_nand.arguments import Array, integer
 from pl_nand.templates.operations import Operator
 from pl_nand.templates.template import Template, rebuilt
+from pl_nand.walks.graph import Graph
 
 Oracle: TypeAlias = Callable[..., Any]
 
@@ -27,6 +28,7 @@ class ReadOut:
         operations: The circuit.
         measured: The wires to measure.
         reads_one: For each outcome on those wires, whether it says that the formula is true.
+        possible: For each outcome, whether a circuit without noise could give it.
         queries: The calls of the bit oracle.
         guarantee: The least chance of the right value, where that is known.
     """
@@ -34,6 +36,7 @@ class ReadOut:
     operations: Sequence[Operator]
     measured: Sequence[int]
     reads_one: Array
+    possible: Array
     queries: int
     guarantee: float | None = None
 
@@ -41,6 +44,11 @@ class ReadOut:
 def check_num_wires(count: int) -> None:
     if count > MAX_WIRES:
         raise ValueError(f"these sizes need {count} wires, and the limit is {MAX_WIRES}")
+
+
+def node_states(graph: Graph) -> Array:
+    """Return for each basis state whether it is a node."""
+    return np.isin(np.arange(2**graph.num_wires), graph.basis_states)
 
 
 def querying(oracle: Oracle | None, work_wires: Any) -> dict[str, Any]:
@@ -58,11 +66,18 @@ def zero_phase_test(preparation: Sequence[Operator], step: Template, num_steps: 
         raise ValueError(f"num_steps must be a power of two for this method, got {num_steps}")
     first = len(step.system_wires)
     counter = range(first, first + int(num_steps).bit_length() - 1)
+    check_num_wires(counter.stop)
     hadamards = [qp.Hadamard(wire) for wire in counter]
     powers = [qp.ctrl(rebuilt(step, repeats=2**k), control=wire) for k, wire in enumerate(counter)]
     operations = [*preparation, *hadamards, *powers, *hadamards]
+    reads_one = np.tile(np.arange(num_steps) > 0, 2**first)
+    possible = np.repeat(node_states(step.graph), num_steps)
     return ReadOut(
-        operations, counter, np.arange(num_steps) > 0, QUERIES_PER_EVOLUTION * (int(num_steps) - 1)
+        operations,
+        range(counter.stop),
+        reads_one,
+        possible,
+        QUERIES_PER_EVOLUTION * (int(num_steps) - 1),
     )
 
 

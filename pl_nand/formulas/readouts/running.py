@@ -14,19 +14,20 @@ from pl_nand.templates.operations import Operator
 
 class Outcome(NamedTuple):
     probability: float
+    kept: float
     shots: int | None
     num_wires: int
     cnots: int
 
 
 def run(read_out: ReadOut, device: DeviceLike, shots: int | None, seed: int | None) -> Outcome:
-    """Return the chance of reading 1, and the size of the very circuit that was run."""
+    """Return the chance of reading 1 where no error shows, and the size of the circuit run."""
     declared = _in_order([wire for op in read_out.operations for wire in op.wires])
     check_num_wires(len(declared))
     gates = [gate for op in read_out.operations for gate in opened(op)]
     distinct = {id(gate): gate for gate in gates}
     touched = [wire for gate in distinct.values() for wire in gate.wires]
-    wires = _in_order([*read_out.measured, *touched])
+    wires = list(dict.fromkeys([*read_out.measured, *_in_order(touched)]))
     num_wires = len({*declared, *wires})
     check_num_wires(num_wires)
 
@@ -36,13 +37,20 @@ def run(read_out: ReadOut, device: DeviceLike, shots: int | None, seed: int | No
     runner = Device("lightning.qubit" if device is None else device, labels, shots=shots, seed=seed)
     places = dict(zip(wires, labels, strict=False))
     moved = {key: _moved(gate, places) for key, gate in distinct.items()}
-    measurement = qp.probs(wires=[places[wire] for wire in read_out.measured])
+    measurement = qp.probs(wires=[places[wire] for wire in wires])
     (probabilities,) = runner.run([([moved[id(gate)] for gate in gates], measurement)])
 
     uses = Counter(map(id, gates))
     cnots = sum(uses[key] * count_cnots(gate) for key, gate in distinct.items())
-    probability = min(1.0, float(probabilities[read_out.reads_one].sum()))
-    return Outcome(probability, runner.shots, num_wires, cnots)
+    # All wires after the measured ones must be back at 0.
+    clean = probabilities.reshape(len(read_out.possible), -1)[:, 0] * read_out.possible
+    if not (kept := float(clean.sum())) > 0:
+        raise ValueError(
+            "every outcome had an error that shows; take more shots, and make sure that an oracle "
+            "returns its own wires to 0"
+        )
+    probability = float(clean[read_out.reads_one].sum()) / kept
+    return Outcome(min(1.0, probability), min(1.0, kept), runner.shots, num_wires, cnots)
 
 
 def _in_order(wires: Sequence[Hashable]) -> list[Hashable]:

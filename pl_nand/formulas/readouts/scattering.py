@@ -11,6 +11,7 @@ from pl_nand.formulas.readouts.readout import (
     Oracle,
     ReadOut,
     chosen_size,
+    node_states,
     querying,
 )
 from pl_nand.formulas.runway.graph import NandGraph, runway_range
@@ -50,4 +51,6 @@ def scattering(
             np.full((1, 6), step), graph, wires, repeats=num_steps, **querying(oracle, work_wires)
         ),
     ]
-    return ReadOut(operations, wires, reads_one, QUERIES_PER_EVOLUTION * num_steps)
+    return ReadOut(
+        operations, wires, reads_one, node_states(graph), QUERIES_PER_EVOLUTION * num_steps
+    )

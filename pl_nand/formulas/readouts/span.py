@@ -15,6 +15,7 @@ from pl_nand.formulas.span.formula_walk import (
     phases_of,
     schedule_for,
 )
+from pl_nand.formulas.span.gates import address_levels
 
 
 def span(
@@ -26,7 +27,9 @@ def span(
             true_variables(formula, bits)
         # A constant needs no query, only a wire that holds it.
         gate = qp.PauliX(0) if formula.program.negated else qp.Identity(0)
-        return ReadOut([gate], [0], np.array([False, True]), queries=0, guarantee=1.0)
+        return ReadOut(
+            [gate], [0], np.array([False, True]), np.ones(2, dtype=bool), queries=0, guarantee=1.0
+        )
     schedule = schedule_for(formula, success)
     return walk_read_out(phases_of(schedule), schedule.guarantee, formula, bits, work_wires)
 
@@ -36,4 +39,6 @@ def walk_read_out(
 ) -> ReadOut:
     wires = range(formula.num_wires)
     walk = FormulaWalk(phases, formula, bits, wires, work_wires=work_wires)
-    return ReadOut([walk], wires, walk.reads_one, walk.queries, guarantee)
+    possible = address_levels(formula.program) >= 0
+    possible[0] = True
+    return ReadOut([walk], wires, walk.reads_one, np.tile(possible, 2), walk.queries, guarantee)

@@ -90,6 +90,17 @@ class NandGraph(Graph):
         runway = np.column_stack([1.5 * r / max(1, np.abs(r).max()), np.ones(len(r))])
         return np.concatenate([runway, tree, tree[-len(self.bits) :] - [0, 1]])
 
+    def captions(self) -> list[tuple[str, int, tuple[float, float]]]:
+        inputs = self.count_nodes() - len(self.bits)
+        bits = [(str(bit), inputs + k, (0.0, -12.0)) for k, bit in enumerate(self.bits)]
+        return [
+            ("runway", runway_range(self).index(0), (0, 12)),
+            ("root", self.runway, (20, 0)),
+            ("leaves", inputs - len(self.bits), (-26, 0)),
+            ("inputs", inputs, (-26, 0)),
+            *bits * (len(bits) <= 32),
+        ]
+
     def profile(self) -> Profile:
         return Profile("runway position", np.array(runway_range(self)))
 

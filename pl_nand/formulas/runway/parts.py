@@ -31,6 +31,9 @@ class Inputs(Space):
             return np.array([oracle_matrix(self.graph, bits).toarray() for bits in self.inputs])
         return stacked(_fixed_matrices(self.graph)[name])
 
+    def whole(self) -> Space:
+        return self
+
     def adjacency(self) -> Array:
         return np.asarray(sum(map(self.matrix, COLUMNS["hops"])))
 

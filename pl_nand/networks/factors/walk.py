@@ -1,7 +1,7 @@
 """The walks of a graph's factors, side by side."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -55,11 +55,18 @@ class SideBySide(Walk):
             yield self._joined([own[k] for own, k in zip(options, choice, strict=True)])
 
     def models(self, time: float) -> list[Model]:
-        return [model for models in self._by_factor(time, shortened=True) for model in models]
+        groups = self._by_factor(time, lambda walk, own: walk.stand_in(own).models(own))
+        return [model for models in groups for model in models]
 
     def joint_models(self, time: float) -> list[Model]:
-        combinations = itertools.product(*self._by_factor(time, shortened=False))
+        combinations = itertools.product(
+            *self._by_factor(time, lambda walk, own: walk.joint_models(own))
+        )
         return [JointModel(self.graph, self.factoring.order, models) for models in combinations]
+
+    def node_model(self, time: float) -> Model:
+        groups = self._by_factor(time, lambda walk, own: [walk.node_model(own)])
+        return JointModel(self.graph, self.factoring.order, [model for (model,) in groups])
 
     def error(self, angles: Array, time: float) -> float:
         factoring, offsets = self.factoring, self.offsets
@@ -70,14 +77,15 @@ class SideBySide(Walk):
             return spectral_error(self.joint_models(time), angles)
         return float(min(2, sum(errors)))
 
-    def _by_factor(self, time: float, *, shortened: bool) -> list[list[Model]]:
+    def _by_factor(
+        self, time: float, models_of: Callable[[Walk, float], list[Model]]
+    ) -> list[list[Model]]:
         factoring, offsets = self.factoring, self.offsets
         groups: list[list[Model]] = []
         for walk, scale, span in zip(
             self.walks, factoring.scales, itertools.pairwise(offsets), strict=True
         ):
-            own = time * scale
-            models = walk.stand_in(own).models(own) if shortened else walk.joint_models(own)
+            models = models_of(walk, time * scale)
             groups.append([OffsetModel(model, slice(*span)) for model in models])
         return groups + [[PhaseModel(offsets[-1], factoring.shift * time)]] * bool(factoring.shift)
 

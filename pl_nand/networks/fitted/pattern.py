@@ -50,6 +50,9 @@ class PatternWalk(Walk):
     def models(self, time: float) -> list[Model]:
         return [PatternModel(Space(self.graph), self.pairs, time)]
 
+    def node_model(self, time: float) -> Model:
+        return self.models(time)[0]
+
 
 class PatternModel(Model):
     """The nodes' columns of the whole unitary. The nodes' rows come first."""
@@ -57,7 +60,8 @@ class PatternModel(Model):
     def __init__(self, space: Space, pairs: Pairs, time: float):
         self.space, self._pairs, self._num_wires = space, pairs, space.graph.num_wires
         size, self._states = 2**self._num_wires, space.graph.basis_states
-        self._rows = np.append(self._states, np.setdiff1d(range(size), self._states))
+        self.unused_states = np.setdiff1d(range(size), self._states)
+        self._rows = np.append(self._states, self.unused_states)
         identity = np.eye(len(self._states), dtype=complex)[None]
         exact = Generator.of(space.adjacency()).apply(time, identity)[0]
         self.target = np.pad(exact, [(0, 0), (0, size - len(self._states)), (0, 0)])

@@ -1,6 +1,6 @@
-"""The engine with a device: measured gradients, scaled by the ideal circuit's curvature."""
+"""The engine that follows a device's gradients, scaled by the ideal circuit's curvature."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -9,10 +9,39 @@ from pl_nand.refinement.least_squares import damped_solve
 from pl_nand.refinement.meter import Meter
 from pl_nand.refinement.trail import Trail
 
+ITERATIONS = 150
+_NOISY_ITERATIONS = 9
 _LONGEST_NOISY_STEP = 0.5
 
 
-def exact_descent(
+class GradientEngine:
+    """Steps on `device_cost`. ``scout`` gives further angles that are worth a try."""
+
+    def __init__(self, meter: Meter, scout: Callable[[Array], list[Array]]):
+        self.device, self._meter, self._scout = meter.device, meter, scout
+        self._allowed = meter.steps_left()
+        self._iterations = _NOISY_ITERATIONS if self.device.shots else ITERATIONS
+
+    def limit(self, max_iterations: int | None) -> str:
+        wanted = max_iterations or self._iterations
+        return "max_circuits" if wanted > self._allowed else "max_iterations"
+
+    def steps(self, trail: Trail, max_iterations: int | None) -> Iterator[Array]:
+        iterations = max_iterations or self._iterations
+        if self.device.shots:
+            return _noisy_descent(self._meter, trail, iterations)
+        return _exact_descent(self._meter, trail, iterations, self._scout(trail.angles))
+
+    def is_better(self, start: Array, trail: Trail, *, ideally: bool) -> bool:
+        """Judge by the computed error if the device looks ideal, and else by what it measured."""
+        meter, first, last = self._meter, trail.values[0], trail.values[-1]
+        if meter.looks_ideal(start, first) and meter.looks_ideal(trail.angles, last):
+            return ideally
+        # Where the noise hides the difference, a lower computed error decides.
+        return last < first + (3 * meter.uncertainty(first) if ideally else 0)
+
+
+def _exact_descent(
     meter: Meter, trail: Trail, max_iterations: int, leads: Sequence[Array]
 ) -> Iterator[Array]:
     """Take damped steps that each lower the measured cost, and yield the angles after each.
@@ -46,7 +75,7 @@ def exact_descent(
             damping *= 10
 
 
-def noisy_descent(meter: Meter, trail: Trail, max_iterations: int) -> Iterator[Array]:
+def _noisy_descent(meter: Meter, trail: Trail, max_iterations: int) -> Iterator[Array]:
     """Take full steps for a third of the run, then steps of 1/2, 1/3, ... that average the noise.
 
     A cost measured with shots is too noisy to judge a single step, so none is taken back.
