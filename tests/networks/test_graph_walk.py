@@ -40,13 +40,13 @@ def test_the_gates_and_the_matrices_agree(graph):
     check(SplitWalk(0.2 * random(count), graph, wires, 1, free=free, work_wires=WORK[:2]))
 
 
-@pytest.mark.parametrize("size", [29, 32])
+@pytest.mark.parametrize("size", [61, 64])
 def test_a_routed_matching(size):
-    source = nx.random_regular_graph(3, 32, seed=0).subgraph(range(size))
+    source = nx.random_regular_graph(1, 64, seed=0).subgraph(range(size))
     upper = np.triu(nx.to_numpy_array(source)) * np.exp(1j * random(size, size))
     graph = nand.Network(upper + upper.conj().T)
     assert any(matching.routed for matching in splitting_of(graph).matchings)
-    check(nand.GraphWalk(nand.graph_angles(graph, 0.4), graph, range(5)))
+    check(nand.GraphWalk(nand.graph_angles(graph, 0.4), graph, range(6)))
 
 
 @pytest.mark.parametrize("order", [2, 4])

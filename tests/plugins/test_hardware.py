@@ -157,7 +157,8 @@ def test_evaluates_under_noise():
 def test_qiskit_loads_our_qasm(example, num_work):
     qasm2 = pytest.importorskip("qiskit.qasm2")
     operator = pytest.importorskip("qiskit.quantum_info").Operator
-    op = example.build(wires=['a"; x q[0];', 3, "c", 1, 0, 9][: example.num_wires + num_work])
+    size = example.num_wires + max(num_work, example.min_work)
+    op = example.build(wires=['a"; x q[0];', 3, "c", 1, 0, 9][:size])
     loaded = operator(qasm2.loads(nand.to_qasm(op), strict=True).reverse_bits()).data
     stride, expected = 2 ** len(op.work_wires), gate_matrix(op)
     overlap = np.vdot(expected, loaded[::stride, ::stride]) / len(expected)

@@ -22,6 +22,8 @@ def test_every_template_has_an_example():
     assert {type(example.build()) for example in ONE_OF_EACH} == ours - {Modified, Standstill}
 
 
+# Autograd says this of a tree of depth 1, which has no theta.
+@pytest.mark.filterwarnings("ignore:Output seems independent of input")
 @each(EXAMPLES)
 @with_and_without_work
 def test_is_valid(example, num_work):

@@ -19,7 +19,7 @@ from pl_nand.arguments import Array
 from pl_nand.formulas.span.filters import Chebyshev, Tapered
 
 MAX_QUERIES = 2**24
-_MAX_TAPERED_QUERIES = 2**13
+_MAX_TAPERED_QUERIES = 2**14
 _FEW_QUERIES = 12
 """Below this, either filter can be the better."""
 
