@@ -242,7 +242,7 @@ def graph_walk():
     graph = nand.Network([[0, 2j, -1], [-2j, 0.5, 0], [-1, 0, 0]])
     angles = generic(1, 5)
     first = angles[0, 0] * np.array([[0, 1j, 0], [-1j, 0, 0], [0, 0, 0]])
-    second, nodes = angles[0, 1] * pairs(3, [(0, 2)]), np.diag(angles[0, 2:])
+    second, nodes = -angles[0, 1] * pairs(3, [(0, 2)]), np.diag(angles[0, 2:])
     matrix = product([second, nodes, first, nodes, second], [0.5, 0.5, 1, 0.5, 0.5])
     return walk("GraphWalk", graph, (angles,), partial(nand.GraphWalk, graph=graph), matrix)
 

@@ -19,6 +19,7 @@ def run(capsys):
     return run
 
 
+@pytest.mark.slow
 def test_the_main_job_as_a_program():
     command = [sys.executable, "-m", "pl_nand", "refine", "tree", "--depth", "3", "--time", "0.5"]
     output = subprocess.run(command, capture_output=True, text=True, check=True).stdout

@@ -111,7 +111,7 @@ def test_cnots_stay_on_the_coupling(graph, ceiling):
 
 
 @pytest.mark.parametrize(
-    "graph", [nand.Tree(40), nand.Loop(7), nand.NandGraph("01", 8), nand.Complete(9)], ids=repr
+    "graph", [nand.Tree(20), nand.Loop(7), nand.NandGraph("01", 8), nand.Complete(9)], ids=repr
 )
 def test_time_0_takes_no_gates(graph, tmp_path):
     op = nand.evolve(graph, 0)

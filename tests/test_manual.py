@@ -62,6 +62,7 @@ def test_every_public_name_is_in_the_docs():
 
 @pytest.mark.filterwarnings("ignore:.*non-interactive")
 @pytest.mark.parametrize("script", sorted((ROOT / "tutorials").glob("*.py")), ids=lambda p: p.stem)
+@pytest.mark.slow
 def test_tutorials(script):
     pyplot = pytest.importorskip("matplotlib.pyplot")
     pyplot.close("all")

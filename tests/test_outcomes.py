@@ -42,16 +42,14 @@ def test_evaluate_drops_nothing_without_noise(method):
 def test_evaluate_drops_what_shows():
     @qp.transform
     def spoil(tape):
-        return [tape.copy(operations=[*tape.operations, qp.RY(np.pi / 2, 4)])], lambda r: r[0]
+        return [tape.copy(operations=[*tape.operations, qp.RY(np.pi / 2, 6)])], lambda r: r[0]
 
-    device = spoil(qp.device("default.qubit", wires=5, seed=0))
-    options = {"method": "span", "num_work_wires": 1}
-    result = nand.evaluate("01101110", device=device, shots=2000, **options)
+    device = spoil(qp.device("default.qubit", wires=7, seed=0))
+    options = {"bits": nand.Bands((5, 5)), "formula": nand.Formula.balanced(5), "num_work_wires": 1}
+    result = nand.evaluate(device=device, shots=2000, **options)
     assert result.kept == pytest.approx(0.5, abs=0.05)
     assert sum(result.counts.values()) == round(2000 * result.kept)
-    assert result.probability == pytest.approx(
-        nand.evaluate("01101110", **options).probability, abs=0.05
-    )
+    assert result.probability == pytest.approx(nand.evaluate(**options).probability, abs=0.05)
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import ast
 import csv
 import math
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
@@ -36,12 +37,9 @@ class _Columns(NamedTuple):
 
 def read_edge_list(lines: Sequence[str]) -> nx.Graph:
     """Return the graph. Numbered nodes come in numerical order, and named ones as they appear."""
-    rows, columns = _body(_rows(lines))
-    if (
-        len(rows) > 3
-        and all(len(row.fields) == len(rows) for row in rows)
-        and columns == _Columns()
-    ):
+    rows, columns = _body(all_rows := _rows(lines))
+    is_square = all(len(row.fields) == len(rows) for row in rows)
+    if is_square and len(rows) == len(all_rows) > 3 and _are_numbers(rows, range(len(rows))):
         raise ValueError("it looks like a matrix, not an edge list; pass np.loadtxt(path) instead")
     names = [name for row in rows for column in columns[:2] if (name := row.field(column))]
     numbered = all(_WHOLE.fullmatch(name) and float(name).is_integer() for name in names)
@@ -51,6 +49,8 @@ def read_edge_list(lines: Sequence[str]) -> nx.Graph:
     for row in rows:
         if (start := row.field(columns.start)) and (end := row.field(columns.end)):
             totals[labels[start], labels[end]] += _weight(row.field(columns.weight), row.line)
+        elif row.field(columns.weight):
+            raise ValueError(f"line {row.line} has a weight but not two nodes; mend or remove it")
     graph = nx.empty_graph(sorted(labels.values()) if numbered else labels.values())
     for (start, end), total in totals.items():
         if (back := totals.get((end, start), total)) != total and not math.isnan(total):
@@ -65,9 +65,9 @@ def read_edge_list(lines: Sequence[str]) -> nx.Graph:
 def _rows(lines: Sequence[str]) -> list[_Row]:
     """Split the lines that are no comments, by the delimiter that most of them have."""
     kept = {
-        number: re.sub(r'\s#\s[^"]*$', "", line)
+        number: unicodedata.normalize("NFC", re.sub(r'\s#\s[^"]*$', "", line))
         for number, line in enumerate(lines, start=1)
-        if line.strip(',;\t" ') and line[0] not in "#%"
+        if line.strip(',;\t" ') and not line.startswith(("#", "%", "```"))
     }
     bare = [re.sub(r'"[^"]*"|\{.*\}', "", line) for line in kept.values()]
     delimiter = next((d for d in "\t;,|" if 2 * sum(d in line for line in bare) > len(bare)), " ")

@@ -102,7 +102,7 @@ class Complete(Solvable):
 
     Example:
         >>> nand.count_cnots(nand.evolve(nand.Complete(64), 1.0, work_wires=range(6, 12)))
-        26
+        24
     """
 
     num_nodes: int

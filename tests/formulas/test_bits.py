@@ -27,6 +27,7 @@ def test_bits_as_people_give_them(bits):
         ([0, 0.5], "got 0.5 at position 1"),
         ([0, np.nan], "got nan at position 1"),
         ([0, None], "got None at position 1"),
+        ("bit\nNaN\n0\n1\n", "got 'NaN' at position 0"),
         ("011010", "got 6; the nearest lengths are 4 and 8"),
         ("", "at least 2, got 0"),
         (np.eye(2), r"one dimension, got shape \(2, 2\)"),

@@ -24,6 +24,8 @@ def load(tmp_path, text, name="graph.txt", encoding="utf-8"):
         "a b {'weight': 1.5}\nb c {}\n",
         "1 2 1\n1 2 0.5\n2 3\n",
         "0.0e+00 1.0e+00 1.5e+00\n1.0e+00 2.0e+00 1.0e+00\n",
+        "```csv\nAda,Zo\u00e9,1.5\nZoe\u0301,Cy,1\n```\n",
+        "from,to,weight,note\n1,2,1,x\n2,1,1.5,x\n1,2,0.5,x\n2,3,1,x\n",
         "New York, =A1, 1.5\n=A1, 007, 1\n",
     ],
 )
@@ -61,6 +63,7 @@ def test_the_other_formats(tmp_path):
         ("g", "0;1;1,500\n", "line 1: a weight must be a number"),
         ("g", "0 1 nan\n", "from 0 to 1 must be finite"),
         ("g", "0 1 1 0\n1 0 0 1\n1 0 0 1\n0 1 1 0\n", "looks like a matrix"),
+        ("g", "a,b,1\nb,c,2\nTotal,,3\n", "line 3 has a weight but not two nodes"),
         ("g", "# nothing\n", "empty"),
         ("g.mtx", "%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 1\n", "Hermitian"),
         ("g.graphml", "<graphml", "damaged"),

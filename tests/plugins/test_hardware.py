@@ -57,6 +57,7 @@ def test_every_template_runs_with_shots(example, plugin):
 @each([example for example in ONE_OF_EACH if example.params])
 @pytest.mark.parametrize("plugin", PLUGINS)
 @pytest.mark.parametrize("graph", [False, True], ids=["plain", "graph"])
+@pytest.mark.slow
 def test_parameter_shift_circuits_reach_the_backend(example, plugin, graph, request):
     """The shifted circuits, as the plugin prepares them, give the exact gradient."""
     circuit, wires = tilted(example, num_work=0)
@@ -115,6 +116,7 @@ def test_every_template_runs_under_noise(example):
     assert min(ideal, 0.5) - 0.15 < measured < max(ideal, 0.5) + 0.15
 
 
+@pytest.mark.slow
 def test_refines_on_aer():
     op = nand.TreeEvolution(*nand.tree_angles(2, 1.0), wires=range(3))
     device = plugin_device("qiskit.aer", 3)

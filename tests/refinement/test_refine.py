@@ -62,6 +62,7 @@ def test_restarts_take_a_line_far_below_its_local_minimum(num_wires):
 
 
 @pytest.mark.parametrize(("size", "closed"), [(513, False), (515, True), (600, True)])
+@pytest.mark.slow
 def test_a_long_lines_error_is_that_of_its_gates(size, closed):
     op = nand.refine(strang(10, 3, num_nodes=size, closed=closed), 0.5, restarts=3).op
     assert nand.operator_error(op, 0.5) == pytest.approx(error_from_gates(op, 0.5), rel=1e-3)
@@ -121,6 +122,7 @@ def check_executor(executor):
     np.testing.assert_array_equal(shared.params, alone.params)
 
 
+@pytest.mark.slow
 def test_restarts_on_a_process_pool():
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         check_executor(pool)
@@ -129,6 +131,7 @@ def test_restarts_on_a_process_pool():
             assert nand.refine(op, 9, executor=pool, **options) == nand.refine(op, 9, **options)
 
 
+@pytest.mark.slow
 def test_restarts_on_dask():
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}

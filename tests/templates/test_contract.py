@@ -25,7 +25,7 @@ def test_every_template_has_an_example():
 # Autograd says this of a tree of depth 1, which has no theta.
 @pytest.mark.filterwarnings("ignore:Output seems independent of input")
 @each(EXAMPLES)
-@with_and_without_work
+@pytest.mark.parametrize("num_work", [0, pytest.param(2, marks=pytest.mark.slow)])
 def test_is_valid(example, num_work):
     qp.ops.functions.assert_valid(example.build(num_work=num_work))
 
@@ -67,13 +67,15 @@ def test_adjoint_and_control(example, num_work):
 @pytest.mark.parametrize("power", [2, -2, np.int64(2), -1.0])
 def test_whole_powers(example, power):
     op = example.build()
-    expected = np.linalg.matrix_power(gate_matrix(op), int(power))
-    np.testing.assert_allclose(gate_matrix(qp.pow(op, power), op.wires), expected, atol=1e-12)
+    expected = np.linalg.matrix_power(qp.matrix(op, op.wires), int(power))
+    np.testing.assert_allclose(qp.matrix(qp.pow(op, power), op.wires), expected, atol=1e-12)
 
 
 @each(TRAINABLE)
 @pytest.mark.parametrize("wrapper", WRAPPERS)
-@pytest.mark.parametrize("scale", [1.0, 0.0], ids=["generic", "zero"])
+@pytest.mark.parametrize(
+    "scale", [pytest.param(1.0, marks=pytest.mark.slow), 0.0], ids=["generic", "zero"]
+)
 def test_gradients(example, wrapper, scale):
     params = [scale * np.array(param) for param in example.params]
     expected = finite_differences(circuit_for(example, wrapper)[0], params)

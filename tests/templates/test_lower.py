@@ -71,3 +71,11 @@ def test_wide_rotations_are_never_dense():
     (tape,), _ = qp.workflow.construct_batch(circuit, level="device")()
     assert max(len(op.wires) for op in tape.operations) <= 7
     assert circuit()[1] == pytest.approx(np.sin(0.4) ** 2)
+
+
+@pytest.mark.parametrize("wrap", [lambda op: op, qp.adjoint], ids=["plain", "adjoint"])
+def test_several_controls_go_to_the_rotations_alone(wrap):
+    op = qp.ctrl(wrap(nand.LineEvolution([0.3, 0.5], range(3), layout="binary")), [3, 4], [0, 1])
+    (tape,), _ = nand.lower(qp.tape.QuantumScript([op]))
+    np.testing.assert_allclose(qp.matrix(tape, op.wires), qp.matrix(op), atol=1e-12)
+    assert sum(gate.name == "CNOT" for gate in tape.operations) < nand.count_cnots(op)

@@ -8,6 +8,7 @@ _SEPARATORS = re.compile(r"""[\s,;|"'\[\]()\ufeff]+""")
 _NAME_OR_VALUE = re.compile(r"""[^\s,;|"'\[\]()\ufeff]+(?:\[\d+\])*""")
 _NUMBER = re.compile(r"[-+]?(\d+\.\d*|\.\d+|\d+(?=[eE]))([eE][-+]?\d+)?")
 _WORDS = {"true": "1", "false": "0"}
+_MISSING = {"nan", "inf", "na", "n/a", "null", "none"}
 
 
 def bit_fields(text: str) -> list[str]:
@@ -48,7 +49,7 @@ def _bits_of(field: str) -> list[str]:
         return [str(int(float(field))) if float(field) in (0, 1) else field]
     if field.lower() in _WORDS:
         return [_WORDS[field.lower()]]
-    return list(field.replace("_", ""))
+    return [field] if field.lower() in _MISSING else list(field.replace("_", ""))
 
 
 def _is_header(fields: list[str]) -> bool:
@@ -60,7 +61,7 @@ def _is_header(fields: list[str]) -> bool:
 def _is_word(field: str) -> bool:
     digits = field.count("0") + field.count("1")
     like_bits = set(_bits_of(field)) <= {"0", "1"} or (digits > 2 and 2 * digits > len(field))
-    return field[0].isalpha() and not like_bits
+    return field[0].isalpha() and not like_bits and field.lower() not in _MISSING
 
 
 def _check_commas(text: str) -> None:

@@ -27,8 +27,8 @@ class GraphWalk(WalkTemplate):
     the same bits, and else ``n * 2**n``. The nodes take ``2**n``.
 
     Args:
-        angles: Shape ``(num_layers, num_edges + num_nodes)``, from `graph_angles` or `refine`. A
-            complex edge keeps its weight's phase.
+        angles: Shape ``(num_layers, num_edges + num_nodes)``, from `graph_angles` or `refine`. If
+            any weight is complex, each edge keeps the phase of its own.
         graph: Any graph of up to 2,048 nodes, or what `Network` takes.
         wires: ``graph.num_wires`` wires, the top bit first.
         repeats: How often the layers are repeated.
