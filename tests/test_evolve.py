@@ -58,6 +58,7 @@ def with_work_wires(graph, time, **options):
         (nand.Loop(101), 0.5, 300),
         (nand.Line(127), 100, 400),
         slow(nand.Tree(7), 2, 370),
+        slow(nand.Tree(7, layout="inorder"), 2, 238),
         slow(nand.Tree(3), 2, 62),
         slow(nand.Loop(9), 2, 50),
         slow(nand.Loop(13), 2, 61),

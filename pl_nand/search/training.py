@@ -68,7 +68,7 @@ def _trained_members(
     share, rng = request.per_repeat(repeats), np.random.default_rng(0)
     judges_whole = repeats > 1 and family.graph.count_nodes() <= family.whole_up_to
     near_enough = share.error * (min(repeats, _WHOLE_GAIN) if judges_whole else 1)
-    size = family.first_size(share.time)
+    size, closest = family.first_size(share.time), math.inf
     while size in family.sizes:
         member = family.member(share.time, size)
         cnots = member.with_walk(repeats=repeats).walk.cnots(request.num_work)
@@ -84,14 +84,16 @@ def _trained_members(
                 successes += 1
                 yield trained.with_walk(repeats=repeats)
             budget -= len(trail.values) * iteration_work(models)
-            hopeless = best.values[-1] > _HOPELESS * share.error and size < family.saturation
+            # A poor start says little where a smaller size has already come close.
+            closest = min(closest, best.values[-1])
+            hopeless = closest > _HOPELESS * share.error and size < family.saturation
             if budget < 0 or hopeless or successes == _MEMBERS_PER_SIZE:
                 break
         if judges_whole and share.error < best.values[-1] <= near_enough:
             yield from _as_a_whole(member.with_angles(best.angles), request, repeats)
         # Where one size is dear to try, it is better to overshoot and prune.
         stride = family.size_per_digit * (2 if budget < 0 and family.after_pruning < 1 else 1)
-        missing_digits = math.log10(max(best.values[-1] / near_enough, 1))
+        missing_digits = math.log10(max(closest / near_enough, 1))
         size += int(np.clip(stride * missing_digits, 1, max(size, _FIRST_STRIDE)))
     raise OutOfSizes
 
