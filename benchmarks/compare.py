@@ -1,156 +1,124 @@
-"""pl_nand beside PennyLane's and Qiskit's generic routes, on the same matrices.
+"""pl_nand's CNOTs beside those of the newest Qiskit and pytket, on the same matrices.
 
-python benchmarks/compare.py
+python3 -m venv .venv-peers && .venv-peers/bin/pip install qiskit pytket
+python benchmarks/compare.py .venv-peers/bin/python [kinds] [networks] [sweep]
 """
 
-import itertools
+import json
+import subprocess
+import sys
+from pathlib import Path
 
+import networkx as nx
 import numpy as np
-import pennylane as qp
-from qiskit import QuantumCircuit, transpile
-from qiskit.circuit.library import PauliEvolutionGate, UnitaryGate
-from qiskit.quantum_info import Operator, SparsePauliOp
-from qiskit.synthesis import SuzukiTrotter
 from report import header, row, timed
-from scipy.linalg import expm
 
 import pl_nand as nand
+from pl_nand import Line, Loop, Tree
+from pl_nand.networks.fitted.synthesis import usual_cnots
+from pl_nand.networks.routes import search
 
-ERROR = 1e-3
-MAX_PAULI_TERMS = 200
-GRAPHS = [
-    *(nand.Tree(depth) for depth in (2, 3, 4, 5, 7)),
-    *(kind(size) for kind in (nand.Line, nand.Loop) for size in (8, 16, 32, 128)),
+
+def uniform(low, high, count):
+    return np.random.default_rng(0).uniform(low, high, count)
+
+
+def cheapest(graph):
+    return nand.Network(graph, layout="cheapest")
+
+
+KINDS = [
+    ("Tree(2)", Tree(2), 2),
+    ("Tree(3)", Tree(3), 2),
+    ("Tree(5)", Tree(5), 0.5),
+    ("Tree(7)", Tree(7), 0.5),
+    ("Tree(7), in-order", Tree(7, layout="inorder"), 0.5),
+    ("Tree(7), in-order", Tree(7, layout="inorder"), 2),
+    ("Tree(4), random weights", Tree(4, weights=uniform(0.5, 1.5, 30)), 0.5),
+    ("Tree(6), random weights", Tree(6, weights=uniform(0.5, 1.5, 126)), 0.5),
+    *(
+        (f"Line({n})", Line(n), t)
+        for n, t in [(8, 2), (20, 10), (100, 0.5), (101, 0.5), (127, 100)]
+    ),
+    *(("Line(128)", Line(128), time) for time in (0.5, 2, 20, 100)),
+    ("Line(1000)", Line(1000), 0.5),
+    *((f"Loop({n})", Loop(n), 2) for n in (5, 7, 8, 9, 13)),
+    *((f"Loop({n})", Loop(n), t) for n, t in [(101, 0.5), (101, 17.5), (128, 0.5)]),
+]
+NETWORKS = [
+    ("path of 128", nand.Network(nx.path_graph(128)), 0.5),
+    ("binary tree of 255, cheapest", cheapest(nx.balanced_tree(2, 7)), 0.5),
+    ("grid of 16 by 16", nand.Network(nx.grid_2d_graph(16, 16)), 2),
+    ("grid of 10 by 10", nand.Network(nx.grid_2d_graph(10, 10)), 0.5),
+    ("grid of 10 by 10, cheapest", cheapest(nx.grid_2d_graph(10, 10)), 0.5),
+    ("hypercube of 256", nand.Network(nx.hypercube_graph(8)), 1),
+    ("complete graph of 64", nand.Network(nx.complete_graph(64)), 1),
+    ("complete graph of 100", nand.Network(nx.complete_graph(100)), 1),
+    ("Line(128), Laplacian", Line(128).laplacian(), 2),
+    ("Line(128), potential in [-1, 1]", Line(128).with_potential(uniform(-1, 1, 128)), 2),
+    ("Hypercube(6), 6 on one node", nand.Hypercube(6).with_potential({0: 6}), 2 * np.pi / 3),
+    ("Petersen graph", nand.Network(nx.petersen_graph()), 1),
+    (
+        "karate club, unweighted",
+        cheapest(nx.to_numpy_array(nx.karate_club_graph(), weight=None)),
+        0.5,
+    ),
+    ("random cubic, 256, cheapest", cheapest(nx.random_regular_graph(3, 256, seed=0)), 0.5),
+    ("G(128, 0.01), seed 1, cheapest", cheapest(nx.gnp_random_graph(128, 0.01, 1)), 0.1),
 ]
 
 
-class Problem:
-    def __init__(self, graph, time):
-        self.graph, self.time, self.wires = graph, time, range(graph.num_wires)
-        self.nodes = np.ix_(graph.basis_states, graph.basis_states)
-        self.adjacency = np.zeros((2**graph.num_wires,) * 2)
-        self.adjacency[self.nodes] = graph.adjacency().toarray()
-        self.unitary = expm(1j * time * self.adjacency)
-        self.paulis = SparsePauliOp.from_operator(self.adjacency)
-
-    def error(self, matrix):
-        return np.linalg.norm((matrix - self.unitary)[:, self.graph.basis_states], 2)
-
-    def cheapest_formula(self):
-        """The order and the number of steps that meet the error with the fewest exponentials."""
-        terms = [
-            (p.to_matrix(), c.real)
-            for p, c in zip(self.paulis.paulis, self.paulis.coeffs, strict=True)
-        ]
-
-        def step(order, time):
-            if order == 4:
-                outer = step(2, time / (4 - 4 ** (1 / 3)))
-                return outer @ outer @ step(2, time - 4 * time / (4 - 4 ** (1 / 3))) @ outer @ outer
-            matrix = np.eye(len(self.unitary))
-            for pauli, weight in terms + terms[::-1]:
-                matrix = (
-                    np.cos(weight * time / 2) * matrix
-                    + 1j * np.sin(weight * time / 2) * pauli @ matrix
-                )
-            return matrix
-
-        for cost in itertools.count(1):
-            for order, steps in [(2, cost)] + [(4, cost // 5)] * (cost % 5 == 0):
-                if (
-                    self.error(np.linalg.matrix_power(step(order, self.time / steps), steps))
-                    <= ERROR
-                ):
-                    return order, steps
-        return None
-
-
-def ours(problem, num_work):
-    size = len(problem.wires)
-    work = range(size, size + num_work)
-    op, seconds = timed(nand.evolve, problem.graph, problem.time, error=ERROR, work_wires=work)
-    seconds += timed(op.decomposition)[1]
-    return nand.count_cnots(op), nand.operator_error(op, problem.time), seconds, [op]
-
-
-def pennylane_route(problem, op):
-    gate_set = {"CNOT", "RX", "RY", "RZ", "Hadamard", "GlobalPhase"}
-    tape = qp.tape.QuantumScript([op])
-    ((lowered,), _), seconds = timed(qp.transforms.decompose, tape, gate_set=gate_set)
-    cnots = sum(gate.name == "CNOT" for gate in lowered.operations)
-    basis = qp.StatePrep(np.eye(len(problem.unitary)), problem.wires)
-    tape = qp.tape.QuantumScript([basis, *lowered.operations], [qp.state()])
-    (columns,) = qp.execute([tape], qp.device("default.qubit"), diff_method=None)
-    return cnots, problem.error(columns.T), seconds, [op]
-
-
-def qiskit_route(problem, gate, phase=0.0):
-    circuit = QuantumCircuit(len(problem.wires), global_phase=phase)
-    circuit.append(gate, problem.wires)
-    options = {"basis_gates": ["cx", "u"], "optimization_level": 3, "seed_transpiler": 0}
-    circuit, seconds = timed(transpile, circuit, **options)
-    operations = []
-    for instruction in circuit.data:
-        wires = [circuit.find_bit(qubit).index for qubit in instruction.qubits]
-        operations.append(qp.CNOT(wires) if len(wires) == 2 else qp.U3(*instruction.params, wires))
-    error = problem.error(Operator.from_circuit(circuit).data)
-    return circuit.count_ops().get("cx", 0), error, seconds, operations
-
-
-def qiskit_synthesis(problem):
-    """Qiskit's synthesis panics on some matrices. Another global phase changes their rounding."""
-    for phase in (0.0, 0.1, 0.2, 0.3):
-        try:
-            return qiskit_route(problem, UnitaryGate(np.exp(-1j * phase) * problem.unitary), phase)
-        except BaseException as error:
-            if type(error).__name__ != "PanicException":
-                raise
-    return None
-
-
-def routes(problem):
-    yield ours(problem, len(problem.wires))
-    yield ours(problem, 0)
-    yield pennylane_route(problem, qp.QubitUnitary(problem.unitary, problem.wires))
-    yield qiskit_synthesis(problem)
-    if len(problem.paulis) > MAX_PAULI_TERMS:
-        yield from (None, None)
-        return
-    order, steps = problem.cheapest_formula()
-    words = [qp.pauli.string_to_pauli_word(label) for label in problem.paulis.paulis.to_labels()]
-    hamiltonian = qp.dot(problem.paulis.coeffs.real, words)
-    yield pennylane_route(problem, qp.TrotterProduct(hamiltonian, problem.time, steps, order))
-    synthesis = SuzukiTrotter(order, steps)
-    yield qiskit_route(
-        problem, PauliEvolutionGate(problem.paulis, -problem.time, synthesis=synthesis)
+def peer_counts(peers, graph, time, *, with_formulas):
+    if graph.num_wires > 8:
+        return [None] * 3
+    adjacency, states = np.zeros((2**graph.num_wires,) * 2), graph.basis_states
+    adjacency[np.ix_(states, states)] = graph.adjacency().toarray()
+    print(
+        json.dumps([adjacency.tolist(), states.tolist(), time, with_formulas]),
+        file=peers.stdin,
+        flush=True,
     )
+    return json.loads(peers.stdout.readline())
 
 
-def seconds_on_lightning(operations):
-    tape = qp.tape.QuantumScript(operations, [qp.probs(wires=0)])
-    device = qp.device("lightning.qubit", wires=max(tape.wires) + 1)
-    return timed(qp.execute, [tape], device)[1]
+def ours(graph, time, num_work):
+    search.cache_clear()
+    op, seconds = timed(nand.evolve, graph, time, work_wires=range(100, 100 + num_work))
+    assert nand.operator_error(op, time) <= 1e-3
+    return nand.count_cnots(op), seconds
 
 
-def main():
-    names = ["ours, work wires", "ours, none", "QubitUnitary", "Qiskit unitary"]
-    names += ["TrotterProduct", "Qiskit Suzuki"]
-    results = {}
-    for graph, time in itertools.product(GRAPHS, (0.5, 2)):
-        size = graph.depth if isinstance(graph, nand.Tree) else graph.num_nodes
-        case = (f"{type(graph).__name__}({size})", graph.num_wires, time)
-        results[case] = [
-            route and (*route[:3], seconds_on_lightning(route[3]))
-            for route in routes(Problem(graph, time))
-        ]
-    for title, cell in [
-        ("CNOTs (error)", "{0:,} ({1:.0e})"),
-        ("Seconds to compile / to run on lightning.qubit", "{2:.2f} / {3:.3f}"),
-    ]:
-        header(title, "graph", "wires", "time", *names)
-        for case, measured in results.items():
-            row(*case, *(cell.format(*route) if route else "not run" for route in measured))
+def table(title, cases, peers):
+    columns = ("ours", "no work wires", "seconds", "Qiskit unitary", "Qiskit Suzuki", "pytket")
+    header(title, "graph", "time", *columns)
+    for name, graph, time in cases:
+        (cnots, seconds), (bare, _) = (ours(graph, time, work) for work in (graph.num_wires, 0))
+        others = peer_counts(peers, graph, time, with_formulas=True)
+        cells = ("-" if count is None else f"{count:,}" for count in others)
+        row(name, f"{time:.3g}", f"{cnots:,}", f"{bare:,}", f"{seconds:.1f}", *cells)
+
+
+def sweep(peers):
+    header("Where Qiskit's synthesis wins", "graph", "time", "ours", "Qiskit unitary")
+    graphs = [*(kind(n) for kind in (Line, Loop) for n in range(3, 41)), *map(Tree, range(1, 6))]
+    rng, losses = np.random.default_rng(0), 0
+    for graph in graphs:
+        # One short time and one long one.
+        for time in np.exp(rng.uniform(np.log([0.1, 2.2]), np.log([2.2, 50]))).tolist():
+            cnots = ours(graph, time, graph.num_wires)[0]
+            assert cnots <= usual_cnots(graph.num_wires)
+            if (theirs := peer_counts(peers, graph, time, with_formulas=False)[0]) < cnots:
+                losses += 1
+                row(graph, f"{time:.3g}", cnots, theirs)
+    print(f"\n{losses} of {2 * len(graphs)} cases")
 
 
 if __name__ == "__main__":
-    main()
+    python, *parts = sys.argv[1:]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([python, Path(__file__).with_name("peers.py")], **pipes) as peers:
+        for part in parts or ("kinds", "networks", "sweep"):
+            if part == "sweep":
+                sweep(peers)
+            else:
+                table(part, {"kinds": KINDS, "networks": NETWORKS}[part], peers)

@@ -1,11 +1,10 @@
-"""How often each read-out is right, its queries, and the smallest trained evaluators.
+"""How often each read-out is right, its queries, and what training gains.
 
     python benchmarks/formulas.py
 
 It also writes docs/queries.png.
 """
 
-import itertools
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -18,7 +17,7 @@ from pl_nand.formulas.readouts import phase_estimation, reflections, scattering
 from pl_nand.formulas.span.formula_walk import schedule_for
 
 METHODS = ["span", "scattering", "phase_estimation", "reflections"]
-DEPTHS = range(1, 7)
+DEPTHS = (2, 4, 6)
 
 
 def value_of(bits):
@@ -99,37 +98,7 @@ def trained_formulas():
         row(2**depth, queries, f"{found.margin:.3f}", f"{found.guarantee:.3f}", f"{seconds:.1f}")
 
 
-def splits():
-    header("Untrained, NandGraph('0110', 16), time 2, error 0.01", "split", "layers", "CNOTs")
-    graph = nand.NandGraph("0110", 16)
-    for split in ("hops", "paper"):
-        formulas = (
-            nand.walk_steps(graph, 2, order, count, split=split)
-            for order, count in itertools.product((2, 4), range(1, 25))
-        )
-        walks = (nand.NandWalk(s, graph, range(5), work_wires=range(5, 10)) for s in formulas)
-        good = (walk for walk in walks if nand.operator_error(walk, 2) <= 0.01)
-        best = min(good, key=lambda walk: len(walk.data[0]))
-        row(split, len(best.data[0]), nand.count_cnots(best))
-
-
-def smallest_evaluators():
-    columns = ("depth", "fewest steps", "margin", "queries", "CNOTs", "with 2 work wires")
-    header("Trained for a margin of 0.5", *columns)
-    for depth in (1, 2, 3):
-        trained = (nand.train_evaluator(depth, n, min_margin=0.5) for n in itertools.count(1))
-        evaluator = next(evaluator for evaluator in trained if evaluator.margin >= 0.5)
-        plain, laddered = (
-            [nand.evaluate(bits, method=evaluator, num_work_wires=work) for bits in inputs(depth)]
-            for work in (0, 2)
-        )
-        cnots = [max(result.cnots for result in results) for results in (plain, laddered)]
-        row(depth, len(evaluator.steps), f"{evaluator.margin:.2f}", plain[0].queries, *cnots)
-
-
 if __name__ == "__main__":
     queries_figure()
     trained_formulas()
     read_outs()
-    splits()
-    smallest_evaluators()

@@ -8,6 +8,7 @@ import multiprocessing
 import resource
 from concurrent.futures import ProcessPoolExecutor
 
+import networkx as nx
 import numpy as np
 import pennylane as qp
 from report import header, row, timed
@@ -64,10 +65,6 @@ def scatter_without_gates(depth, length, runway):
     return f"probability {np.sum(np.abs(state[r > 0]) ** 2):.2f}"
 
 
-def train(depth, num_steps):
-    return f"margin {nand.train_evaluator(depth, num_steps).margin:.3f}"
-
-
 def long_walk(compiled):
     graph = nand.NandGraph(random_bits(4), 512)
 
@@ -82,37 +79,49 @@ def long_walk(compiled):
     return f"second call {timed(run, steps)[1]:.2f} s"
 
 
+def span(depth, banded=False):
+    bits = nand.Bands((1234, 43_211)) if banded else random_bits(depth)
+    result = nand.evaluate(bits, formula=nand.Formula.balanced(depth))
+    return f"{result.queries} queries"
+
+
+def span_cnots(depth, banded):
+    formula, wires = nand.Formula.balanced(depth), range(2 * depth + 2)
+    bits = nand.Bands((12_345, 987_654)) if banded else random_bits(depth)
+    phases = nand.formula_phases(formula)
+    walk = nand.FormulaWalk(
+        phases, formula, bits, wires[: depth + 1], work_wires=wires[depth + 1 :]
+    )
+    return f"{nand.count_cnots(walk):,} CNOTs"
+
+
+def cubic(size):
+    return evolve(nand.Network(nx.random_regular_graph(3, size, seed=0), layout="cheapest"), 0.5)
+
+
 CASES = [
     ("import only", nothing),
-    *((f"refine, tree of depth {depth}, no device", refine_tree, depth, None) for depth in (7, 12)),
-    *(
-        (f"refine, tree of depth {depth}, lightning", refine_tree, depth, LIGHTNING)
-        for depth in (4, 5)
-    ),
-    ("peer: 100 steps of `qp.AdamOptimizer`, depth 4", adam, 4, 100),
-    *(
-        (
-            f"refine, 5 steps on a line of 2**{size}, {device or 'no device'}",
-            refine_line,
-            size,
-            device,
-        )
-        for size in (4, 20)
-        for device in (None, LIGHTNING)
-    ),
+    ("refine, tree of depth 12, no device", refine_tree, 12, None),
+    ("refine, tree of depth 4, lightning", refine_tree, 4, LIGHTNING),
+    ("peer: 100 steps of `qp.AdamOptimizer` on the same", adam, 4, 100),
+    ("refine, 5 steps on a line of 2**20, lightning", refine_line, 20, LIGHTNING),
     *(
         (f"evolve, `{graph}`, time {time}", evolve, graph, time)
         for graph, time in [
-            *((nand.Tree(7, layout="inorder"), time) for time in (0.5, 2)),
-            *((nand.Tree(depth, layout="inorder"), 0.5) for depth in (10, 20, 30, 40)),
-            (nand.Tree(20), 0.5),
-            *((nand.Line(size), 0.5) for size in (100, 2**20, 2**40)),
+            *((nand.Tree(20, layout="inorder"), time) for time in (0.5, 2)),
+            (nand.Tree(40, layout="inorder"), 0.5),
+            (nand.Line(2**40), 0.5),
+            (nand.NandGraph("0110" * 4, 16), 2),
+            (nand.Product(nand.Line(1024), nand.Line(1024)), 2),
         ]
     ),
-    *((f"evaluate by scattering, depth {depth}", scatter, depth) for depth in (4, 8)),
-    ("peer: SciPy's `expm_multiply`, no gates, depth 8", scatter_without_gates, 8, 320, 2048),
-    ("train_evaluator(2, 8)", train, 2, 8),
-    ("train_evaluator(3, 16)", train, 3, 16),
+    *((f"evolve, random cubic graph of {size}, time 0.5", cubic, size) for size in (512, 1024)),
+    *((f"evaluate by span, random bits, depth {depth}", span, depth) for depth in (8, 12)),
+    ("evaluate by span, one band, depth 16", span, 16, True),
+    ("count_cnots of that walk, random bits, depth 8", span_cnots, 8, False),
+    ("count_cnots of that walk, one band, depth 20", span_cnots, 20, True),
+    ("evaluate by scattering, depth 8", scatter, 8),
+    ("peer: SciPy's `expm_multiply` on the same, no gates", scatter_without_gates, 8, 320, 2048),
     ("1,000 layers at depth 4, twice, lightning", long_walk, False),
     *[("the same under `qjit`", long_walk, True)] * bool(importlib.util.find_spec("catalyst")),
 ]

@@ -42,7 +42,7 @@ def test_docstrings(name):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_pages(page):
-    """A page's samples run in order. Those that need an extra stand last."""
+    """A page's samples run in order. Those that need a missing extra end the test."""
     names = {"nand": nand, "np": np, "qp": qp} if page.parent.name == "docs" else {}
     for command in re.findall(r"pl-nand (.*)", "".join(samples(page, "sh"))):
         assert main(shlex.split(command, comments=True)) == 0

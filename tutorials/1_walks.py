@@ -30,24 +30,24 @@ def on_tree(time):
     return qp.probs()
 
 
-figure, axes = plt.subplots(1, 3, figsize=(11, 3), layout="constrained")
-for ax, time in zip(axes, (0.4, 1.2, 2.6), strict=True):
-    nand.plot.walker(tree, on_tree(time), ax).set_title(f"time {time}")
+figure, axes = plt.subplots(1, 3, figsize=(12, 3), layout="constrained")
+for ax, time in zip(axes, (0.8, 1.6, 2.6), strict=True):
+    nand.plot.walker(tree, on_tree(time), ax, vmax=0.2).set_title(f"time {time}")
 figure.savefig("walker.png", dpi=90)
 
 # %% [markdown]
-# The walker moves down as a front, at a steady speed, and bounces off the leaves.
+# The walker moves down as a front, at a steady speed, and bounces off the leaves. An array of
+# times gives a batch of angles, so one call covers the whole history.
 
 # %%
 times = np.linspace(0, 6, 41)
-nand.plot.spacetime(tree, times, [on_tree(time) for time in times])
+nand.plot.spacetime(tree, times, on_tree(times))
 
 # %% [markdown]
 # ## Along a line
 #
-# `LineEvolution` is a product formula, and `trotter_steps` gives its step sizes. Templates take a
-# batch of angles, so one call covers all times. A line's nodes are stored as Gray codes;
-# `basis_states` translates.
+# `LineEvolution` is a product formula, and `trotter_steps` gives its step sizes. A line's nodes
+# are stored as Gray codes; `basis_states` translates.
 
 # %%
 line = nand.Line(50)
@@ -62,7 +62,7 @@ def on_line(steps):
 
 
 times = np.linspace(1, 10, 46)
-probabilities = on_line([nand.trotter_steps(time, order=4, num_steps=8) for time in times])
+probabilities = on_line(nand.trotter_steps(times, order=4, num_steps=8))
 nand.plot.spacetime(line, times, probabilities)
 
 # %% [markdown]

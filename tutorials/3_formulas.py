@@ -119,7 +119,9 @@ _, axes = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
 for ax, bits, truth in zip(axes, ("1110", "0110"), ("true", "false"), strict=True):
     graph = nand.NandGraph(bits, runway=128)
     probabilities = [scatter(graph, count) for count in layers]
-    nand.plot.spacetime(graph, step * layers, probabilities, ax).set_title(f"{bits}: {truth}")
+    nand.plot.spacetime(graph, step * layers, probabilities, ax, vmax=0.1).set_title(
+        f"{bits}: {truth}"
+    )
 
 # %% [markdown]
 # `evaluate(bits, method="scattering")` does all this, and reads on which side the walker ends. The

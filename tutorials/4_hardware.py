@@ -25,53 +25,54 @@ def noisy_device(wires):
 # %% [markdown]
 # ## Fewer CNOTs, less noise
 #
-# We walk on a tree of depth 3, once with `evolve` and once with a generic unitary.
+# We walk on a tree of depth 3, once with `evolve` and once with a generic unitary. In-order layout
+# is the cheaper one, and an error well below the chip's noise would only waste gates. `on_nodes`
+# drops the shots that are visibly wrong: those on no node, or with a work wire at 1.
 
 # %%
-tree, time = nand.Tree(3), 0.5
+tree, time = nand.Tree(3, layout="inorder"), 0.5
 unitary = np.eye(16, dtype=complex)
-unitary[1:, 1:] = expm(1j * time * tree.adjacency().toarray())
+unitary[np.ix_(tree.basis_states, tree.basis_states)] = expm(1j * time * tree.adjacency().toarray())
 walk = nand.evolve(tree, time, error=0.05)
 
 
 @qp.qnode(noisy_device(4), shots=4000)
 def from_the_root(op):
-    qp.X(3)
+    qp.X(0)
     qp.apply(op)
-    return qp.probs(wires=range(4))
+    return qp.counts(wires=range(4))
 
 
-exact = np.abs(unitary[:, 1]) ** 2
+exact = np.abs(unitary[tree.basis_states, 8]) ** 2
 _, axes = plt.subplots(1, 3, figsize=(11, 3), layout="constrained")
-nand.plot.walker(tree, exact, axes[0]).set_title("exact")
+nand.plot.walker(tree, exact, axes[0], vmax=0.6).set_title("exact")
 for ax, op in zip(axes[1:], (walk, qp.QubitUnitary(unitary, range(4))), strict=True):
-    measured = from_the_root(op)
-    title = (
-        f"{op.name}, {nand.count_cnots(op)} CNOTs\ndistance {abs(measured - exact).sum() / 2:.2f}"
-    )
-    nand.plot.walker(tree, measured, ax).set_title(title)
+    measured = nand.on_nodes(walk, from_the_root(op)).probabilities
+    distance = abs(measured - exact).sum() / 2
+    title = f"{op.name}, {nand.count_cnots(op)} CNOTs\ndistance {distance:.2f}"
+    nand.plot.walker(tree, measured, ax, vmax=0.6).set_title(title)
 
 # %% [markdown]
 # ## Refining with shots
 #
-# Circuits cost money, so `refine` takes a budget. The measured cost levels off at the noise; the
-# error of the ideal circuit, which is computed, is reported apart from it.
+# Circuits cost money, so `refine` takes a budget, and spends none of it on gradients. The measured
+# cost levels off at the noise; the error of the ideal circuit is computed, and reported apart.
 
 # %%
 op = nand.TreeEvolution(*nand.tree_angles(2, 1.0), wires=range(3))
-result = nand.refine(op, 1.0, device=noisy_device(3), shots=1000, max_circuits=70)
+result = nand.refine(op, 1.0, device=noisy_device(3), shots=4000, max_circuits=20)
 print(result)
 nand.plot.history(result)
 
 # %% [markdown]
 # ## A formula under noise
 #
-# `min_margin` trims a trained evaluator to as few gates as keep that margin.
+# Trained angles evaluate four bits in two queries, on three wires.
 
 # %%
-evaluator = nand.train_evaluator(depth=1, num_steps=3, min_margin=0.5)
-for bits in ("00", "01", "10", "11"):
-    print(bits, nand.evaluate(bits, method=evaluator, device=noisy_device(4), shots=1000))
+evaluator = nand.train_evaluator(formula=nand.Formula("a & b | c & d"), num_steps=2)
+for bits in ("0000", "0110", "1100", "1111"):
+    print(bits, nand.evaluate(bits, method=evaluator, device=noisy_device(3), shots=1000))
 
 # %% [markdown]
 # ## Keeping and exporting
