@@ -13,7 +13,6 @@ from report import header, row, timed
 
 import pl_nand as nand
 from pl_nand.formulas.oracles.bits import distinct_inputs
-from pl_nand.formulas.readouts import phase_estimation, reflections, scattering
 from pl_nand.formulas.span.formula_walk import schedule_for
 
 METHODS = ["span", "scattering", "phase_estimation", "reflections"]
@@ -40,6 +39,13 @@ def inputs(depth):
     return [hard(0, depth), hard(1, depth), [0] * 2**depth, [1] * 2**depth, *random]
 
 
+def papers_queries(depth):
+    """The queries at the default sizes, also beyond the depths that can be simulated."""
+    packet, tail = np.ceil(20 * 2 ** (depth / 2)), 16 << (depth + 1) // 2
+    steps = int(np.ceil(packet / (2 * np.sin(0.6)))) + depth // 2
+    return {"scattering": 2 * steps, "phase_estimation": 4 * tail - 2, "reflections": tail - 2}
+
+
 def read_outs():
     header("Least chance of the right value in one shot (queries, wires)", "depth", *METHODS)
     for depth in DEPTHS:
@@ -47,6 +53,7 @@ def read_outs():
         for method in METHODS:
             results = [(nand.evaluate(b, method=method), value_of(b)) for b in inputs(depth)]
             least = min(1 - abs(result.probability - value) for result, value in results)
+            assert method == "span" or results[0][0].queries == papers_queries(depth)[method]
             cells.append(f"{least:.2f} ({results[0][0].queries}, {results[0][0].num_wires})")
         row(depth, *cells)
 
@@ -69,13 +76,9 @@ def queries_figure():
     ax.loglog(
         leaves, np.maximum(pruning / 3, 1), "k-.", base=2, label="best classical, right 2 in 3"
     )
-    for build in (
-        phase_estimation.phase_estimation,
-        scattering.scattering,
-        reflections.reflections,
-    ):
-        counts = [build((0,) * 2**depth, [], None).queries for depth in depths.tolist()]
-        ax.loglog(leaves, counts, ".-", base=2, label=build.__name__.replace("_", " "))
+    for method in METHODS[1:]:
+        counts = [papers_queries(depth)[method] for depth in depths.tolist()]
+        ax.loglog(leaves, counts, ".-", base=2, label=method.replace("_", " "))
     counts = [len(nand.formula_phases(nand.Formula.balanced(depth))) - 1 for depth in depths]
     ax.loglog(leaves, counts, "o-", base=2, linewidth=2.5, label="span, right 2 in 3")
     ax.set(xlabel="leaves of a balanced formula", ylabel="queries per shot")
