@@ -43,6 +43,7 @@ from pl_nand.trees.angles import exact_tree_angles, sweep_angles, tree_angles
 from pl_nand.trees.graph import Tree
 from pl_nand.trees.tree_evolution import TreeEvolution
 from pl_nand.trees.tree_sweeps import TreeSweeps
+from pl_nand.walks import potential as _potential  # noqa: F401  Saved files name its graph.
 
 __version__ = "0.2.0"
 

@@ -129,6 +129,8 @@ def _bits(args: argparse.Namespace) -> str:
     if args.file and args.bits:
         raise ValueError("give the bits or --file, not both")
     text = " ".join(args.bits)
+    if not (args.formula or args.evaluator or os.path.exists(text)) and set(text) & set("=&|^~"):
+        raise ValueError("an expression, and values with names, need --formula EXPRESSION")
     if text and (not text.strip("01,;_ \t\r\n") or ("=" in text and not os.path.exists(text))):
         return text
     source = args.file or text

@@ -18,6 +18,11 @@ PathLike: TypeAlias = str | os.PathLike[str]
 T = TypeVar("T")
 
 FORMAT_VERSION = 2
+_READERS = {
+    "pl_nand.Template": "nand.load",
+    "pl_nand.Refinement": "Refinement.load",
+    "pl_nand.Evaluator": "Evaluator.load",
+}
 
 
 class Savable:
@@ -130,7 +135,8 @@ def load_document(path: PathLike, kind: str, build: Callable[[dict[str, Any]], T
 
     found = document.get("format") if isinstance(document, dict) else None
     if found != f"pl_nand.{kind}":
-        raise ValueError(f"{path} is not a saved pl_nand.{kind}: its format is {found!r:.60}")
+        cure = f"; read it with {_READERS[str(found)]}" if str(found) in _READERS else ""
+        raise ValueError(f"{path} is not a saved pl_nand.{kind}: its format is {found!r:.60}{cure}")
     version = document.get("version")
     if type(version) is not int or version < 1:
         raise ValueError(f"{path} is damaged: its format version is {version!r:.60}")

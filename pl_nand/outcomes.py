@@ -1,6 +1,6 @@
 """From what a device measured to where the walker is."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +10,7 @@ import pennylane as qp
 from pl_nand.arguments import Array, Tensor, real_array
 from pl_nand.templates.template import Template
 from pl_nand.templates.tensors import readable, real_tensor
+from pl_nand.walks.graph import Graph
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,16 +20,24 @@ class NodeDistribution:
     Attributes:
         probabilities: The walker's chance on each node, in the order of ``graph.nodes``.
         kept: The share of the outcomes that were on a node, with every work wire at 0.
+        graph: The template's graph.
     """
 
     probabilities: Tensor
     kept: Tensor
+    graph: Graph
+
+    def __getitem__(self, node: Hashable) -> Tensor:
+        """Return the chance on one node."""
+        return self.probabilities[..., self.graph.index(node)]
+
+    __iter__ = None
 
 
 def on_nodes(op: Template, outcomes: Any) -> NodeDistribution:
     """Turn measurements into a distribution on the graph's nodes, without the visible errors.
 
-    An outcome with a work wire at 1, or on a basis state that is no node, can only come from noise.
+    An outcome with a work wire at 1, or on a basis state that is no node, is an error that shows.
     Those are dropped, and the rest are scaled to sum to 1.
 
     Args:
@@ -67,7 +76,8 @@ def on_nodes(op: Template, outcomes: Any) -> NodeDistribution:
         raise ValueError(f"no outcome lies on a node of {op.graph!r} with all work wires at 0")
     share = kept / total
     probabilities = on_each / qp.math.expand_dims(kept, -1)
-    return NodeDistribution(probabilities, float(share) if isinstance(share, float) else share)
+    share = float(share) if isinstance(share, float) else share
+    return NodeDistribution(probabilities, share, op.graph)
 
 
 def _counted(counts: Mapping[Any, Any], widths: tuple[int, int]) -> tuple[Array, Array]:

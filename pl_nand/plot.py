@@ -1,7 +1,7 @@
 """Figures of walks and refinements. Each function takes and returns matplotlib axes."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,7 @@ from pl_nand.formulas.boolean.normal_form import node_values
 from pl_nand.formulas.boolean.syntax import Node
 from pl_nand.formulas.oracles.bits import BitsLike
 from pl_nand.networks.network import as_graph
+from pl_nand.outcomes import NodeDistribution
 from pl_nand.refinement.result import Refinement
 from pl_nand.walks.graph import Graph
 
@@ -26,6 +27,8 @@ except ImportError as error:
 
 __all__ = ["formula", "history", "spacetime", "walker"]
 
+Chances: TypeAlias = ArrayLike | NodeDistribution | Mapping[Any, Any]
+
 _COLOURS = "YlOrRd"
 _CAPTION = {"ha": "center", "va": "center", "size": 8, "color": "0.25", "parse_math": False}
 _USABLE_SHARE = 0.7
@@ -37,7 +40,7 @@ _MAX_DRAWN_GATES, _MAX_LABELLED_LEAVES = 2**13, 40
 
 def walker(
     graph: Graph,
-    probabilities: ArrayLike | None = None,
+    probabilities: Chances | None = None,
     ax: Any = None,
     *,
     vmax: float | None = None,
@@ -46,7 +49,8 @@ def walker(
 
     Args:
         graph: Any graph. A runway is drawn straight, above its tree.
-        probabilities: One per basis state, as ``qp.probs`` gives them, or one per node.
+        probabilities: What `on_nodes` returns, a dict by node, or one per basis state, as
+            ``qp.probs`` gives them. An array of any other length has one per node.
         ax: The axes to draw on. The default is a new figure.
         vmax: The probability at the top of the colour scale, for panels that are to be compared.
     """
@@ -73,7 +77,7 @@ def walker(
 def spacetime(
     graph: Graph,
     times: ArrayLike,
-    probabilities: ArrayLike,
+    probabilities: Chances,
     ax: Any = None,
     *,
     vmax: float | None = None,
@@ -173,7 +177,15 @@ def _room(points: Array, ax: Any) -> Array:
     return np.asarray(np.clip(KDTree(drawn).query(drawn, 2)[0][:, 1], 2.5, 14))
 
 
-def _per_node(graph: Graph, probabilities: ArrayLike, ndim: int) -> Array:
+def _per_node(graph: Graph, probabilities: Chances, ndim: int) -> Array:
+    if isinstance(probabilities, NodeDistribution):
+        by_node = np.moveaxis(real_array("probabilities", probabilities.probabilities), -1, 0)
+        probabilities = dict(zip(probabilities.graph.nodes, by_node, strict=True))
+    if isinstance(probabilities, Mapping):
+        given = real_array("probabilities", list(probabilities.values())).T
+        per_state = np.zeros((*given.shape[:-1], 2**graph.num_wires))
+        per_state[..., graph.basis_states[list(map(graph.index, probabilities))]] = given
+        probabilities = per_state
     values, states = real_array("probabilities", probabilities), graph.basis_states
     if values.ndim != ndim or values.shape[-1] not in (2**graph.num_wires, len(states)):
         raise ValueError(

@@ -65,3 +65,15 @@ def test_evaluate_drops_what_shows():
 def test_bad_arguments(op, outcomes, message):
     with pytest.raises((TypeError, ValueError), match=message):
         nand.on_nodes(op, outcomes)
+
+
+def test_a_node_is_looked_up_and_drawn_by_its_name():
+    pyplot = pytest.importorskip("matplotlib.pyplot")
+    graph = nand.Line(4)
+    found = nand.on_nodes(nand.evolve(graph, 0), [0.1, 0.2, 0.3, 0.4])
+    assert [found[node] for node in graph.nodes] == pytest.approx([0.1, 0.2, 0.4, 0.3])
+    for given in (found, {3: 0.3, 2: 0.4, 1: 0.2, 0: 0.1}):
+        drawn = nand.plot.walker(graph, given).collections[-1]
+        from_the_left = np.argsort(drawn.get_offsets()[:, 0])
+        np.testing.assert_allclose(drawn.get_array()[from_the_left], [0.1, 0.2, 0.4, 0.3])
+    pyplot.close("all")

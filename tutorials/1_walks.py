@@ -2,7 +2,7 @@
 # # A walker on a tree and on a line
 #
 # A continuous-time quantum walk is the evolution `exp(i * time * A)`, where `A` is a graph's
-# adjacency matrix. Each node is a basis state, so six wires hold a tree of 63 nodes.
+# adjacency matrix. Each node is a basis state, so five wires hold a tree of 31 nodes.
 
 # %%
 import matplotlib.pyplot as plt
@@ -11,7 +11,7 @@ import pennylane as qp
 
 import pl_nand as nand
 
-tree = nand.Tree(5)
+tree = nand.Tree(4)
 print(tree, "has", len(tree.nodes), "nodes on", tree.num_wires, "wires")
 
 # %% [markdown]
@@ -31,8 +31,8 @@ def on_tree(time):
 
 
 figure, axes = plt.subplots(1, 3, figsize=(12, 3), layout="constrained")
-for ax, time in zip(axes, (0.8, 1.6, 2.6), strict=True):
-    nand.plot.walker(tree, on_tree(time), ax, vmax=0.2).set_title(f"time {time}")
+for ax, time in zip(axes, (0.9, 1.5, 2.3), strict=True):
+    nand.plot.walker(tree, on_tree(time), ax, vmax=0.15).set_title(f"time {time}")
 figure.savefig("walker.png", dpi=90)
 
 # %% [markdown]

@@ -18,7 +18,7 @@ import pl_nand as nand
 
 marked = (1, 0, 1, 1, 0, 1)
 cube = nand.Network(nx.hypercube_graph(6)).with_potential({marked: 4.8})
-wires, place = range(cube.num_wires), list(cube.nodes).index(marked)
+wires = range(cube.num_wires)
 step = nand.evolve(cube, 0.25, error=0.01, work_wires=range(6, 10))
 print(step, "takes", nand.count_cnots(step), "CNOTs")
 
@@ -33,7 +33,7 @@ def search(num_steps):
 
 
 steps = np.arange(17)
-found = [nand.on_nodes(step, search(count)).probabilities[place] for count in steps]
+found = [nand.on_nodes(step, search(count))[marked] for count in steps]
 print(f"the chance of the marked corner rises from {found[0]:.3f} to {max(found):.3f}")
 
 _, ax = plt.subplots()
@@ -81,7 +81,6 @@ assert fidelity > 0.999
 
 _, axes = plt.subplots(1, 2, figsize=(10, 3.5), layout="constrained")
 for ax, title, own in zip(axes, ("equal", "trained"), (np.ones(7), weights.numpy()), strict=True):
-    # A history per node must go to basis states, since a line of 8 has as many of each.
-    per_state = exact_walk(own, times)[:, np.argsort(line.basis_states)]
-    nand.plot.spacetime(line, times, per_state, ax, vmax=1).set_title(f"{title} weights")
+    by_node = dict(enumerate(exact_walk(own, times).T))
+    nand.plot.spacetime(line, times, by_node, ax, vmax=1).set_title(f"{title} weights")
 plt.show()

@@ -52,6 +52,8 @@ def train_evaluator(
         >>> [nand.evaluate(bits, method=evaluator).value for bits in ("00", "01", "10", "11")]
         [0, 1, 1, 0]
     """
+    if isinstance(depth, Formula):
+        raise TypeError(f"pass a formula by keyword, as in formula={depth!r:.60}")
     if (depth is None) == (formula is None):
         raise TypeError(f"give depth or formula=, got {'neither' if depth is None else 'both'}")
     num_steps, seed = integer("num_steps", num_steps, 1), integer("seed", seed, 0)

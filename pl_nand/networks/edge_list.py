@@ -5,6 +5,7 @@ import csv
 import math
 import re
 import unicodedata
+import warnings
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
@@ -18,6 +19,7 @@ _ENDS = re.compile(r"target|to|dst|dest(ination)?|end|tail|(node|id|vertex)_?[2b
 _WEIGHTS = re.compile(r"weights?|w|value|strength|coupling")
 _NUMBER = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?")
 _WHOLE = re.compile(r"-?(0|[1-9]\d*)(\.0+)?|-?\d\.\d+e\+\d+")
+_COUNTED_PAIR = re.compile(r"([^\W\d]{3,})(?:1 \1[2]|a \1b)")
 _HEADER_ROWS = 5
 
 
@@ -38,8 +40,7 @@ class _Columns(NamedTuple):
 def read_edge_list(lines: Sequence[str]) -> nx.Graph:
     """Return the graph. Numbered nodes come in numerical order, and named ones as they appear."""
     rows, columns = _body(all_rows := _rows(lines))
-    is_square = all(len(row.fields) == len(rows) for row in rows)
-    if is_square and len(rows) == len(all_rows) > 3 and _are_numbers(rows, range(len(rows))):
+    if _is_matrix(all_rows):
         raise ValueError("it looks like a matrix, not an edge list; pass np.loadtxt(path) instead")
     names = [name for row in rows for column in columns[:2] if (name := row.field(column))]
     numbered = all(_WHOLE.fullmatch(name) and float(name).is_integer() for name in names)
@@ -59,7 +60,18 @@ def read_edge_list(lines: Sequence[str]) -> nx.Graph:
                 "other; a walk needs one weight, so list the edge once"
             )
         graph.add_edge(start, end, weight=total)
+    if rows and len(rows) == len(all_rows):
+        _warn_of_a_header(rows[0], graph)
     return graph
+
+
+def _is_matrix(rows: Sequence[_Row]) -> bool:
+    """Three rows of three numbers are edges with weights, unless their diagonal is empty."""
+    size = len(rows)
+    if size < 3 or any(len(row.fields) != size for row in rows):
+        return False
+    hollow = all(not row.fields[k].strip("0.e+") for k, row in enumerate(rows))
+    return (size > 3 or hollow) and _are_numbers(rows, range(size))
 
 
 def _rows(lines: Sequence[str]) -> list[_Row]:
@@ -104,7 +116,31 @@ def _as_header(row: _Row, below: Sequence[_Row]) -> _Columns | None:
         unnamed = 2 if len(words) == 3 and start + end == 1 and _are_numbers(below, [2]) else None
         return _Columns(start, end, unnamed if weight is None else weight)
     above_numbers = not _NUMBER.fullmatch(row.field(0)) and _are_numbers(below, [0, 1])
-    return _Columns() if weight == 2 or above_numbers else None
+    if weight == 2 or above_numbers or _is_counted_pair(words, below):
+        return _Columns()
+    return None
+
+
+def _is_counted_pair(words: Sequence[str], below: Sequence[_Row]) -> bool:
+    """Whether a row reads like ``person1, person2``, and no node is named in that way."""
+    if not (pair := _COUNTED_PAIR.fullmatch(" ".join(words[:2]))):
+        return False
+    return not any(row.field(k).lower().startswith(pair[1]) for row in below for k in (0, 1))
+
+
+def _warn_of_a_header(first: _Row, graph: nx.Graph) -> None:
+    """A first edge that hangs apart from one connected graph is more likely a header."""
+    ends = set(first.fields[:2])
+    if (
+        len(graph) > 4
+        and ends in (parts := list(nx.connected_components(graph)))
+        and len(parts) == 2
+    ):
+        warnings.warn(
+            f"line {first.line} was read as an edge between {first.fields[:2]}, which no other "
+            "edge touches; if it is a header, put # before it",
+            stacklevel=5,
+        )
 
 
 def _are_numbers(rows: Sequence[_Row], columns: Sequence[int]) -> bool:

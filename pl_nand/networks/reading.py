@@ -35,4 +35,6 @@ def read_graph(path: PathLike) -> Any:
             return nx.from_graph6_bytes(graphs[0].encode())
     except (nx.NetworkXError, ParseError, IndexError, KeyError, OverflowError) as error:
         raise ValueError(f"it is damaged: {error}") from None
+    if start.startswith("{"):
+        raise ValueError("it holds JSON, not a graph; nand.load reads a saved template")
     return read_edge_list(lines)

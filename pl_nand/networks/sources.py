@@ -61,7 +61,11 @@ def _from_matrix(source: Any) -> Source:
     except (RuntimeError, TypeError, ValueError):
         array = np.array(None)
     if array.dtype.kind not in "biufc" or not array.ndim:
-        hint = "; use Network.load for a file" if isinstance(source, str) else ""
+        cures = {
+            str: "; use Network.load for a file",
+            list: "; pass edges as networkx.Graph(edges)",
+        }
+        hint = cures.get(type(source), "")
         raise TypeError(
             "graph must be one of pl_nand's or networkx's graphs, or a constant square matrix, "
             f"got {reprlib.repr(source)}{hint}"

@@ -29,7 +29,8 @@ def split_wires(wires: WiresLike, work_wires: WiresLike) -> tuple[list[Any], lis
     if isinstance(work_wires, WorkWires) and work and system[-len(work) :] == work:
         system = system[: -len(work)]
     if shared := [wire for wire in work if wire in system]:
-        raise ValueError(f"work_wires must differ from wires, got {shared} in both")
+        hint = "; it takes labels, not a count" if isinstance(work_wires, int) else ""
+        raise ValueError(f"work_wires must differ from wires, got {shared} in both{hint}")
     return system, work
 
 

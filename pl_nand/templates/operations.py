@@ -77,8 +77,12 @@ class Builder:
 
     def _query(self, gate: Query) -> list[Operator]:
         *address, target = (self._wires[qubit] for qubit in gate.qubits)
-        operations = qp.tape.make_qscript(self._oracle)([target, *address]).operations
+        operations = qp.tape.make_qscript(self._ask)([target, *address]).operations
         return [qp.ctrl(op, *self._controls(gate)) if gate.controls else op for op in operations]
+
+    def _ask(self, wires: list[Hashable]) -> None:
+        if self._oracle and isinstance(answer := self._oracle(wires), int | np.integer | np.bool_):
+            raise TypeError(f"an oracle must apply gates to its wires, but it returned {answer!r}")
 
     def _controls(self, gate: Query | Rotation) -> tuple[list[Hashable], list[int]]:
         return [self._wires[qubit] for qubit, _ in gate.controls], [v for _, v in gate.controls]

@@ -259,3 +259,8 @@ F = nand.Formula("alpha & beta")
 def test_bad_arguments(call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call()
+
+
+def test_a_classical_function_is_no_oracle():
+    with pytest.raises(TypeError, match="must apply gates to its wires, but it returned 1"):
+        nand.evaluate(formula=nand.Formula("a & b"), oracle=lambda wires: 1)

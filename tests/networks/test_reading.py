@@ -26,6 +26,7 @@ def load(tmp_path, text, name="graph.txt", encoding="utf-8"):
         "0.0e+00 1.0e+00 1.5e+00\n1.0e+00 2.0e+00 1.0e+00\n",
         "```csv\nAda,Zo\u00e9,1.5\nZoe\u0301,Cy,1\n```\n",
         "from,to,weight,note\n1,2,1,x\n2,1,1.5,x\n1,2,0.5,x\n2,3,1,x\n",
+        "person1,person2,ties\nAda,Bo,1.5\nBo,Cy,1\n",
         "New York, =A1, 1.5\n=A1, 007, 1\n",
     ],
 )
@@ -64,6 +65,8 @@ def test_the_other_formats(tmp_path):
         ("g", "0 1 nan\n", "from 0 to 1 must be finite"),
         ("g", "0 1 1 0\n1 0 0 1\n1 0 0 1\n0 1 1 0\n", "looks like a matrix"),
         ("g", "a,b,1\nb,c,2\nTotal,,3\n", "line 3 has a weight but not two nodes"),
+        ("g", "0,1,1\n1,0,1\n1,1,0\n", "looks like a matrix"),
+        ("g", '{\n "format": "pl_nand.Template"\n}', "holds JSON"),
         ("g", "# nothing\n", "empty"),
         ("g.mtx", "%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 1\n", "Hermitian"),
         ("g.graphml", "<graphml", "damaged"),
@@ -73,3 +76,8 @@ def test_the_other_formats(tmp_path):
 def test_bad_files_name_their_fault(name, text, message, tmp_path):
     with pytest.raises(ValueError, match=f"{name}: .*{message}"):
         load(tmp_path, text, name)
+
+
+def test_a_header_that_could_be_an_edge_warns(tmp_path):
+    with pytest.warns(UserWarning, match="line 1 was read as an edge.*put # before it"):
+        assert len(load(tmp_path, "name,friend\nAda,Bo\nBo,Cy\n").nodes) == 5
