@@ -127,10 +127,8 @@ def walks():
             keywords = {"error": options["error"], "coupling": options.get("coupling")}
             op = template = nand.evolve(graph, time, work_wires=work, **keywords)
         routed, measured = on_chip(backend, op, graph, start)
-        exact, cleaned = (
-            np.abs(unitary[:, graph.basis_states[start]]) ** 2,
-            nand.on_nodes(template, measured),
-        )
+        exact = np.abs(unitary[:, graph.basis_states[start]]) ** 2
+        cleaned = nand.on_nodes(template, measured)
         raw = np.abs(measured.reshape(2**size, -1).sum(axis=1) - exact).sum() / 2
         distance = np.abs(cleaned.probabilities - exact[graph.basis_states]).sum() / 2
         figures = (f"{figure:.2f}" for figure in (raw, distance, cleaned.kept))

@@ -73,10 +73,8 @@ def _refine(args: argparse.Namespace) -> None:
 
 
 def _compile(args: argparse.Namespace) -> None:
-    graph, (qasm, saved) = (
-        _graph(args),
-        (path and writable(path) for path in (args.qasm, args.save)),
-    )
+    graph = _graph(args)
+    qasm, saved = (path and writable(path) for path in (args.qasm, args.save))
     size = graph.num_wires
     allowed = size if args.work_wires is None else integer("--work-wires", args.work_wires, 0)
     work = range(size, size + min(allowed, size))

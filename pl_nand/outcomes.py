@@ -66,10 +66,8 @@ def on_nodes(op: Template, outcomes: Any) -> NodeDistribution:
                 f"outcomes must be probabilities, counts or samples on {widths[0]} wires "
                 f"(op.wires) or {widths[1]} (op.system_wires), got shape {shape}"
             )
-        on_each, total = (
-            weights[..., states * (shape[-1] >> widths[1])],
-            qp.math.sum(weights, axis=-1),
-        )
+        on_each = weights[..., states * (shape[-1] >> widths[1])]
+        total = qp.math.sum(weights, axis=-1)
 
     kept = qp.math.sum(on_each, axis=-1)
     if (known := readable(kept)) is not None and not (known > 0).all():

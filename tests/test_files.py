@@ -30,10 +30,8 @@ def test_a_refinement_comes_back_bit_for_bit(example, tmp_path):
 
 @each(EXAMPLES)
 def test_any_template_comes_back(example, tmp_path):
-    op, path = (
-        example.build(wires=["a", 3, (1, "x"), "0", 0, 9][: example.num_wires + 1]),
-        tmp_path / "op",
-    )
+    op = example.build(wires=["a", 3, (1, "x"), "0", 0, 9][: example.num_wires + 1])
+    path = tmp_path / "op"
     if any(map(callable, op.hyperparameters.values())):
         with pytest.raises(TypeError, match="your own oracle cannot be saved"):
             nand.save(op, path)

@@ -61,7 +61,7 @@ def _from_matrix(source: Any) -> Source:
     except (RuntimeError, TypeError, ValueError):
         array = np.array(None)
     if array.dtype.kind not in "biufc" or not array.ndim:
-        cures = {
+        cures: dict[type, str] = {
             str: "; use Network.load for a file",
             list: "; pass edges as networkx.Graph(edges)",
         }

@@ -25,10 +25,8 @@ def describe(op: Template) -> dict[str, Any]:
 
 def rebuild(fields: dict[str, Any], version: int) -> Template:
     """Return the template that `describe` described, in a file of the given format version."""
-    kind, settings = (
-        TEMPLATES[choice("template", fields["template"], TEMPLATES)],
-        fields["settings"],
-    )
+    kind = TEMPLATES[choice("template", fields["template"], TEMPLATES)]
+    settings = fields["settings"]
     if version == 1 and "graph" in settings:
         # Version 1 knew one graph among the keywords, and did not name it.
         settings = {**settings, "graph": {"kind": "NandGraph", **settings["graph"]}}

@@ -113,10 +113,8 @@ def test_the_bar_shows_only_at_a_terminal(terminal, monkeypatch):
 
 def check_executor(executor):
     op, options = strang(3, 3), {"seed": 4, "restarts": 4}
-    alone, shared = (
-        nand.refine(op, 0.5, **options),
-        nand.refine(op, 0.5, executor=executor, **options),
-    )
+    alone = nand.refine(op, 0.5, **options)
+    shared = nand.refine(op, 0.5, executor=executor, **options)
     assert alone.error_after < nand.refine(op, 0.5, restarts=0).error_after / 2
     assert shared.history == alone.history
     np.testing.assert_array_equal(shared.params, alone.params)

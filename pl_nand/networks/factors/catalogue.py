@@ -31,10 +31,8 @@ def exact_circuit(graph: Graph, time: Tensor, num_work: int) -> Candidate | None
     catalogue = graph.catalogue()
     if (own := catalogue.exact(time, num_work)) or not (factoring := catalogue.factoring()):
         return own
-    spare, scaled = (
-        num_work - factoring.num_borrowed,
-        zip(factoring.factors, factoring.scales, strict=True),
-    )
+    spare = num_work - factoring.num_borrowed
+    scaled = zip(factoring.factors, factoring.scales, strict=True)
     found = [exact for g, scale in scaled if (exact := exact_circuit(g, scale * time, spare))]
     return (
         joined(graph, found, time) if spare >= 0 and len(found) == len(factoring.factors) else None

@@ -18,11 +18,9 @@ class OffsetModel(Model):
 
     def __init__(self, model: Model, span: slice):
         self._model, self._span = model, span
-        self.space, self.target, self.indices = (
-            model.space,
-            model.target,
-            model.indices + span.start,
-        )
+        self.space = model.space
+        self.target = model.target
+        self.indices = model.indices + span.start
         self.unit, self.work, self.jacobian_entries = model.unit, model.work, model.jacobian_entries
 
     def unitary(self, angles: Array) -> Array:
@@ -37,11 +35,9 @@ class PhaseModel(Model):
 
     def __init__(self, index: int, phase: float):
         self.space, self.indices = _Vectors(None, np.ones((1, 1, 1))), np.array([index])
-        self.target, self.work, self.jacobian_entries = (
-            np.full((1, 1, 1), np.exp(1j * phase)),
-            1000,
-            1,
-        )
+        self.target = np.full((1, 1, 1), np.exp(1j * phase))
+        self.work = 1000
+        self.jacobian_entries = 1
 
     def unitary(self, angles: Array) -> Array:
         return np.exp(1j * angles[self.indices]).reshape(1, 1, 1)

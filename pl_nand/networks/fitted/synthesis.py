@@ -61,10 +61,8 @@ class Synthesis:
                 control, target = gate.wires
                 own, first_z, y, z = _euler(later[control])
                 other, first_x, minus_y, x = _euler(_HADAMARD @ later[target] @ _HADAMARD)
-                later[control], later[target] = (
-                    _turn_z(first_z),
-                    _HADAMARD @ _turn_z(first_x) @ _HADAMARD,
-                )
+                later[control] = _turn_z(first_z)
+                later[target] = _HADAMARD @ _turn_z(first_x) @ _HADAMARD
                 phase = math.remainder(phase + own + other, 2 * math.pi)
                 pairs.append((control, target))
                 backwards += [x, -minus_y, z, y]

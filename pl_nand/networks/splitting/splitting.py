@@ -27,10 +27,8 @@ class SplitFrame(Frame):
         return list(self.graph.catalogue().relabelling().gates)
 
     def circuit(self, steps: Sequence[Step], repeats: int) -> Circuit:
-        circuit, qubits = (
-            super().circuit(steps, repeats),
-            self.graph.catalogue().relabelling().qubits,
-        )
+        circuit = super().circuit(steps, repeats)
+        qubits = self.graph.catalogue().relabelling().qubits
         return replace(circuit, core=remapped(circuit.core, qubits))
 
 
