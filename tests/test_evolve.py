@@ -41,7 +41,7 @@ def with_work_wires(graph, time, **options):
 @pytest.mark.parametrize(
     ("graph", "time", "ceiling"),
     [
-        (nand.Tree(7, layout="inorder"), 0.5, 150),
+        (nand.Tree(7, layout="inorder"), 0.5, 147),
         (nand.Tree(7), 0.5, 287),
         (nand.Tree(5), 0.5, 175),
         (nand.Line(128), 0.5, 53),
@@ -158,6 +158,7 @@ def test_the_deepest_tree_at_a_small_error():
 
 
 @pytest.mark.parametrize("graph", BEST_PEERS, ids=repr)
+@pytest.mark.slow
 def test_beats_the_best_peer_without_work_wires(graph):
     for time, peer in zip((0.5, 2), BEST_PEERS[graph], strict=True):
         op = nand.evolve(graph, time)

@@ -63,6 +63,7 @@ def test_a_users_own_optimiser():
 
 
 @pytest.mark.parametrize("budget", [66, 200, 1000])
+@pytest.mark.slow
 def test_shots_within_a_budget(budget):
     device = qp.device("lightning.qubit", wires=3, seed=2)
     with qp.Tracker(device) as tracker:
