@@ -93,7 +93,8 @@ def _trained_members(
             yield from _as_a_whole(member.with_angles(best.angles), request, repeats)
         # Where one size is dear to try, it is better to overshoot and prune.
         stride = family.size_per_digit * (2 if budget < 0 and family.after_pruning < 1 else 1)
-        missing_digits = math.log10(max(closest / near_enough, 1))
+        reached = best.values[-1] if budget < 0 else closest
+        missing_digits = math.log10(max(reached / near_enough, 1))
         size += int(np.clip(stride * missing_digits, 1, max(size, _FIRST_STRIDE)))
     raise OutOfSizes
 
