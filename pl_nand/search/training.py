@@ -53,7 +53,8 @@ def train(family: Family, request: Request, ceiling: float, repeats: int = 1) ->
             block = member.with_walk(repeats=1)
             smaller, budget = _pruned(family, block, request.per_repeat(repeats), budget)
             pruned.append(smaller.with_walk(repeats=repeats))
-            if budget < _PRUNING_WORK * _WORTH_ANOTHER:
+            # A member too large to prune at all has spent nothing, and the next is no smaller.
+            if not _PRUNING_WORK * _WORTH_ANOTHER <= budget < _PRUNING_WORK:
                 break
     except OutOfSizes:
         if not pruned:
