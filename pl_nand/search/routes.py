@@ -26,9 +26,9 @@ class Exact:
         if self.least_cnots >= ceiling:
             return None
         exact = self.catalogue.exact(request.time, request.num_work)
-        if exact is None or exact.walk.error(exact.angles, request.time) > request.error:
+        if exact is None or exact.walk.cnots(request.num_work) >= ceiling:
             return None
-        return exact
+        return exact if exact.walk.error(exact.angles, request.time) <= request.error else None
 
 
 @dataclass(frozen=True)
