@@ -4,8 +4,7 @@ import pennylane as qp
 
 from pl_nand.files import PathLike, load_document, save_document
 from pl_nand.templates.description import describe, rebuild
-from pl_nand.templates.hooks.capture import untraced
-from pl_nand.templates.template import Template
+from pl_nand.templates.template import Template, folded
 
 
 def save(op: Template, path: PathLike) -> None:
@@ -19,9 +18,7 @@ def save(op: Template, path: PathLike) -> None:
         >>> nand.load("line.json").graph
         Line(128, layout='gray')
     """
-    if isinstance(op, qp.ops.Adjoint) and isinstance(op.base, Template):
-        with untraced():
-            op = op.base.adjoint()
+    op = folded(op)
     if not isinstance(op, Template):
         hint = "; it has a save method of its own" if hasattr(op, "save") else ""
         raise TypeError(f"op must be a pl_nand template, got {op!r:.60}{hint}")

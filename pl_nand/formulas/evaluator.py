@@ -15,7 +15,6 @@ from pl_nand.formulas.readouts.readout import (
     QUERIES_PER_EVOLUTION,
     Oracle,
     ReadOut,
-    node_states,
     querying,
 )
 from pl_nand.formulas.runway.graph import NandGraph, runway_arc
@@ -23,6 +22,7 @@ from pl_nand.formulas.runway.nand_walk import NandWalk, read_mask
 from pl_nand.formulas.runway.wave_packet import WavePacket
 from pl_nand.formulas.span.evaluator import FormulaEvaluator
 from pl_nand.templates.inputs import WiresLike
+from pl_nand.walks.graph import node_states
 
 MAX_DEPTH = 4
 

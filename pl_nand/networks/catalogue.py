@@ -34,17 +34,18 @@ class _ShapeCatalogue(Catalogue):
 
     def factoring(self) -> Factoring | None:
         """The factors serve where the weights along each are equal."""
+        if not self._is_even:
+            return None
         factors, potential = self._product.factors, self.graph.potential()
-        rest = potential + self.graph.degrees() if self._is_even else potential
+        rest = potential + self.graph.degrees()
         if np.ptp(potential) and np.ptp(rest) <= _ROUNDING * np.abs(potential).max():
             factors, potential = self._product.laplacian().factors, rest
         elif np.ptp(potential):
             return None
         order = tuple(self._order.tolist())
-        found = Factoring(
+        return Factoring(
             factors, self._scales, float(potential[0]), self._gates, self._num_borrowed, order
         )
-        return found if self._is_even else None
 
     def relabelling(self) -> Relabelling:
         if self._num_borrowed:

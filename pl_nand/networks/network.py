@@ -5,19 +5,19 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import networkx as nx
 import numpy as np
 from scipy import sparse
 
 from pl_nand.arguments import MAX_DENSE_NODES, Array, choice, integer, real_array
 from pl_nand.files import PathLike
+from pl_nand.lines.arc import gray
 from pl_nand.networks.factors.product import Product
 from pl_nand.networks.numbering import along_paths
 from pl_nand.networks.reading import read_graph
 from pl_nand.networks.recognition import Shape, recognise
 from pl_nand.networks.sources import Source, read_source
 from pl_nand.walks.catalogue import Catalogue
-from pl_nand.walks.graph import Graph, edge_matrix, set_fields
+from pl_nand.walks.graph import Graph, edge_matrix, set_fields, unweighted
 
 _MAX_NAMED_NODES = 40
 
@@ -83,7 +83,7 @@ class Network(Graph):
     @cached_property
     def shape(self) -> Shape | None:
         """The known kind of graph that has these edges, whatever their weights."""
-        return recognise(self._unweighted(), renumber=self.layout == "cheapest")
+        return recognise(unweighted(self), renumber=self.layout == "cheapest")
 
     def edge_list(self) -> tuple[Array, Array]:
         table = np.array(self._entries).reshape(-1, 4)
@@ -136,11 +136,6 @@ class Network(Graph):
         edges = edge_matrix(len(diagonal), pairs[:, 0], pairs[:, 1], weights)
         return sparse.csr_array(edges + sparse.diags_array(diagonal))
 
-    def _unweighted(self) -> nx.Graph:
-        edges = nx.empty_graph(len(self._nodes))
-        edges.add_edges_from(self.edge_list()[0].tolist())
-        return edges
-
     def _chosen_states(self) -> list[int]:
         size = len(self._nodes)
         if self.layout == "cheapest" and self.shape is not None:
@@ -149,8 +144,7 @@ class Network(Graph):
             )
         if self.layout == "given" or size > MAX_DENSE_NODES:
             return list(range(size))
-        places = np.argsort(along_paths(self._unweighted()))
-        return list((places ^ places >> 1).tolist())
+        return list(map(gray, np.argsort(along_paths(unweighted(self))).tolist()))
 
 
 def as_graph(source: Any) -> Graph:

@@ -8,7 +8,7 @@ import pennylane as qp
 
 from pl_nand.arguments import Array
 from pl_nand.templates.operations import Operator
-from pl_nand.walks.graph import Graph
+from pl_nand.walks.graph import Graph, node_states
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Settings:
     def random(cls, graph: Graph, count: int, rng: np.random.Generator) -> "Settings":
         shape = (2, count, graph.num_wires)
         polar, azimuth = np.arccos(rng.uniform(-1, 1, shape)), rng.uniform(0, 2 * np.pi, shape)
-        is_node = np.isin(np.arange(2**graph.num_wires), graph.basis_states)
+        is_node = node_states(graph)
         for own in polar[0]:
             fixed = _fixed_bits(is_node.reshape([2] * graph.num_wires), rng)
             own[list(fixed)] = np.pi * np.array(list(fixed.values()))

@@ -7,7 +7,7 @@ import pennylane as qp
 
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.operations import ControlledRotation, Operator
-from pl_nand.templates.template import Template, recipe_of
+from pl_nand.templates.template import Template, folded, recipe_of
 
 _ONE_QUBIT_GATES = {"Hadamard", "PauliX", "PauliY", "PauliZ", "RX", "RY", "RZ", "PhaseShift"}
 
@@ -89,25 +89,12 @@ def _without_templates(op: Operator) -> list[Operator]:
     with untraced():
         if isinstance(op, qp.ops.Conditional):
             return [qp.ops.Conditional(op.meas_val, g) for g in _without_templates(op.base)]
-        if isinstance(op, qp.ops.Controlled):
-            return [gate for part in _opened_controls(op) for gate in lowered(part)]
-        if isinstance(op, Template):
+        if isinstance(op, qp.ops.Controlled) and isinstance(base := folded(op.base), Template):
+            parts = base._under_controls(op.control_wires, op.control_values)
+            return [gate for part in parts for gate in lowered(part)]
+        if isinstance(op, Template | qp.ops.Controlled):
             return lowered(op)
         return [gate for part in op.decomposition() for gate in _without_templates(part)]
-
-
-def _opened_controls(op: Operator) -> list[Operator]:
-    """Give a template all its controls at once. PennyLane would add them to every gate."""
-    base = op.base.base.adjoint() if _is_inverted_template(op.base) else op.base
-    if not isinstance(base, Template):
-        return [op]
-    flips = [wire for wire, on in zip(op.control_wires, op.control_values, strict=True) if not on]
-    controlled = base._controlled(*op.control_wires)
-    return [*(qp.X([w]) for w in flips), controlled, *(qp.X([w]) for w in flips)]
-
-
-def _is_inverted_template(op: Operator) -> bool:
-    return isinstance(op, qp.ops.Adjoint) and isinstance(op.base, Template)
 
 
 def _holds_template(value: Any) -> bool:

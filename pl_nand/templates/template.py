@@ -157,6 +157,14 @@ def rebuilt(op: T, *params: Tensor, **changes: Any) -> T:
         return type(op)(*(params or op.data), **keywords)
 
 
+def folded(op: Operator) -> Operator:
+    """Return ``qp.adjoint`` of a template as a template, and any other operation as it is."""
+    if isinstance(op, qp.ops.Adjoint) and isinstance(op.base, Template):
+        with untraced():
+            return op.base.adjoint()
+    return op
+
+
 def _abridged(wires: Sequence[Hashable]) -> str:
     labels = list(map(repr, wires))
     return f"[{', '.join(labels if len(labels) <= 4 else [labels[0], '...', labels[-1]])}]"

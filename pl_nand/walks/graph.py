@@ -108,8 +108,7 @@ class Graph(Savable, ABC):
 
     def positions(self) -> Array:
         """Return the point at which each node is drawn."""
-        edges = nx.empty_graph(self.count_nodes())
-        edges.add_edges_from(self.edge_list()[0].tolist())
+        edges = unweighted(self)
         if len(edges) <= _NICELY_DRAWN_NODES and nx.is_connected(edges):
             return np.array(list(nx.kamada_kawai_layout(edges).values()))
         return np.array(list(nx.spring_layout(edges, seed=0).values()))
@@ -180,6 +179,18 @@ def checked_graph(graph: object) -> Graph:
     if not isinstance(graph, Graph):
         raise TypeError(f"graph must be one of pl_nand's graphs, got {graph!r:.60}")
     return graph
+
+
+def node_states(graph: Graph) -> Array:
+    """Return for each basis state whether it is a node."""
+    return np.isin(np.arange(2**graph.num_wires), graph.basis_states)
+
+
+def unweighted(graph: Graph) -> nx.Graph:
+    """Return the edges alone, on the nodes' places."""
+    edges = nx.empty_graph(graph.count_nodes())
+    edges.add_edges_from(graph.edge_list()[0].tolist())
+    return edges
 
 
 def edge_matrix(

@@ -11,7 +11,7 @@ import pennylane as qp
 from pl_nand.arguments import Array, integer
 from pl_nand.templates.operations import Operator
 from pl_nand.templates.template import Template, rebuilt
-from pl_nand.walks.graph import Graph
+from pl_nand.walks.graph import node_states
 
 Oracle: TypeAlias = Callable[..., Any]
 
@@ -44,11 +44,6 @@ class ReadOut:
 def check_num_wires(count: int) -> None:
     if count > MAX_WIRES:
         raise ValueError(f"these sizes need {count} wires, and the limit is {MAX_WIRES}")
-
-
-def node_states(graph: Graph) -> Array:
-    """Return for each basis state whether it is a node."""
-    return np.isin(np.arange(2**graph.num_wires), graph.basis_states)
 
 
 def querying(oracle: Oracle | None, work_wires: Any) -> dict[str, Any]:

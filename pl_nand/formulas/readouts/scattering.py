@@ -11,12 +11,12 @@ from pl_nand.formulas.readouts.readout import (
     Oracle,
     ReadOut,
     chosen_size,
-    node_states,
     querying,
 )
 from pl_nand.formulas.runway.graph import NandGraph, runway_range
 from pl_nand.formulas.runway.nand_walk import NandWalk
 from pl_nand.formulas.runway.wave_packet import WavePacket
+from pl_nand.walks.graph import node_states
 
 MAX_DEPTH = 10
 

@@ -72,6 +72,11 @@ class HookedOperation(qp.operation.Operation):
     def _controlled(self, *wires: Hashable) -> Operator:
         return self._made_from(self._recipe.controlled(len(wires)), wires)
 
+    def _under_controls(self, wires: Sequence[Hashable], values: Sequence[bool]) -> list[Operator]:
+        """Take all the controls at once. PennyLane would add them to every gate."""
+        zeros = [wire for wire, on in zip(wires, values, strict=True) if not on]
+        return [*(qp.X([w]) for w in zeros), self._controlled(*wires), *(qp.X([w]) for w in zeros)]
+
     @classmethod
     def _primitive_bind_call(cls, *args: Any, **keywords: Any) -> Any:
         with untraced():

@@ -59,12 +59,7 @@ def _negate_angles(*_: Tensor, base: Operator, **__: Any) -> None:
 def _control_rotations(
     *_: Tensor, base: Operator, control_wires: Any, control_values: Any, **__: Any
 ) -> None:
-    negated = [wire for wire, on in zip(control_wires, control_values, strict=True) if not on]
-    for wire in negated:
-        qp.PauliX([wire])
-    base._controlled(*control_wires)
-    for wire in negated:
-        qp.PauliX([wire])
+    base._under_controls(control_wires, control_values)
 
 
 def _rotation_counts(
