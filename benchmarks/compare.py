@@ -15,7 +15,7 @@ from report import header, row, timed
 
 import pl_nand as nand
 from pl_nand import Line, Loop, Tree
-from pl_nand.networks.fitted.synthesis import usual_cnots
+from pl_nand.methods.fitted.synthesis import usual_cnots
 from pl_nand.networks.routes import search
 
 

@@ -3,7 +3,7 @@
 import importlib
 from types import ModuleType
 
-from pl_nand.evolve import evolve
+from pl_nand.compiler.evolve import evolve
 from pl_nand.export import to_qasm
 from pl_nand.formulas.boolean.formula import Formula
 from pl_nand.formulas.evaluation import Evaluation, evaluate
@@ -18,6 +18,7 @@ from pl_nand.formulas.runway.steps import best_order, walk_steps
 from pl_nand.formulas.runway.wave_packet import WavePacket
 from pl_nand.formulas.span.formula_walk import FormulaWalk, formula_phases
 from pl_nand.formulas.training import train_evaluator
+from pl_nand.graphs import potential as _potential  # noqa: F401  Saved files name its graph.
 from pl_nand.lines.edge_evolution import EdgeEvolution
 from pl_nand.lines.exact_line import ExactLine
 from pl_nand.lines.graph import Line, Loop
@@ -26,24 +27,23 @@ from pl_nand.lines.line_evolution import LineEvolution
 from pl_nand.lines.line_seam import LineSeam
 from pl_nand.lines.loop_evolution import LoopEvolution
 from pl_nand.lines.steps import trotter_steps
-from pl_nand.networks.exact_walk import ExactWalk
-from pl_nand.networks.factors.product import Product
-from pl_nand.networks.fitted.fitted_evolution import FittedEvolution
+from pl_nand.methods.fitted.fitted_evolution import FittedEvolution
+from pl_nand.methods.splitting.graph_walk import GraphWalk, graph_angles
 from pl_nand.networks.network import Network
-from pl_nand.networks.solvable import Complete, Hypercube
-from pl_nand.networks.splitting.graph_walk import GraphWalk, graph_angles
+from pl_nand.networks.product import Product
 from pl_nand.outcomes import on_nodes
 from pl_nand.refinement.cost import device_cost
 from pl_nand.refinement.error import operator_error
 from pl_nand.refinement.refine import refine
 from pl_nand.refinement.result import Refinement
 from pl_nand.saving import load, save
+from pl_nand.solvable.exact_walk import ExactWalk
+from pl_nand.solvable.graph import Complete, Hypercube
 from pl_nand.templates.lowering import count_cnots, lower
 from pl_nand.trees.angles import exact_tree_angles, sweep_angles, tree_angles
 from pl_nand.trees.graph import Tree
 from pl_nand.trees.tree_evolution import TreeEvolution
 from pl_nand.trees.tree_sweeps import TreeSweeps
-from pl_nand.walks import potential as _potential  # noqa: F401  Saved files name its graph.
 
 __version__ = "0.2.0"
 

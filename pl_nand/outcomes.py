@@ -8,9 +8,9 @@ import numpy as np
 import pennylane as qp
 
 from pl_nand.arguments import Array, Tensor, real_array
+from pl_nand.graphs.graph import Graph
 from pl_nand.templates.template import Template
 from pl_nand.templates.tensors import readable, real_tensor
-from pl_nand.walks.graph import Graph
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,10 +13,10 @@ from pl_nand.formulas.boolean.formula import Formula, checked_formula
 from pl_nand.formulas.boolean.normal_form import node_values
 from pl_nand.formulas.boolean.syntax import Node
 from pl_nand.formulas.oracles.bits import BitsLike
+from pl_nand.graphs.graph import Graph
 from pl_nand.networks.network import as_graph
 from pl_nand.outcomes import NodeDistribution
 from pl_nand.refinement.result import Refinement
-from pl_nand.walks.graph import Graph
 
 try:
     from matplotlib import pyplot as plt

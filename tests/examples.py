@@ -15,7 +15,7 @@ from scipy.linalg import block_diag, expm, null_space
 
 import pl_nand as nand
 from pl_nand.formulas.runway.kernel_reflection import KernelReflection
-from pl_nand.networks.splitting.split_walk import SplitWalk
+from pl_nand.methods.splitting.split_walk import SplitWalk
 from tests.references import adjacency, exact
 
 

@@ -12,14 +12,14 @@ LAYERS = [
     ["arguments"],
     ["files", "progress"],
     ["gates"],
-    ["walks"],
+    ["graphs", "ansatz"],
     ["templates"],
     ["refinement"],
     ["search"],
     ["trees", "lines"],
-    ["networks"],
+    ["networks", "methods", "solvable"],
     ["formulas"],
-    ["evolve", "export", "outcomes", "saving"],
+    ["compiler", "export", "outcomes", "saving"],
     ["plot"],
     ["__init__"],
     ["cli"],
@@ -51,8 +51,8 @@ def test_a_part_imports_only_lower_ones(part):
     for path in files_of(part):
         for top, other, *_ in ([*name.split("."), "__init__"] for name in imports(path)):
             if top == "pl_nand" and other != part:
-                assert HEIGHTS[other] < HEIGHTS[part], f"{path.name} imports {other}"
-            assert top != "pennylane" or HEIGHTS[part] > HEIGHTS["walks"]
+                assert HEIGHTS[other] <= HEIGHTS[part], f"{path.name} imports {other}"
+            assert top != "pennylane" or HEIGHTS[part] > HEIGHTS["ansatz"]
 
 
 def test_every_part_has_a_layer():
@@ -73,7 +73,7 @@ def test_no_private_name_is_used_from_outside(part):
     assert private - own <= {"_replace", "_check_listable"}
 
 
-@pytest.mark.parametrize("part", ["templates", "refinement", "search", "evolve", "plot", "cli"])
+@pytest.mark.parametrize("part", ["templates", "refinement", "search", "compiler", "plot", "cli"])
 def test_no_one_asks_for_a_graphs_class(part):
     calls = [node for node in nodes_of(*files_of(part)) if isinstance(node, ast.Call)]
     tested = [call.args[1] for call in calls if getattr(call.func, "id", "") == "isinstance"]

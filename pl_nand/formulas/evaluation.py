@@ -12,11 +12,11 @@ from pl_nand.formulas.boolean.assignment import true_variables
 from pl_nand.formulas.boolean.formula import Formula, checked_formula
 from pl_nand.formulas.evaluator import Evaluator
 from pl_nand.formulas.oracles.bits import Bands, BitsLike, read_bits
-from pl_nand.formulas.readouts import phase_estimation, reflections, scattering
-from pl_nand.formulas.readouts.readout import Oracle, ReadOut
-from pl_nand.formulas.readouts.running import run
-from pl_nand.formulas.readouts.span import span, walk_read_out
+from pl_nand.formulas.readout import Oracle, ReadOut
+from pl_nand.formulas.running import run
+from pl_nand.formulas.runway import phase_estimation, reflections, scattering
 from pl_nand.formulas.span.evaluator import FormulaEvaluator
+from pl_nand.formulas.span.readout import span, walk_read_out
 from pl_nand.refinement.device import DeviceLike
 from pl_nand.templates.hooks.capture import untraced
 

@@ -11,7 +11,7 @@ from pl_nand.arguments import Array, Tensor, integer, real, real_array
 from pl_nand.files import PathLike, load_document, save_document
 from pl_nand.formulas.boolean.formula import Formula
 from pl_nand.formulas.oracles.bits import BitsLike
-from pl_nand.formulas.readouts.readout import (
+from pl_nand.formulas.readout import (
     QUERIES_PER_EVOLUTION,
     Oracle,
     ReadOut,
@@ -21,8 +21,8 @@ from pl_nand.formulas.runway.graph import NandGraph, runway_arc
 from pl_nand.formulas.runway.nand_walk import NandWalk, read_mask
 from pl_nand.formulas.runway.wave_packet import WavePacket
 from pl_nand.formulas.span.evaluator import FormulaEvaluator
+from pl_nand.graphs.graph import node_states
 from pl_nand.templates.inputs import WiresLike
-from pl_nand.walks.graph import node_states
 
 MAX_DEPTH = 4
 

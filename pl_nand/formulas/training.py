@@ -9,9 +9,9 @@ import numpy as np
 from pl_nand.arguments import Array, integer, real
 from pl_nand.formulas.boolean.formula import Formula, checked_formula
 from pl_nand.formulas.evaluator import MAX_DEPTH, Evaluator
+from pl_nand.formulas.runway.simulation import Simulation
 from pl_nand.formulas.span.evaluator import FormulaEvaluator
 from pl_nand.formulas.span.training import train_formula
-from pl_nand.formulas.walks import Walks
 from pl_nand.progress import ProgressBar
 
 _GOOD_ENOUGH = 0.99
@@ -87,40 +87,48 @@ def _train_on_runway(
 ) -> Evaluator:
     rng = np.random.default_rng(seed)
     steps = np.full((num_steps, 6), 0.8)
-    walks = Walks(Evaluator(depth, steps, steps > 0, runway, packet, margin=0.0))
-    best = walks.evaluator(steps, steps > 0)
+    simulation = Simulation(Evaluator(depth, steps, steps > 0, runway, packet, margin=0.0))
+    best = simulation.evaluator(steps, steps > 0)
 
     with ProgressBar("training") as bar, suppress(KeyboardInterrupt):
         for attempt in range(restarts + 1):
-            trained = walks.trained(rng.normal(0.8, 0.4, steps.shape), best.mask)
+            trained = simulation.trained(rng.normal(0.8, 0.4, steps.shape), best.mask)
             best = max(best, trained, key=lambda evaluator: evaluator.margin)
             bar.update((attempt + 1) / (restarts + 1), f"margin {best.margin:.3f}")
             if best.margin >= _GOOD_ENOUGH:
                 break
-        best = _without_idle_parts(walks, best)
-        while min_margin is not None and (leaner := _without_one_part(walks, best, min_margin)):
-            best = _without_idle_parts(walks, leaner)
+        best = _without_idle_parts(simulation, best)
+        while min_margin is not None and (
+            leaner := _without_one_part(simulation, best, min_margin)
+        ):
+            best = _without_idle_parts(simulation, leaner)
             bar.update(1, f"{best.mask.sum()} parts, margin {best.margin:.3f}")
     return best
 
 
-def _without_idle_parts(walks: Walks, evaluator: Evaluator) -> Evaluator:
+def _without_idle_parts(simulation: Simulation, evaluator: Evaluator) -> Evaluator:
     """Leave out the parts that act before the walker reaches them, or too late to be read."""
-    mask, chances = evaluator.mask, walks.chances(evaluator.steps, evaluator.mask)
+    mask, chances = evaluator.mask, simulation.chances(evaluator.steps, evaluator.mask)
     for part in np.argwhere(mask):
         fewer = _without(mask, part)
-        if fewer.any() and np.abs(walks.chances(evaluator.steps, fewer) - chances).max() < 1e-12:
+        if (
+            fewer.any()
+            and np.abs(simulation.chances(evaluator.steps, fewer) - chances).max() < 1e-12
+        ):
             mask = fewer
-    return walks.evaluator(evaluator.steps, mask)
+    return simulation.evaluator(evaluator.steps, mask)
 
 
-def _without_one_part(walks: Walks, evaluator: Evaluator, min_margin: float) -> Evaluator | None:
+def _without_one_part(
+    simulation: Simulation, evaluator: Evaluator, min_margin: float
+) -> Evaluator | None:
     """Try the parts that are missed least, and retrain without each until the margin holds."""
     masks = [_without(evaluator.mask, part) for part in np.argwhere(evaluator.mask)]
-    masks.sort(key=lambda mask: -walks.evaluator(evaluator.steps, mask).margin)
-    trials = (walks.trained(evaluator.steps, mask) for mask in masks[:_PRUNING_TRIES])
+    masks.sort(key=lambda mask: -simulation.evaluator(evaluator.steps, mask).margin)
+    trials = (simulation.trained(evaluator.steps, mask) for mask in masks[:_PRUNING_TRIES])
     return next(
-        (trial for trial in trials if trial.margin >= min_margin and walks.decides(trial)), None
+        (trial for trial in trials if trial.margin >= min_margin and simulation.decides(trial)),
+        None,
     )
 
 

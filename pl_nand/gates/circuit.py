@@ -32,7 +32,7 @@ class Angle(NamedTuple):
         return Angle(self.constant, tuple((i + count, c) for i, c in self.terms))
 
 
-def step(index: int, scale: float = 1.0) -> Angle:
+def parameter(index: int, scale: float = 1.0) -> Angle:
     """Return the angle that makes ``RX`` equal ``exp(i * scale * parameters[index] * X)``."""
     return Angle(terms=((index, -2.0 * float(scale)),))
 
@@ -156,11 +156,11 @@ def inverse(gates: Sequence[Gate]) -> list[Gate]:
 
 def shifted(gates: Sequence[Gate], count: int) -> Sequence[Gate]:
     """Return the gates with their parameters ``count`` places later."""
-    return substituted(gates, step(count)) if count else gates
+    return substituted(gates, parameter(count)) if count else gates
 
 
 def substituted(gates: Sequence[Gate], first: Angle) -> list[Gate]:
-    """Return gates that were made for ``step(0)``, as they would be for another step's angle."""
+    """Return gates that were made for ``parameter(0)``, as they would be for another parameter's angle."""
     ((count, factor),) = first.terms
 
     def moved(angle: Angle) -> Angle:

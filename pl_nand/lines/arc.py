@@ -8,7 +8,7 @@ from scipy import sparse
 
 from pl_nand.gates.circuit import Angle, Control, Gate, cnot, rotation, spelling
 from pl_nand.gates.edges import edge, fork
-from pl_nand.walks.graph import edge_matrix
+from pl_nand.graphs.graph import edge_matrix
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pl_nand.ansatz.catalogue import Candidate, Catalogue, Relabelling, Request, Route
+from pl_nand.ansatz.suzuki import product_formula, suzuki_stages
 from pl_nand.arguments import Array, Tensor
 from pl_nand.lines.exact_line import ExactLine
 from pl_nand.lines.fourier import MAX_FOURIER_QUBITS, fourier_walk, laplacian_walk, mirror_walk
@@ -19,8 +21,6 @@ from pl_nand.refinement.restarts import scattered, scouted
 from pl_nand.search.family import Family
 from pl_nand.search.routes import Exact, Saturated, Trained, Untrained
 from pl_nand.templates.tensors import scaled
-from pl_nand.walks.catalogue import Candidate, Catalogue, Relabelling, Request, Route
-from pl_nand.walks.product import product_formula, suzuki_stages
 
 _QUICK_EXACT_WIRES = 9
 _SCOUTED_FROM, _SCOUTS = 5, 3

@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from pl_nand.ansatz.catalogue import Candidate
 from pl_nand.arguments import Tensor, integer
 from pl_nand.lines.graph import Chain, Line, Loop
 from pl_nand.templates.inputs import WiresLike, check_wires_fit, count_wires
 from pl_nand.templates.walk_template import WalkTemplate
-from pl_nand.walks.catalogue import Candidate
 
 
 class ChainTemplate(WalkTemplate):

@@ -6,7 +6,7 @@ import numpy as np
 
 from pl_nand.arguments import Tensor, integer
 from pl_nand.gates import edges
-from pl_nand.gates.circuit import Circuit, step
+from pl_nand.gates.circuit import Circuit, parameter
 from pl_nand.templates.inputs import WiresLike, angle_array, count_wires
 from pl_nand.templates.template import Template
 
@@ -47,4 +47,4 @@ class EdgeEvolution(Template):
 
     def _circuits(self) -> list[Circuit]:
         left, right = self.hyperparameters["edge"]
-        return [Circuit(edges.edge(left, right, step(0), len(self.system_wires)))]
+        return [Circuit(edges.edge(left, right, parameter(0), len(self.system_wires)))]

@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.catalogue import Candidate
 from pl_nand.arguments import Tensor
 from pl_nand.lines.fourier import MAX_FOURIER_QUBITS, laplacian_walk, mirror_walk
 from pl_nand.lines.graph import Line
 from pl_nand.templates.inputs import WiresLike, angle_array, count_wires, split_wires
 from pl_nand.templates.walk_template import WalkTemplate
-from pl_nand.walks.catalogue import Candidate
-from pl_nand.walks.walk import Walk
 
 
 class ExactLine(WalkTemplate):

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.part import Frame, Part, Step
+from pl_nand.ansatz.space import Generator, Space
 from pl_nand.arguments import Array
 from pl_nand.gates.arithmetic import fourier_frame, increment
 from pl_nand.gates.circuit import Angle, Gate, Rotation, cnot, h, inverse, phase, x
+from pl_nand.graphs.graph import Graph
 from pl_nand.lines.arc import binary_to_gray
 from pl_nand.lines.graph import Chain
-from pl_nand.walks.graph import Graph
-from pl_nand.walks.part import Frame, Part, Step
-from pl_nand.walks.space import Generator, Space
-from pl_nand.walks.walk import Walk
 
 MAX_FOURIER_QUBITS = 20
 

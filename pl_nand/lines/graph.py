@@ -7,9 +7,9 @@ from typing import ClassVar, Self
 import numpy as np
 from scipy import sparse
 
+from pl_nand.ansatz.catalogue import Catalogue
 from pl_nand.arguments import Array, choice, integer
-from pl_nand.walks.catalogue import Catalogue
-from pl_nand.walks.graph import Graph, circle, edge_matrix, set_fields
+from pl_nand.graphs.graph import Graph, circle, edge_matrix, set_fields
 
 
 @dataclass(frozen=True, init=False, repr=False)

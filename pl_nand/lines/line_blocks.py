@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from pl_nand.ansatz.ansatz import Walk
 from pl_nand.arguments import Tensor
 from pl_nand.lines.chain import ChainTemplate, chain_graph
 from pl_nand.lines.parts import block_walk
 from pl_nand.templates.inputs import WiresLike, angle_array, count_wires
-from pl_nand.walks.walk import Walk
 
 
 class LineBlocks(ChainTemplate):

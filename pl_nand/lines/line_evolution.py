@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from pl_nand.ansatz.ansatz import Walk
 from pl_nand.arguments import Tensor
 from pl_nand.lines.chain import ChainTemplate, chain_graph
 from pl_nand.lines.parts import layer_walk
 from pl_nand.templates.inputs import WiresLike, angle_array
-from pl_nand.walks.walk import Walk
 
 
 class LineEvolution(ChainTemplate):

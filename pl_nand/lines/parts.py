@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.part import Frame, Part, Step, in_turn
+from pl_nand.ansatz.space import Generator, Space
 from pl_nand.arguments import check_dense
 from pl_nand.gates.circuit import Angle, Gate, Rotation, cnot, conjugate, rotation, spelling
+from pl_nand.graphs.graph import edge_matrix
 from pl_nand.lines.arc import Arc, arc_layer, binary_to_gray, gray, odd_edges
 from pl_nand.lines.graph import Chain
-from pl_nand.walks.graph import edge_matrix
-from pl_nand.walks.part import Frame, Part, Step, in_turn
-from pl_nand.walks.space import Generator, Space
-from pl_nand.walks.walk import Walk
 
 
 class GrayFrame(Frame):

@@ -14,6 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.part import Part, Step
+from pl_nand.ansatz.space import Generator, Space
 from pl_nand.arguments import check_dense
 from pl_nand.gates.circuit import (
     Angle,
@@ -28,9 +31,6 @@ from pl_nand.gates.circuit import (
 from pl_nand.lines.arc import gray, odd_edges
 from pl_nand.lines.graph import Chain
 from pl_nand.lines.parts import GrayFrame, block_qubits, crossing_after
-from pl_nand.walks.part import Part, Step
-from pl_nand.walks.space import Generator, Space
-from pl_nand.walks.walk import Walk
 
 Pair = tuple[int, int]
 

@@ -1,8 +1,8 @@
 """Step sizes for lines and loops."""
 
+from pl_nand.ansatz.suzuki import trotter_fractions
 from pl_nand.arguments import Tensor
 from pl_nand.templates.tensors import scaled
-from pl_nand.walks.product import trotter_fractions
 
 
 def trotter_steps(time: Tensor, order: int = 2, num_steps: int = 1) -> Tensor:

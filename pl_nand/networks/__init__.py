@@ -1,1 +1,1 @@
-"""Any graph: circuits that ask only for its matrix, and the kinds that users bring."""
+"""The user's graph: where it comes from, and which known kind it is. No circuits."""

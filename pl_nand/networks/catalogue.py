@@ -4,12 +4,12 @@ from functools import lru_cache
 
 import numpy as np
 
+from pl_nand.ansatz.catalogue import Catalogue, Factoring, Relabelling
 from pl_nand.gates.arithmetic import divide, increment
 from pl_nand.gates.circuit import Angle, Gate
-from pl_nand.networks.factors.product import Product
 from pl_nand.networks.network import Network
+from pl_nand.networks.product import Product
 from pl_nand.networks.recognition import Shape
-from pl_nand.walks.catalogue import Catalogue, Factoring, Relabelling
 
 _ROUNDING = 1e-12
 

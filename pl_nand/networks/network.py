@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from pl_nand.ansatz.catalogue import Catalogue
 from pl_nand.arguments import MAX_DENSE_NODES, Array, choice, integer, real_array
 from pl_nand.files import PathLike
+from pl_nand.graphs.graph import Graph, edge_matrix, set_fields, unweighted
 from pl_nand.lines.arc import gray
-from pl_nand.networks.factors.product import Product
 from pl_nand.networks.numbering import along_paths
+from pl_nand.networks.product import Product
 from pl_nand.networks.reading import read_graph
 from pl_nand.networks.recognition import Shape, recognise
 from pl_nand.networks.sources import Source, read_source
-from pl_nand.walks.catalogue import Catalogue
-from pl_nand.walks.graph import Graph, edge_matrix, set_fields, unweighted
 
 _MAX_NAMED_NODES = 40
 

@@ -9,11 +9,11 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
+from pl_nand.graphs.graph import Graph
 from pl_nand.lines.graph import Line, Loop
-from pl_nand.networks.factors.product import Product
-from pl_nand.networks.solvable import Bipartite, Complete
+from pl_nand.networks.product import Product
+from pl_nand.solvable.graph import Bipartite, Complete
 from pl_nand.trees.graph import Tree
-from pl_nand.walks.graph import Graph
 
 
 class Shape(NamedTuple):

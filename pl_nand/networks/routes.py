@@ -4,19 +4,19 @@ import math
 from dataclasses import replace
 from functools import lru_cache, partial
 
+from pl_nand.ansatz.catalogue import Candidate, Factoring, Request, Route
 from pl_nand.arguments import MAX_DENSE_NODES
 from pl_nand.gates.circuit import qubits_of
 from pl_nand.gates.program import cheapest_program
-from pl_nand.networks.factors.catalogue import joined
-from pl_nand.networks.fitted.fitting import Fitted
-from pl_nand.networks.fitted.pattern import Pairs
-from pl_nand.networks.fitted.synthesis import MAX_SYNTHESIS_WIRES, Synthesis, usual_cnots
-from pl_nand.networks.splitting.family import Split
-from pl_nand.networks.standstill import standstill
+from pl_nand.graphs.graph import Graph
+from pl_nand.methods.factors.catalogue import joined
+from pl_nand.methods.fitted.fitting import Fitted
+from pl_nand.methods.fitted.pattern import Pairs
+from pl_nand.methods.fitted.synthesis import MAX_SYNTHESIS_WIRES, Synthesis, usual_cnots
+from pl_nand.methods.splitting.family import Split
+from pl_nand.methods.standstill import standstill
 from pl_nand.search.choice import cheapest
 from pl_nand.search.routes import Exact
-from pl_nand.walks.catalogue import Candidate, Factoring, Request, Route
-from pl_nand.walks.graph import Graph
 
 _ROUNDING = 1e-15
 

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import pennylane as qp
 
+from pl_nand.ansatz.model import Model
 from pl_nand.arguments import Array
 from pl_nand.refinement.device import Device
 from pl_nand.refinement.least_squares import damped_solve
@@ -21,7 +22,6 @@ from pl_nand.refinement.trail import Trail
 from pl_nand.templates.lowering import opened
 from pl_nand.templates.template import Template
 from pl_nand.templates.walk_template import with_angles
-from pl_nand.walks.model import Model
 
 DEFAULT_ROUNDS = 3
 

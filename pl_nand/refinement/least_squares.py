@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from pl_nand.ansatz.model import Model, largest_norm
 from pl_nand.arguments import Array
 from pl_nand.refinement.trail import Trail
-from pl_nand.walks.model import Model, largest_norm
 
 EXACT = 1e-13
 """An error that rounding alone can explain."""

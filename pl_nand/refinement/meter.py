@@ -6,10 +6,10 @@ import autograd
 import numpy as np
 import pennylane as qp
 
+from pl_nand.ansatz.catalogue import split
 from pl_nand.arguments import Array, Tensor
 from pl_nand.refinement.cost import DeviceCost
 from pl_nand.templates.template import shapes_of
-from pl_nand.walks.catalogue import split
 
 _ROUNDINGS = 500
 """How many times the device's precision a cost can be off, after a few thousand gates."""

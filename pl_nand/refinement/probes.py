@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pl_nand.ansatz.model import Model, angle_unit
+from pl_nand.ansatz.space import dagger
 from pl_nand.arguments import Array
-from pl_nand.walks.graph import Graph
-from pl_nand.walks.model import Model, angle_unit
-from pl_nand.walks.space import dagger
+from pl_nand.graphs.graph import Graph
 
 MAX_PROBES = 8
 

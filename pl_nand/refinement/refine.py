@@ -5,6 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
 
+from pl_nand.ansatz.model import MAX_JACOBIAN_ENTRIES, check_trainable, spectral_error
 from pl_nand.arguments import Array, choice, integer, optional_integer, real
 from pl_nand.progress import ProgressBar
 from pl_nand.refinement.cost import DeviceCost, device_stand_in
@@ -19,7 +20,6 @@ from pl_nand.refinement.trail import Trail
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.template import Template
 from pl_nand.templates.walk_template import candidate_of, with_angles
-from pl_nand.walks.model import MAX_JACOBIAN_ENTRIES, check_trainable, spectral_error
 
 METHODS = ("distributions", "gradient")
 

@@ -7,11 +7,11 @@ from functools import partial
 
 import numpy as np
 
+from pl_nand.ansatz.model import Model, angle_unit, iteration_work
 from pl_nand.arguments import Array
 from pl_nand.progress import ProgressBar
 from pl_nand.refinement.least_squares import EXACT, descend, descent
 from pl_nand.refinement.trail import Trail
-from pl_nand.walks.model import Model, angle_unit, iteration_work
 
 MAX_RESTARTS = 24
 _RESTART_WORK = 3e6

@@ -7,8 +7,8 @@ import numpy as np
 import pennylane as qp
 
 from pl_nand.arguments import Array
+from pl_nand.graphs.graph import Graph, node_states
 from pl_nand.templates.operations import Operator
-from pl_nand.walks.graph import Graph, node_states
 
 
 @dataclass(frozen=True, eq=False)

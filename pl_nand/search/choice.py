@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
+from pl_nand.ansatz.catalogue import Candidate, Request, Route
 from pl_nand.progress import report
-from pl_nand.walks.catalogue import Candidate, Request, Route
 
 
 def cheapest(

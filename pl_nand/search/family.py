@@ -8,11 +8,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from pl_nand.ansatz.catalogue import Candidate
+from pl_nand.ansatz.model import Model
+from pl_nand.ansatz.suzuki import fourth_order_stages, suzuki_stages
 from pl_nand.arguments import Array
 from pl_nand.refinement.restarts import scattered
-from pl_nand.walks.catalogue import Candidate
-from pl_nand.walks.model import Model
-from pl_nand.walks.product import fourth_order_stages, suzuki_stages
 
 _FOURTH_ORDER_FROM = 5
 

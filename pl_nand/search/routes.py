@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
+from pl_nand.ansatz.catalogue import Candidate, Catalogue, Request
+from pl_nand.ansatz.suzuki import suzuki_stages
 from pl_nand.search.family import Family
 from pl_nand.search.training import OutOfSizes, train
-from pl_nand.walks.catalogue import Candidate, Catalogue, Request
-from pl_nand.walks.product import suzuki_stages
 
 _FURTHER_CUTS = (1, 2, 8)
 """By how much the blocks are shortened, in turn, while no size of them meets the error."""

@@ -10,14 +10,14 @@ from itertools import islice
 
 import numpy as np
 
+from pl_nand.ansatz.catalogue import Candidate, Request
+from pl_nand.ansatz.model import MAX_JACOBIAN_ENTRIES, Model, iteration_work
 from pl_nand.arguments import Array
 from pl_nand.progress import report
 from pl_nand.refinement.least_squares import Linearization, descent
 from pl_nand.refinement.minimax import flatten
 from pl_nand.refinement.trail import Trail
 from pl_nand.search.family import Family
-from pl_nand.walks.catalogue import Candidate, Request
-from pl_nand.walks.model import MAX_JACOBIAN_ENTRIES, Model, iteration_work
 
 _DESCENT_WORK, _RESTART_WORK, _PRUNING_WORK = 1e8, 1e7, 1.2e7
 _ITERATIONS, _FLATTENINGS = 60, 12

@@ -17,10 +17,10 @@ from pl_nand.gates.circuit import (
     Rotation,
     cancel_pairs,
     conjugate,
+    parameter,
     rotation,
     x,
 )
-from pl_nand.gates.circuit import step as step_angle
 from pl_nand.gates.multiplexor import expand, expansion_cnots
 from pl_nand.templates.hooks.capture import bind_controlled, capturing, recapture, untraced
 
@@ -129,7 +129,7 @@ class ControlledRotation(qp.ops.ControlledOp):
     @property
     def cnots(self) -> int:
         """The CNOTs in its decomposition."""
-        unknown_angle = rotation(_AXES[type(self.base)], 0, step_angle(0))
+        unknown_angle = rotation(_AXES[type(self.base)], 0, parameter(0))
         return expansion_cnots(unknown_angle, len(self.control_wires))
 
     def decomposition(self) -> list[Operator]:
@@ -149,7 +149,7 @@ def lower_rotation(
     # Negating the zero controls outright keeps the gate counts independent of their positions.
     negations = [x(qubit) for qubit, value in enumerate(values) if not value]
     controls = [(qubit, 1) for qubit in range(len(values))]
-    gates = expand(rotation(_AXES[kind], len(values), step_angle(0, -0.5), controls))
+    gates = expand(rotation(_AXES[kind], len(values), parameter(0, -0.5), controls))
     gates = conjugate(negations, cancel_pairs(gates, keep_cnots=True))
     return Builder([angle], wires).operations(gates)
 

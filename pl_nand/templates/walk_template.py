@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.catalogue import Candidate, split
 from pl_nand.arguments import Array
 from pl_nand.gates.circuit import Circuit
 from pl_nand.templates.inputs import WiresLike
 from pl_nand.templates.template import Modified, Template, rebuilt, shapes_of
 from pl_nand.templates.tensors import readable
-from pl_nand.walks.catalogue import Candidate, split
-from pl_nand.walks.walk import Walk
 
 
 class WalkTemplate(Template):

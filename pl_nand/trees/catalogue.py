@@ -2,6 +2,7 @@
 
 from math import comb
 
+from pl_nand.ansatz.catalogue import Candidate, Catalogue, Relabelling, Request, Route
 from pl_nand.arguments import Tensor
 from pl_nand.search.routes import Exact, Trained, Untrained, fewest_blocks
 from pl_nand.trees.angles import exact_tree_angles, tree_angles
@@ -11,7 +12,6 @@ from pl_nand.trees.layers import TreeLayers
 from pl_nand.trees.parts import woven_walk
 from pl_nand.trees.strands import check_strand_depth
 from pl_nand.trees.tree_evolution import TreeEvolution
-from pl_nand.walks.catalogue import Candidate, Catalogue, Relabelling, Request, Route
 
 _QUICK_EXACT_DEPTH = 8
 _MANY_BLOCKS = 8

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pl_nand.ansatz.part import Frame
 from pl_nand.gates.circuit import Angle, Gate, conjugate, remapped
 from pl_nand.trees.gates import (
     heap_frame,
@@ -13,7 +14,6 @@ from pl_nand.trees.gates import (
 )
 from pl_nand.trees.graph import Tree, level_weights
 from pl_nand.trees.strands import strand_weights
-from pl_nand.walks.part import Frame
 
 
 class HopFrame(Frame):

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from pl_nand.ansatz.catalogue import Catalogue
 from pl_nand.arguments import Array, choice, integer, real_array
-from pl_nand.walks.catalogue import Catalogue
-from pl_nand.walks.graph import Graph, Profile, edge_matrix, set_fields
+from pl_nand.graphs.graph import Graph, Profile, edge_matrix, set_fields
 
 
 @dataclass(frozen=True, init=False, repr=False)

@@ -5,6 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.catalogue import Candidate
+from pl_nand.ansatz.suzuki import fourth_order_stages, product_formula, trotter_fractions
 from pl_nand.arguments import Array
 from pl_nand.refinement.least_squares import descend
 from pl_nand.refinement.restarts import scattered
@@ -12,9 +15,6 @@ from pl_nand.search.family import Family
 from pl_nand.trees.graph import Tree
 from pl_nand.trees.parts import hop_walk
 from pl_nand.trees.tree_sweeps import TreeSweeps
-from pl_nand.walks.catalogue import Candidate
-from pl_nand.walks.product import fourth_order_stages, product_formula, trotter_fractions
-from pl_nand.walks.walk import Walk
 
 _FOURTH_ORDER_FROM = 11
 _SCOUT_DEPTH = 6

@@ -6,15 +6,15 @@ from math import comb
 
 import numpy as np
 
+from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.part import Part, Step, in_turn
+from pl_nand.ansatz.space import Generator, Space
 from pl_nand.arguments import check_dense
 from pl_nand.gates.circuit import Angle, Gate, rotation, spelling
 from pl_nand.trees.frames import EdgeFrame, HopFrame, LabelFrame, ReversedFrame, StrandFrame
 from pl_nand.trees.graph import Tree, has_edge_weights, level_matrix
 from pl_nand.trees.strands import Strands, all_strands, each_strand, strand_vectors
 from pl_nand.trees.thermometer import LateThermometer, Thermometer
-from pl_nand.walks.part import Part, Step, in_turn
-from pl_nand.walks.space import Generator, Space
-from pl_nand.walks.walk import Walk
 
 
 @dataclass(frozen=True)

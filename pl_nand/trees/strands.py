@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pl_nand.ansatz.space import Space
 from pl_nand.arguments import Array
 from pl_nand.trees.graph import Tree, has_edge_weights
-from pl_nand.walks.space import Space
 
 MAX_STRAND_DEPTH = 64
 

@@ -9,11 +9,22 @@ neighbours and at one label bit, so no ladder is needed and hops can come in any
 
 from collections.abc import Sequence
 
-from pl_nand.gates.circuit import Angle, Circuit, Gate, cnot, conjugate, h, rotation, step, x, z
+from pl_nand.ansatz.part import Step
+from pl_nand.gates.circuit import (
+    Angle,
+    Circuit,
+    Gate,
+    cnot,
+    conjugate,
+    h,
+    parameter,
+    rotation,
+    x,
+    z,
+)
 from pl_nand.gates.gadgets import logical_and, signed_swap, sum_to_one
 from pl_nand.trees.frames import HopFrame
 from pl_nand.trees.graph import Tree
-from pl_nand.walks.part import Step
 
 
 class Thermometer(HopFrame):
@@ -89,7 +100,7 @@ class LateThermometer(Thermometer):
             if height in self._uncleared:
                 self._uncleared.remove(height)
                 core.append(self._clear(height))
-            core += part.gates(self, step(index, share))
+            core += part.gates(self, parameter(index, share))
             if height and position == last[height]:
                 self._uncleared.add(height)
                 core.append(self._clear(height))

@@ -5,14 +5,14 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.catalogue import Candidate
 from pl_nand.arguments import Tensor
 from pl_nand.templates.inputs import WiresLike, angle_array, count_wires
 from pl_nand.templates.walk_template import WalkTemplate
 from pl_nand.trees.graph import Tree
 from pl_nand.trees.parts import woven_walk
 from pl_nand.trees.strands import check_has_strands
-from pl_nand.walks.catalogue import Candidate
-from pl_nand.walks.walk import Walk
 
 
 class TreeEvolution(WalkTemplate):

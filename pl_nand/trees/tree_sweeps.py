@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.catalogue import Candidate
 from pl_nand.arguments import Tensor, integer
 from pl_nand.templates.inputs import WiresLike, angle_array, count_wires
 from pl_nand.templates.walk_template import WalkTemplate
 from pl_nand.trees.graph import Tree
 from pl_nand.trees.parts import hop_walk, levels_of
-from pl_nand.walks.catalogue import Candidate
-from pl_nand.walks.walk import Walk
 
 
 class TreeSweeps(WalkTemplate):

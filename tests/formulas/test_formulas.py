@@ -7,7 +7,7 @@ from scipy import stats
 
 import pl_nand as nand
 from pl_nand.formulas.oracles.bits import distinct_inputs
-from pl_nand.formulas.walks import Walks
+from pl_nand.formulas.runway.simulation import Simulation
 from tests.gradients import autograd_gradient, finite_differences
 from tests.references import formula_value
 
@@ -130,14 +130,18 @@ def test_the_read_out_is_differentiable_in_a_qnode():
 
 
 def test_ctrl_c_keeps_the_best_evaluator(monkeypatch):
-    first, train, calls = nand.train_evaluator(1, 3, restarts=0), Walks.trained, itertools.count()
+    first, train, calls = (
+        nand.train_evaluator(1, 3, restarts=0),
+        Simulation.trained,
+        itertools.count(),
+    )
 
     def trained(*args):
         if next(calls):
             raise KeyboardInterrupt
         return train(*args)
 
-    monkeypatch.setattr(Walks, "trained", trained)
+    monkeypatch.setattr(Simulation, "trained", trained)
     assert nand.train_evaluator(1, 3).margin == pytest.approx(first.margin)
 
 

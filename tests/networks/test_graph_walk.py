@@ -4,8 +4,8 @@ import pennylane as qp
 import pytest
 
 import pl_nand as nand
-from pl_nand.networks.splitting.split_walk import SplitWalk, split_walk, terms_of
-from pl_nand.networks.splitting.splitting import splitting_of
+from pl_nand.methods.splitting.split_walk import SplitWalk, split_walk, terms_of
+from pl_nand.methods.splitting.splitting import splitting_of
 from tests.gradients import autograd_gradient, finite_differences, tilt
 from tests.references import error_from_gates
 from tests.sizes import WORK, check, observed_order, random

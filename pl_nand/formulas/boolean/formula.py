@@ -11,7 +11,7 @@ from pl_nand.formulas.boolean.dimacs import is_dimacs, read_dimacs
 from pl_nand.formulas.boolean.normal_form import MAX_LEAVES, normal_form
 from pl_nand.formulas.boolean.syntax import Node, parse
 from pl_nand.formulas.span.program import SpanProgram, balanced_program, span_program
-from pl_nand.walks.graph import set_fields
+from pl_nand.graphs.graph import set_fields
 
 _MAX_BALANCED_DEPTH = 62
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pl_nand.arguments import Tensor, integer
-from pl_nand.gates.circuit import Circuit, Gate, conjugate, h, phase, spelling, step
+from pl_nand.gates.circuit import Circuit, Gate, conjugate, h, parameter, phase, spelling
 from pl_nand.templates.inputs import WiresLike, angle_array, count_wires
 from pl_nand.templates.template import Template
 
@@ -57,7 +57,7 @@ class GroverWalk(Template):
         qubits = range(len(self.system_wires))[::-1]
         core: list[Gate] = []
         for row in range(np.shape(self.data[0])[-2]):
-            oracle, bulk = (step(2 * row + column, -np.pi / 2) for column in (0, 1))
+            oracle, bulk = (parameter(2 * row + column, -np.pi / 2) for column in (0, 1))
             for state in self.hyperparameters["marked"]:
                 core += phase(oracle, spelling(state, qubits))
             core += conjugate(map(h, qubits), phase(bulk, spelling(0, qubits))) + phase(bulk, [])

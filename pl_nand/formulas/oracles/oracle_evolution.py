@@ -11,7 +11,7 @@ from pl_nand.formulas.oracles.gates import (
     queried_rotation,
     worth_multiplexing,
 )
-from pl_nand.gates.circuit import Circuit, step
+from pl_nand.gates.circuit import Circuit, parameter
 from pl_nand.templates.inputs import WiresLike, angle_array, check_oracle, count_wires
 from pl_nand.templates.template import Template
 
@@ -60,6 +60,6 @@ class OracleEvolution(Template):
         bits, size = self.hyperparameters["bits"], len(self.system_wires)
         target, *address = reversed(range(size))
         if callable(bits):
-            return [Circuit(queried_rotation(target, address, size, step(0)), num_ancillas=1)]
+            return [Circuit(queried_rotation(target, address, size, parameter(0)), num_ancillas=1)]
         forms = [banded_rotation] + [multiplexed_rotation] * worth_multiplexing(bits, size - 1)
-        return [Circuit(form(bits, target, address, step(0))) for form in forms]
+        return [Circuit(form(bits, target, address, parameter(0))) for form in forms]

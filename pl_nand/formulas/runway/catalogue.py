@@ -5,6 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.catalogue import Candidate, Catalogue, Request, Route
+from pl_nand.ansatz.model import Model, StepModel, spectral_error
+from pl_nand.ansatz.suzuki import product_formula
 from pl_nand.arguments import Array
 from pl_nand.formulas.oracles.bits import distinct_inputs
 from pl_nand.formulas.runway.graph import NandGraph
@@ -14,10 +18,6 @@ from pl_nand.formulas.runway.steps import layer_shares
 from pl_nand.search.choice import cheapest
 from pl_nand.search.family import Family
 from pl_nand.search.routes import Trained, Untrained
-from pl_nand.walks.catalogue import Candidate, Catalogue, Request, Route
-from pl_nand.walks.model import Model, StepModel, spectral_error
-from pl_nand.walks.product import product_formula
-from pl_nand.walks.walk import Walk
 
 _ROOM_FOR_OTHER_BITS = 0.8
 """The share of the error that the sample inputs may take."""

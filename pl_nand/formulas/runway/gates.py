@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from pl_nand.ansatz.part import Frame
 from pl_nand.formulas.oracles.bits import bands_of
 from pl_nand.formulas.oracles.gates import (
     banded_rotation,
@@ -34,7 +35,6 @@ from pl_nand.trees.frames import StrandFrame
 from pl_nand.trees.gates import inorder_frame, inorder_hop
 from pl_nand.trees.graph import Tree
 from pl_nand.trees.parts import woven_steps
-from pl_nand.walks.part import Frame
 
 
 class NandFrame(Frame):

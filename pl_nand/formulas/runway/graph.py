@@ -7,12 +7,12 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
+from pl_nand.ansatz.catalogue import Catalogue
 from pl_nand.arguments import Array, choice, integer
 from pl_nand.formulas.oracles.bits import BitsLike, read_bits
+from pl_nand.graphs.graph import Graph, Profile, edge_matrix, set_fields
 from pl_nand.lines.arc import Arc
 from pl_nand.trees.graph import Tree, level_matrix
-from pl_nand.walks.catalogue import Catalogue
-from pl_nand.walks.graph import Graph, Profile, edge_matrix, set_fields
 
 
 @dataclass(frozen=True, init=False, repr=False)

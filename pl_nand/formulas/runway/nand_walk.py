@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.catalogue import Candidate
 from pl_nand.arguments import Tensor, integer, real_array
 from pl_nand.formulas.runway.graph import NandGraph, checked_nand_graph
 from pl_nand.formulas.runway.parts import runway_walk
@@ -15,8 +17,6 @@ from pl_nand.templates.inputs import WiresLike, angle_array, check_oracle, check
 from pl_nand.templates.walk_template import WalkTemplate
 from pl_nand.trees.angles import batched_exact_angles
 from pl_nand.trees.graph import Tree
-from pl_nand.walks.catalogue import Candidate
-from pl_nand.walks.walk import Walk
 
 
 class NandWalk(WalkTemplate):

@@ -8,15 +8,15 @@ from math import comb
 import numpy as np
 from scipy import sparse
 
+from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.part import Part, Step
+from pl_nand.ansatz.space import Generator, Space, stacked
 from pl_nand.arguments import Array, check_dense
 from pl_nand.formulas.runway.gates import MultiplexedFrame, NandFrame, QueriedFrame
 from pl_nand.formulas.runway.graph import NandGraph, oracle_matrix, part_matrices
 from pl_nand.formulas.runway.steps import COLUMNS, layer_halves
 from pl_nand.gates.circuit import Angle, Gate
-from pl_nand.walks.graph import edge_matrix
-from pl_nand.walks.part import Part, Step
-from pl_nand.walks.space import Generator, Space, stacked
-from pl_nand.walks.walk import Walk
+from pl_nand.graphs.graph import edge_matrix
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Inputs(Space):
 
 
 @dataclass(frozen=True)
-class Piece(Part):
+class Column(Part):
     """One of the parts that `COLUMNS` names.
 
     Attributes:
@@ -77,7 +77,7 @@ def runway_walk(
             if present[columns.index(name)]:
                 derived = mask.size + layer * comb(graph.depth + 2, 3) if name == "tree" else 0
                 index = layer * len(columns) + columns.index(name)
-                steps.append(Step(Piece(name, derived), index, share))
+                steps.append(Step(Column(name, derived), index, share))
     if own_oracle:
         return Walk(graph, tuple(steps), repeats, (QueriedFrame,), _unknown_bits, stretches=True)
     frames = (NandFrame, MultiplexedFrame)

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from pl_nand.ansatz.suzuki import trotter_fractions
 from pl_nand.arguments import Array, Tensor, choice, positive, real
 from pl_nand.formulas.runway.graph import NandGraph, checked_nand_graph
 from pl_nand.templates.tensors import scaled
-from pl_nand.walks.product import trotter_fractions
 
 COLUMNS = {
     "hops": ("runway_even", "runway_odd", "tree_even", "tree_odd", "glue", "oracle"),

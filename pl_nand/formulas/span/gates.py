@@ -22,10 +22,10 @@ from pl_nand.gates.circuit import (
     conjugate,
     h,
     inverse,
+    parameter,
     phase,
     rotation,
     spelling,
-    step,
     x,
 )
 from pl_nand.gates.diagonal import diagonal, linear_angles
@@ -97,13 +97,13 @@ class SpanGates:
 
     def _to_axis(self, row: int) -> list[Gate]:
         """Take the state that a row's tilt and twist describe to the flag's 0."""
-        tilt = rotation("Y", self._flag, step(row + TILT))
+        tilt = rotation("Y", self._flag, parameter(row + TILT))
         if self._num_columns <= TWIST:
             return [tilt]
-        return [rotation("Z", self._flag, step(row + TWIST)), tilt]
+        return [rotation("Z", self._flag, parameter(row + TWIST)), tilt]
 
     def _flag_rotation(self, row: int) -> list[Gate]:
-        at_root = rotation("Z", self._flag, step(row + PHASE), spelling(0, self._address))
+        at_root = rotation("Z", self._flag, parameter(row + PHASE), spelling(0, self._address))
         return conjugate(self._to_axis(row), [at_root])
 
     def _level_phases(self, row: int) -> list[Gate]:

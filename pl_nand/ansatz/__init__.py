@@ -1,0 +1,1 @@
+"""Circuits with open angles, and their small matrices. Nothing here knows of PennyLane."""

@@ -1,0 +1,62 @@
+"""The pieces of a walk, and the bases in which they are applied."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from pl_nand.ansatz.space import Generator
+from pl_nand.gates.circuit import Angle, Circuit, Gate, parameter
+
+
+class Part(ABC):
+    """A piece of a graph that can be exponentiated exactly. Subclasses are frozen dataclasses.
+
+    A part holds no graph, so that one walk can serve a long line and its short stand-in. A part
+    with several angles takes them from consecutive indices.
+    """
+
+    @abstractmethod
+    def gates(self, frame: Any, angle: Angle) -> list[Gate]:
+        """Return the exponential within a `Frame`."""
+
+    @abstractmethod
+    def generator(self, space: Any) -> Generator | None:
+        """Return the matrix in the exponent on a `Space`, or None if the part has no effect."""
+
+
+class Step(NamedTuple):
+    """The exponential ``exp(i * share * angles[index] * part)``."""
+
+    part: Part
+    index: int  # type: ignore[assignment]
+    share: float = 1.0
+
+
+class Frame:
+    """A change of basis within which the parts have cheap gates. This base class changes nothing.
+
+    Attributes:
+        num_ancillas: The work wires that it needs.
+        serves: Whether it can be used on the graph.
+    """
+
+    num_ancillas = 0
+    serves = True
+
+    def __init__(self, graph: Any):
+        self.graph = graph
+
+    def entry(self) -> list[Gate]:
+        """Return the gates that lead from the graph's basis states into the frame."""
+        return []
+
+    def circuit(self, steps: Sequence[Step], repeats: int) -> Circuit:
+        core = [
+            g for part, index, share in steps for g in part.gates(self, parameter(index, share))
+        ]
+        return Circuit(core, self.entry(), repeats, self.num_ancillas)
+
+
+def in_turn(parts: Sequence[Part]) -> tuple[Step, ...]:
+    """Return one step for each part, each with an angle of its own."""
+    return tuple(Step(part, index) for index, part in enumerate(parts))

@@ -1,1 +1,0 @@
-"""Ways to read a formula's value from a walk, one per file."""

@@ -1,0 +1,1 @@
+"""What all graphs have in common. Nothing here knows of circuits."""

@@ -1,0 +1,208 @@
+"""What all graphs have in common."""
+
+import reprlib
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, Self
+
+import networkx as nx
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from pl_nand.ansatz.catalogue import Catalogue
+from pl_nand.arguments import Array, real, real_array
+from pl_nand.files import Savable
+
+MAX_LISTED_WIRES = 24
+_NICELY_DRAWN_NODES = 300
+
+
+class Profile(NamedTuple):
+    """The axis along which a walker's progress is drawn.
+
+    Attributes:
+        places: Each of the first nodes' place on the axis. Any further nodes are left out.
+    """
+
+    label: str
+    places: Array
+    downward: bool = False
+
+
+class Graph(Savable, ABC):
+    """An immutable, hashable graph whose nodes are encoded as basis states.
+
+    Making one is cheap at any size. Whatever lists all nodes is limited to 24 wires.
+    Subclasses are frozen dataclasses whose fields are their constructor's keywords.
+    """
+
+    @property
+    @abstractmethod
+    def nodes(self) -> Sequence[Any]:
+        """The nodes, in the order of ``basis_states`` and ``adjacency``."""
+
+    @property
+    @abstractmethod
+    def num_wires(self) -> int:
+        """The number of wires that the basis states need."""
+
+    @property
+    def basis_states(self) -> Array:
+        """The basis state of each node, as an integer whose top bit is on ``wires[0]``."""
+        self._check_listable()
+        return self._basis_states()
+
+    def adjacency(self) -> sparse.csr_array:
+        """Return the weighted adjacency matrix, in node order."""
+        self._check_listable()
+        return self._adjacency()
+
+    @property
+    def edges(self) -> list[tuple[Any, Any]]:
+        """The pairs of nodes that are joined. A potential makes no edge."""
+        nodes = self.nodes
+        return [(nodes[left], nodes[right]) for left, right in self.edge_list()[0].tolist()]
+
+    def with_potential(self, values: ArrayLike | Mapping[Any, float]) -> "Graph":
+        """Return the graph whose `adjacency` is ``A + V``.
+
+        Args:
+            values: ``V``: one number for each node in order, or a dict ``{node: value}``.
+        """
+        from pl_nand.graphs.potential import WithPotential
+
+        if isinstance(values, Mapping):
+            given = {self.index(n): real(f"the potential on {n!r}", v) for n, v in values.items()}
+        elif (array := real_array("the potential", values)).shape == (self.count_nodes(),):
+            given = dict(enumerate(array.tolist()))
+        else:
+            raise ValueError(
+                f"the potential must have one value for each of the {self.count_nodes()} nodes, "
+                f"got shape {array.shape}; for a few nodes, pass a dict"
+            )
+        entries = tuple(sorted((place, value) for place, value in given.items() if value))
+        return WithPotential(self, entries) if entries else self
+
+    def laplacian(self) -> "Graph":
+        """Return the graph whose `adjacency` is ``A - D``, so that its walk is ``exp(-i t L)``.
+
+        ``D`` has each node's degree: the sum of its edges' weights, or of their sizes if complex.
+        """
+        from pl_nand.graphs.potential import WithPotential
+
+        return WithPotential(self, less_degrees=True)
+
+    def to_networkx(self) -> Any:
+        """Return a ``networkx.Graph`` with the same nodes and weighted edges."""
+        graph = nx.from_scipy_sparse_array(self.adjacency())
+        return nx.relabel_nodes(graph, dict(enumerate(self.nodes)))
+
+    def catalogue(self) -> Catalogue:
+        """Return the circuits that this kind of graph offers to `evolve`."""
+        return Catalogue(self)
+
+    def shortened(self, num_nodes: int) -> Self:
+        """Return the graph with its line or runway cut to a little over ``num_nodes``."""
+        return self
+
+    def positions(self) -> Array:
+        """Return the point at which each node is drawn."""
+        edges = unweighted(self)
+        if len(edges) <= _NICELY_DRAWN_NODES and nx.is_connected(edges):
+            return np.array(list(nx.kamada_kawai_layout(edges).values()))
+        return np.array(list(nx.spring_layout(edges, seed=0).values()))
+
+    def captions(self) -> list[tuple[str, int, tuple[float, float]]]:
+        """Return texts to draw, each with its node's place and its offset from it in points."""
+        return []
+
+    def profile(self) -> Profile:
+        """Return the axis that `plot.spacetime` draws against the time."""
+        return Profile("node", np.arange(len(self.nodes)))
+
+    def count_nodes(self) -> int:
+        """Return the number of nodes, without listing them."""
+        return len(self.nodes)
+
+    def index(self, node: Any) -> int:
+        """Return a node's place among the nodes."""
+        try:
+            return self.nodes.index(node)
+        except ValueError:
+            raise ValueError(
+                f"{self!r} has no node {node!r}; choose among {reprlib.repr(self.nodes)}"
+            ) from None
+
+    def edge_list(self) -> tuple[Array, Array]:
+        """Return the places of the two ends of each of `edges`, and its weight."""
+        upper = sparse.triu(self.adjacency(), 1, format="csr").sorted_indices().tocoo()
+        return np.column_stack(upper.coords).astype(int), upper.data
+
+    def potential(self) -> Array:
+        return np.asarray(self.adjacency().diagonal().real)
+
+    def degrees(self) -> Array:
+        pairs, weights = self.edge_list()
+        sizes = np.abs(weights) if np.iscomplexobj(weights) else weights
+        return np.bincount(pairs.ravel(), np.repeat(sizes, 2), self.count_nodes()).astype(float)
+
+    def common_degree(self) -> float | None:
+        """Return the degree, if the kind of graph gives all its nodes the same."""
+        return None
+
+    def norm_bound(self) -> float:
+        """Return a bound on the adjacency matrix's norm."""
+        return float(abs(self.adjacency()).sum(axis=0).max())
+
+    def _basis_states(self) -> Array:
+        return np.arange(len(self.nodes))
+
+    @abstractmethod
+    def _adjacency(self) -> sparse.csr_array: ...
+
+    def _check_listable(self) -> None:
+        if self.num_wires > MAX_LISTED_WIRES:
+            raise ValueError(
+                f"{self!r} is too large to list node by node: it has {self.num_wires} wires, "
+                f"and the limit is {MAX_LISTED_WIRES}"
+            )
+
+
+def set_fields(frozen: object, **values: Any) -> None:
+    """Fill in a frozen dataclass from its own constructor."""
+    for name, value in values.items():
+        object.__setattr__(frozen, name, value)
+
+
+def checked_graph(graph: object) -> Graph:
+    if not isinstance(graph, Graph):
+        raise TypeError(f"graph must be one of pl_nand's graphs, got {graph!r:.60}")
+    return graph
+
+
+def node_states(graph: Graph) -> Array:
+    """Return for each basis state whether it is a node."""
+    return np.isin(np.arange(2**graph.num_wires), graph.basis_states)
+
+
+def unweighted(graph: Graph) -> nx.Graph:
+    """Return the edges alone, on the nodes' places."""
+    edges = nx.empty_graph(graph.count_nodes())
+    edges.add_edges_from(graph.edge_list()[0].tolist())
+    return edges
+
+
+def edge_matrix(
+    size: int, starts: ArrayLike, ends: ArrayLike, weights: ArrayLike = 1.0
+) -> sparse.csr_array:
+    """Return the Hermitian matrix that joins each of ``starts`` to its partner in ``ends``."""
+    rows, columns = np.asarray(starts, dtype=int), np.asarray(ends, dtype=int)
+    values = np.broadcast_to(np.asarray(weights) * 1.0, rows.shape)
+    half = sparse.csr_array((values, (rows, columns)), shape=(size, size))
+    return half + half.conj().T
+
+
+def circle(num_points: int) -> Array:
+    turns = 2 * np.pi * np.arange(num_points) / num_points
+    return np.column_stack([np.cos(turns), np.sin(turns)])

@@ -1,0 +1,1 @@
+"""The circuits that serve any graph."""

@@ -1,0 +1,89 @@
+"""The small matrices of factors, apart and joined."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from pl_nand.ansatz.model import Model
+from pl_nand.ansatz.space import Space
+from pl_nand.ansatz.tangents import DenseTangents, Tangents
+from pl_nand.arguments import Array
+
+
+class OffsetModel(Model):
+    """A factor's model, whose angles are one span of a longer vector."""
+
+    def __init__(self, model: Model, span: slice):
+        self._model, self._span = model, span
+        self.space = model.space
+        self.target = model.target
+        self.indices = model.indices + span.start
+        self.unit, self.work, self.jacobian_entries = model.unit, model.work, model.jacobian_entries
+
+    def unitary(self, angles: Array) -> Array:
+        return self._model.unitary(angles[self._span])
+
+    def linearize(self, angles: Array) -> tuple[Array, Tangents]:
+        return self._model.linearize(angles[self._span])
+
+
+class PhaseModel(Model):
+    """A global phase, as a factor of one node."""
+
+    def __init__(self, index: int, phase: float):
+        self.space, self.indices = _Vectors(None, np.ones((1, 1, 1))), np.array([index])
+        self.target = np.full((1, 1, 1), np.exp(1j * phase))
+        self.work = 1000
+        self.jacobian_entries = 1
+
+    def unitary(self, angles: Array) -> Array:
+        return np.exp(1j * angles[self.indices]).reshape(1, 1, 1)
+
+    def linearize(self, angles: Array) -> tuple[Array, Tangents]:
+        return self.unitary(angles), DenseTangents(1j * self.unitary(angles)[None])
+
+
+class JointModel(Model):
+    """The tensor product of one model for each factor.
+
+    Args:
+        order: Each of the graph's nodes' place among the product's, if they differ.
+    """
+
+    def __init__(self, graph: Any, order: Sequence[int] | None, models: Sequence[Model]):
+        self._models = models
+        vectors = reduce(np.kron, (model.space.embedding() for model in models))
+        self.space = _Vectors(graph, vectors if order is None else vectors[..., list(order)])
+        shapes = (model.target.shape[1:] for model in models)
+        is_node = reduce(np.kron, (np.arange(rows) < columns for rows, columns in shapes))
+        self._rows = np.argsort(~is_node, kind="stable")
+        self.target = self._joined([model.target for model in models])
+        self.indices = np.concatenate([model.indices for model in models])
+        self.unit = min(model.unit for model in models)
+        self.work = self.jacobian_entries = len(self.indices) * self.target.size
+
+    def unitary(self, angles: Array) -> Array:
+        return self._joined([model.unitary(angles) for model in self._models])
+
+    def linearize(self, angles: Array) -> tuple[Array, Tangents]:
+        unitaries, tangents = zip(*(model.linearize(angles) for model in self._models), strict=True)
+        slopes = []
+        for k, (own, derivatives) in enumerate(zip(unitaries, tangents, strict=True)):
+            identity = np.tile(np.eye(own.shape[2], dtype=complex), (len(own), 1, 1))
+            for slope in derivatives.on(identity):
+                slopes.append(self._joined([*unitaries[:k], slope, *unitaries[k + 1 :]]))
+        return self._joined(unitaries), DenseTangents(np.array(slopes))
+
+    def _joined(self, matrices: Sequence[Array]) -> Array:
+        return np.asarray(reduce(np.kron, matrices)[:, self._rows])
+
+
+@dataclass(frozen=True, eq=False)
+class _Vectors(Space):
+    vectors: Array
+
+    def embedding(self) -> Array:
+        return self.vectors

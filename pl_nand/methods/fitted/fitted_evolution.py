@@ -1,0 +1,73 @@
+"""A walk on any graph, as a pattern of CNOTs with trainable rotations between them."""
+
+import reprlib
+from collections.abc import Sequence
+from typing import Any
+
+from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.catalogue import Candidate
+from pl_nand.arguments import Tensor, integer
+from pl_nand.graphs.graph import Graph, checked_graph
+from pl_nand.methods.fitted.pattern import PatternWalk, count_angles
+from pl_nand.templates.inputs import WiresLike, angle_array, check_wires_fit
+from pl_nand.templates.walk_template import WalkTemplate
+
+
+class FittedEvolution(WalkTemplate):
+    """A fixed pattern of CNOTs, with any one-qubit gates between them.
+
+    `evolve` fits it to a graph on up to 4 wires. On up to 8 it holds PennyLane's generic synthesis
+    in this form. Nodes can leak into unused states, by no more than `operator_error`.
+
+    Args:
+        angles: Shape ``(1 + 3 * len(wires) + 4 * len(pairs),)``: a global phase, rotations about Z,
+            Y and Z on each wire, and after each CNOT about Y and Z on its control and about Y and X
+            on its target.
+        graph: The graph that it should walk on.
+        wires: ``graph.num_wires`` wires, the top bit first.
+        pairs: Each CNOT's control and target, as places in ``wires``.
+        work_wires: Accepted, and not needed.
+
+    Example:
+        >>> op = nand.evolve(nand.Loop(5), 2.0)
+        >>> op.name, nand.count_cnots(op) <= 12
+        ('FittedEvolution', True)
+    """
+
+    short_name = "Fitted"
+    ndim_params = (1,)
+
+    def __init__(
+        self,
+        angles: Tensor,
+        graph: Graph,
+        wires: WiresLike,
+        pairs: Sequence[Sequence[int]],
+        *,
+        work_wires: WiresLike = None,
+    ):
+        self.graph = checked_graph(graph)
+        check_wires_fit(graph, wires, work_wires)
+        given = [tuple(pair) for pair in pairs]
+        checked = {pair: _checked_pair(pair, graph.num_wires) for pair in set(given)}
+        size = count_angles(graph.num_wires, len(given))
+        super().__init__(
+            angle_array("angles", angles, (size,), f" for {len(given)} CNOTs"),
+            wires=wires,
+            work_wires=work_wires,
+            graph=graph,
+            pairs=tuple(checked[pair] for pair in given),
+        )
+
+    def _walk(self) -> Walk:
+        return PatternWalk(self.graph, (), pairs=self.hyperparameters["pairs"])
+
+    @classmethod
+    def _keywords(cls, candidate: Candidate) -> dict[str, Any]:
+        return {"graph": candidate.walk.graph, "pairs": vars(candidate.walk)["pairs"]}
+
+
+def _checked_pair(pair: Sequence[int], num_wires: int) -> tuple[int, ...]:
+    if len(pair) != 2 or pair[0] == pair[1]:
+        raise ValueError(f"each of pairs must be two different places, got {reprlib.repr(pair)}")
+    return tuple(integer("each place in pairs", place, 0, num_wires - 1) for place in pair)

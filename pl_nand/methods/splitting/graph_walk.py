@@ -1,0 +1,126 @@
+"""A product formula on any graph, with an angle for each edge and node."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pennylane as qp
+
+from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.part import Step
+from pl_nand.ansatz.suzuki import product_formula, suzuki_stages
+from pl_nand.arguments import Tensor, integer
+from pl_nand.graphs.graph import Graph
+from pl_nand.methods.splitting.splitting import Free, SplitFrame, splitting_of
+from pl_nand.networks.network import as_graph
+from pl_nand.templates.inputs import WiresLike, angle_array, check_wires_fit
+from pl_nand.templates.tensors import common_interface, real_tensor, scaled
+from pl_nand.templates.walk_template import WalkTemplate
+
+
+class GraphWalk(WalkTemplate):
+    """Layers of ``exp(i * Σ angles[layer, k] * term_k)`` on any graph, each to second order.
+
+    The terms are the graph's edges, in the order of ``graph.edges``, then its nodes. The edges
+    fall into a few matchings. A layer applies each exactly, there and back, with the dearest once
+    in the middle. A matching takes up to ``2**(n-1)`` CNOTs on ``n`` wires if its edges all flip
+    the same bits, and else ``n * 2**n``. The nodes take ``2**n``.
+
+    Args:
+        angles: Shape ``(num_layers, num_edges + num_nodes)``, from `graph_angles` or `refine`. If
+            any weight is complex, each edge keeps the phase of its own.
+        graph: Any graph of up to 2,048 nodes, or what `Network` takes.
+        wires: ``graph.num_wires`` wires, the top bit first.
+        repeats: How often the layers are repeated.
+        work_wires: Optional wires in ``|0>`` that save CNOTs.
+
+    Example:
+        >>> graph = nand.Loop(6).with_potential({0: 1.5})
+        >>> op = nand.GraphWalk(nand.graph_angles(graph, 0.5, order=4), graph, wires=range(3))
+        >>> nand.operator_error(op, 0.5) < 0.01
+        True
+    """
+
+    short_name = "Graph"
+    ndim_params = (2,)
+
+    def __init__(
+        self,
+        angles: Tensor,
+        graph: Graph,
+        wires: WiresLike,
+        *,
+        repeats: int = 1,
+        work_wires: WiresLike = None,
+    ):
+        self.graph = as_graph(graph)
+        check_wires_fit(self.graph, wires, work_wires)
+        width = len(splitting_of(self.graph).row)
+        super().__init__(
+            angle_array("angles", angles, (None, width), ", one per edge and then one per node"),
+            wires=wires,
+            work_wires=work_wires,
+            graph=self.graph,
+            repeats=integer("repeats", repeats, 1),
+        )
+
+    def _walk(self) -> Walk:
+        return layered_walk(self.graph, np.shape(self.data[0])[-2], self.hyperparameters["repeats"])
+
+
+def graph_angles(
+    graph: Graph,
+    time: Tensor,
+    weights: Tensor = None,
+    potential: Tensor = None,
+    order: int = 2,
+    num_steps: int = 1,
+) -> Tensor:
+    """Return the angles of a product formula for `GraphWalk`, one row per layer.
+
+    They are differentiable in the time, the weights and the potential.
+
+    Args:
+        graph: Any graph, or what `Network` takes.
+        time: The time, or a row of times for a batch.
+        weights: In place of the graph's own, one real number for each of ``graph.edges``.
+        potential: In place of the graph's own, one for each node, or a dict ``{node: value}``.
+        order: 1 or an even number, as in `trotter_steps`. Order 1 gets order 2, as any layer does.
+        num_steps: How many times the formula is repeated.
+
+    Example:
+        >>> nand.graph_angles(nand.Line(3), 0.5, weights=[1, 2], potential={2: -4})
+        array([[ 0.5,  1. ,  0. ,  0. , -2. ]])
+    """
+    graph = as_graph(graph)
+    own_weights, own_potential = np.split(splitting_of(graph).row, [-graph.count_nodes()])
+    if isinstance(potential, Mapping):
+        given = {graph.index(node): value for node, value in potential.items()}
+        potential = [given.get(place, 0.0) for place in range(len(own_potential))]
+    time, *row = common_interface(
+        real_tensor("time", time),
+        _row("weights", weights, own_weights, "edge"),
+        _row("potential", potential, own_potential, "node"),
+    )
+    return scaled(suzuki_stages(order, num_steps)[:, None], time) * qp.math.concatenate(row)
+
+
+def layered_walk(graph: Graph, num_layers: int, repeats: int = 1) -> Walk:
+    splitting = splitting_of(graph)
+    pieces = [*splitting.matchings, splitting.potential]
+    pieces.append(pieces.pop(int(np.argmax([piece.free_cnots for piece in pieces]))))
+    parts = [Free(piece, tuple(piece.places.tolist())) for piece in pieces]
+    order, shares = product_formula(len(parts), np.ones(1))
+    steps = tuple(
+        Step(parts[k], layer * len(splitting.row), share)
+        for layer in range(num_layers)
+        for k, share in zip(order, shares.tolist(), strict=True)
+    )
+    return Walk(graph, steps, repeats, frames=(SplitFrame,))
+
+
+def _row(name: str, given: Tensor, own: Any, each: str) -> Tensor:
+    values = own if given is None else real_tensor(name, given)
+    if (shape := tuple(qp.math.shape(values))) != own.shape:
+        raise ValueError(f"{name} must have shape {own.shape}, one per {each}, got shape {shape}")
+    return values

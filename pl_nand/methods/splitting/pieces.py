@@ -1,0 +1,178 @@
+"""The pieces into which any graph is split: matchings, and its potential.
+
+A piece is applied *tied*, with one angle that its weights multiply, or *free*, with an angle for
+each edge or node.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from pl_nand.ansatz.space import Generator
+from pl_nand.arguments import Array
+from pl_nand.gates.circuit import Angle, Gate, Rotation, cnot, conjugate, parameter, phase, rotation
+from pl_nand.gates.diagonal import constant_angles, diagonal
+from pl_nand.graphs.graph import edge_matrix
+from pl_nand.methods.splitting.routing import route
+from pl_nand.methods.splitting.tables import Table, estimated_cnots
+
+
+@dataclass(frozen=True, eq=False)
+class Piece(ABC):
+    """Some of a graph's edges, or its nodes.
+
+    Attributes:
+        states: Every node's basis state.
+        weights: What a tied angle is multiplied by.
+        places: The places of its edges or nodes in a row that has all edges, then all nodes.
+    """
+
+    num_qubits: int
+    states: Array
+    weights: Array
+    places: Array
+
+    @abstractmethod
+    def matrix(self) -> sparse.csr_array: ...
+
+    @abstractmethod
+    def free_generator(self, offsets: Array) -> Generator: ...
+
+    @abstractmethod
+    def gates(self, offsets: tuple[int, ...] | None) -> list[Gate]:
+        """Return the exponential for parameter 0 if tied, else for the parameters ``offsets``."""
+
+    @cached_property
+    def tied_cnots(self) -> int:
+        return estimated_cnots(self.gates(None))
+
+    @cached_property
+    def free_cnots(self) -> int:
+        return estimated_cnots(self.gates(tuple(range(len(self.weights)))))
+
+
+@dataclass(frozen=True, eq=False)
+class Matching(Piece):
+    """Disjoint edges whose ends all differ in the same bits, or else are ``routed`` so.
+
+    Attributes:
+        pairs: Each edge's two nodes.
+        phases: Each edge's complex weight over its entry of ``weights``.
+    """
+
+    pairs: Array
+    phases: Array
+    routed: bool
+
+    def matrix(self) -> sparse.csr_array:
+        return edge_matrix(
+            len(self.states), self.pairs[:, 0], self.pairs[:, 1], self.weights * self.phases
+        )
+
+    def free_generator(self, offsets: Array) -> Generator:
+        return Generator.of_edges(len(self.states), self.pairs, self.phases, offsets)
+
+    def gates(self, offsets: tuple[int, ...] | None) -> list[Gate]:
+        gather, target, ends, signs, blank = self._aligned
+        selectors = tuple(qubit for qubit in range(self.num_qubits) if qubit != target)
+        rows = _without_bit(ends[:, 0], target)
+
+        def table(values: Array, background: Array = blank) -> Table:
+            filled = background.copy()
+            filled[rows] = values
+            return Table(filled, selectors).reduced(with_controls=True)
+
+        # A free angle stands in the table as its number, counted from 1.
+        turns = table(signs * (self.weights if offsets is None else np.add(offsets, 1)))
+
+        def angle(value: float) -> Angle:
+            if not value or np.isnan(value):
+                return Angle()
+            return (
+                parameter(0, value)
+                if offsets is None
+                else parameter(int(abs(value)) - 1, np.sign(value))
+            )
+
+        forms = [
+            [
+                Rotation(
+                    "X", target, tuple(map(angle, turns.values)), turns.controls, turns.selectors
+                )
+            ]
+        ]
+        cubes = turns.cubes(additive=offsets is None) if _is_sparse(turns) else None
+        if cubes is not None:
+            forms.append(
+                [rotation("X", target, angle(value), controls) for controls, value in cubes]
+            )
+        core: list[Gate] = list(min(forms, key=estimated_cnots))
+        if not np.iscomplexobj(self.phases):
+            return conjugate(gather, core)
+        twists = table(np.angle(self.phases) * (1 - 2 * (ends[:, 0] >> target & 1)), blank + np.nan)
+        twist = Rotation(
+            "Z",
+            target,
+            constant_angles(np.nan_to_num(twists.values)),
+            twists.controls,
+            twists.selectors,
+        )
+        return conjugate([*gather, twist], core)
+
+    @cached_property
+    def _aligned(self) -> tuple[list[Gate], int, Array, Array, Array]:
+        """The gates after which ends differ in one target bit, that bit, the ends, each edge's
+        sign, and a table that is 0 wherever there is a node."""
+        ends, blank = self.states[self.pairs], np.full(2 ** (self.num_qubits - 1), np.nan)
+        if self.routed:
+            gates, ends, signs = route(ends, self.num_qubits)
+            blank[:] = 0 if 2 * len(ends) < len(self.states) else np.nan
+            return gates, 0, ends, signs.prod(axis=1), blank
+        difference = int(ends[0, 0] ^ ends[0, 1])
+        target = difference.bit_length() - 1
+        spread = [qubit for qubit in range(target) if difference >> qubit & 1]
+        folded = self.states ^ (self.states >> target & 1) * (difference ^ (1 << target))
+        blank[_without_bit(folded, target)] = 0
+        gates = [cnot(target, qubit) for qubit in spread]
+        return gates, target, folded[self.pairs], np.ones(len(ends)), blank
+
+
+@dataclass(frozen=True, eq=False)
+class Potential(Piece):
+    """A phase on every node."""
+
+    def matrix(self) -> sparse.csr_array:
+        return sparse.diags_array(self.weights).tocsr()
+
+    def free_generator(self, offsets: Array) -> Generator:
+        size = len(self.states)
+        return Generator(np.eye(size)[None], np.ones((1, size)), offsets)
+
+    def gates(self, offsets: tuple[int, ...] | None) -> list[Gate]:
+        qubits = tuple(range(self.num_qubits))
+        if offsets is not None:
+            factors = np.zeros((2**self.num_qubits, len(offsets)))
+            factors[self.states] = np.eye(len(offsets))
+            return diagonal(factors, qubits, first_index=offsets[0])
+        values = np.full(2**self.num_qubits, np.nan)
+        values[self.states] = self.weights
+        table = Table(values, qubits).reduced(with_controls=False)
+        forms = []
+        if table.selectors:
+            forms.append(diagonal(np.nan_to_num(table.values)[:, None], table.selectors, 0))
+        if _is_sparse(table):
+            cubes = table.cubes(additive=True)
+            forms.append([g for on, value in cubes for g in phase(parameter(0, -value / 2), on)])
+        return min(forms, key=estimated_cnots)
+
+
+def _is_sparse(table: Table) -> bool:
+    """Whether few enough values differ for going through them to beat a multiplexor."""
+    return len(np.unique(table.values)) <= 2 + len(table.values) // 4
+
+
+def _without_bit(states: Array, bit: int) -> Array:
+    return np.asarray(states >> (bit + 1) << bit | states & ((1 << bit) - 1))

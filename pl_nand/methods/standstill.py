@@ -1,0 +1,47 @@
+"""The walk for a time too short to matter."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.catalogue import Candidate
+from pl_nand.arguments import MAX_DENSE_NODES, Array
+from pl_nand.gates.circuit import Circuit
+from pl_nand.graphs.graph import Graph, checked_graph
+from pl_nand.templates.inputs import WiresLike, check_wires_fit
+from pl_nand.templates.walk_template import WalkTemplate
+
+
+class Standstill(WalkTemplate):
+    """No gates at all: what `evolve` returns where the time is 0, or too short to matter."""
+
+    short_name = "Still"
+    ndim_params = ()
+
+    def __init__(self, graph: Graph, wires: WiresLike, *, work_wires: WiresLike = None):
+        self.graph = checked_graph(graph)
+        check_wires_fit(graph, wires, work_wires)
+        super().__init__(wires=wires, work_wires=work_wires, graph=graph)
+
+    def _walk(self) -> Walk:
+        return _NoWalk(self.graph, ())
+
+    @classmethod
+    def _keywords(cls, candidate: Candidate) -> dict[str, Any]:
+        return {"graph": candidate.walk.graph}
+
+
+@dataclass(frozen=True)
+class _NoWalk(Walk):
+    def circuits(self) -> Iterator[Circuit]:
+        yield Circuit([])
+
+    def error(self, angles: Array, time: float) -> float:
+        if time and self.graph.count_nodes() <= MAX_DENSE_NODES:
+            return super().error(angles, time)
+        return float(min(2, self.graph.norm_bound() * abs(time)))
+
+
+def standstill(graph: Graph) -> Candidate:
+    return Candidate(Standstill, _NoWalk(graph, ()), ())

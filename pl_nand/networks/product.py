@@ -1,0 +1,90 @@
+"""Cartesian products of graphs."""
+
+import itertools
+import math
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from pl_nand.ansatz.catalogue import Catalogue
+from pl_nand.arguments import Array
+from pl_nand.graphs.graph import Graph, set_fields
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Product(Graph):
+    """The Cartesian product: a node is a tuple of the factors' nodes, and an edge changes one.
+
+    The factors' walks commute, so their circuits stand side by side. Two lines make a grid, and
+    two loops a torus.
+
+    Args:
+        *factors: Graphs, or what `Network` takes. The first is on the top wires.
+
+    Example:
+        >>> grid = nand.Product(nand.Line(2), nand.Line(3))
+        >>> grid.nodes[:4], grid.basis_states
+        ([(0, 0), (0, 1), (0, 2), (1, 0)], array([0, 1, 3, 4, 5, 7]))
+    """
+
+    factors: tuple[Graph, ...]
+
+    def __init__(self, *factors: Any):
+        from pl_nand.networks.network import as_graph
+
+        if not factors:
+            raise ValueError("a product needs at least one factor, got none")
+        set_fields(self, factors=tuple(map(as_graph, factors)))
+
+    def __repr__(self) -> str:
+        return f"Product({', '.join(map(repr, self.factors))})"
+
+    @property
+    def nodes(self) -> list[tuple[Any, ...]]:
+        self._check_listable()
+        return list(itertools.product(*(factor.nodes for factor in self.factors)))
+
+    @property
+    def num_wires(self) -> int:
+        return sum(factor.num_wires for factor in self.factors)
+
+    def laplacian(self) -> "Product":
+        return Product(*(factor.laplacian() for factor in self.factors))
+
+    def count_nodes(self) -> int:
+        return math.prod(factor.count_nodes() for factor in self.factors)
+
+    def norm_bound(self) -> float:
+        return sum(factor.norm_bound() for factor in self.factors)
+
+    def catalogue(self) -> Catalogue:
+        from pl_nand.methods.factors.catalogue import ProductCatalogue
+
+        return ProductCatalogue(self)
+
+    def positions(self) -> Array:
+        if len(self.factors) != 2:
+            return super().positions()
+        rows, columns = np.indices([factor.count_nodes() for factor in self.factors])
+        return np.column_stack([columns.ravel(), -rows.ravel()])
+
+    @classmethod
+    def restored(cls, **keywords: Any) -> "Product":
+        return cls(*keywords["factors"])
+
+    def joined_states(self, states: list[Array]) -> Array:
+        """Return each node's basis state, from one array of them for each factor."""
+        joined = np.zeros(1, dtype=int)
+        for factor, own in zip(self.factors, states, strict=True):
+            joined = (joined[:, None] << factor.num_wires | own).ravel()
+        return joined
+
+    def _basis_states(self) -> Array:
+        return self.joined_states([factor.basis_states for factor in self.factors])
+
+    def _adjacency(self) -> sparse.csr_array:
+        matrices = (factor.adjacency() for factor in reversed(self.factors))
+        return sparse.csr_array(reduce(sparse.kronsum, matrices))

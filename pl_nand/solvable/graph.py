@@ -1,0 +1,176 @@
+"""Graphs with so few energies that their walk is exact in a handful of gates."""
+
+import math
+from abc import abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from pl_nand.ansatz.catalogue import Catalogue
+from pl_nand.arguments import Array, check_dense, integer
+from pl_nand.gates.circuit import Angle, Gate, conjugate, inverse, phase, rotation, spelling
+from pl_nand.gates.states import plateaus
+from pl_nand.graphs.graph import Graph, circle, edge_matrix, set_fields
+
+
+class Solvable(Graph):
+    """A graph whose node ``k`` is the basis state ``k``, and whose eigenvectors are known."""
+
+    @property
+    def nodes(self) -> range:
+        return range(self.count_nodes())
+
+    @property
+    def num_wires(self) -> int:
+        return max(1, (self.count_nodes() - 1).bit_length())
+
+    @abstractmethod
+    def gates(self, angle: Angle) -> list[Gate]:
+        """Return the exact walk."""
+
+    @abstractmethod
+    def energies(self) -> Array:
+        """Return the distinct eigenvalues."""
+
+    @abstractmethod
+    def modes(self) -> Array:
+        """Return one eigenvector for each of `energies`, not yet normalised."""
+
+    def norm_bound(self) -> float:
+        return float(np.abs(self.energies()).max())
+
+    def catalogue(self) -> Catalogue:
+        from pl_nand.solvable.exact_walk import SolvableCatalogue
+
+        return SolvableCatalogue(self)
+
+    def _phase_on(self, stops: list[int], heights: list[float], angle: Angle) -> list[Gate]:
+        """Multiply one state, given by its `plateaus`, by the phase that ``angle`` stands for."""
+        qubits = range(self.num_wires)
+        return conjugate(
+            inverse(plateaus(stops, heights, qubits)), phase(angle * -0.5, spelling(0, qubits))
+        )
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Hypercube(Solvable):
+    """The nodes ``0 .. 2**dimension - 1``, joined where they differ in one bit.
+
+    Its walk is one ``RX`` a wire.
+
+    Example:
+        >>> nand.count_cnots(nand.evolve(nand.Hypercube(40), 1.0))
+        0
+    """
+
+    dimension: int
+
+    def __init__(self, dimension: int):
+        set_fields(self, dimension=integer("dimension", dimension, 1))
+
+    def __repr__(self) -> str:
+        return f"Hypercube({self.dimension})"
+
+    def count_nodes(self) -> int:
+        return 1 << self.dimension
+
+    def common_degree(self) -> int:
+        return self.dimension
+
+    def gates(self, angle: Angle) -> list[Gate]:
+        return [rotation("X", qubit, angle) for qubit in range(self.dimension)]
+
+    def energies(self) -> Array:
+        return self.dimension - 2.0 * np.arange(self.dimension + 1)
+
+    def modes(self) -> Array:
+        masks = (1 << np.arange(self.dimension + 1)[:, None]) - 1
+        return np.asarray((-1.0) ** np.bitwise_count(masks & self.basis_states))
+
+    def _adjacency(self) -> sparse.csr_array:
+        nodes, bits = np.indices((self.count_nodes(), self.dimension))
+        low = nodes >> bits & 1 == 0
+        return edge_matrix(self.count_nodes(), nodes[low], (nodes | 1 << bits)[low])
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Complete(Solvable):
+    """The nodes ``0 .. num_nodes - 1``, all joined to each other.
+
+    Its walk is one phase on their even superposition.
+
+    Example:
+        >>> nand.count_cnots(nand.evolve(nand.Complete(64), 1.0, work_wires=range(6, 12)))
+        24
+    """
+
+    num_nodes: int
+
+    def __init__(self, num_nodes: int):
+        set_fields(self, num_nodes=integer("num_nodes", num_nodes, 1))
+
+    def __repr__(self) -> str:
+        return f"Complete({self.num_nodes})"
+
+    def count_nodes(self) -> int:
+        return self.num_nodes
+
+    def common_degree(self) -> int:
+        return self.num_nodes - 1
+
+    def positions(self) -> Array:
+        return circle(self.num_nodes)
+
+    def gates(self, angle: Angle) -> list[Gate]:
+        return self._phase_on([self.num_nodes], [1], angle * self.num_nodes) + phase(
+            angle * 0.5, []
+        )
+
+    def energies(self) -> Array:
+        return np.array([self.num_nodes - 1.0, -1.0][: self.num_nodes])
+
+    def modes(self) -> Array:
+        nodes = np.arange(self.num_nodes)
+        return np.array([np.ones(self.num_nodes), nodes - nodes.mean()][: self.num_nodes])
+
+    def _adjacency(self) -> sparse.csr_array:
+        check_dense(self, self.num_nodes)
+        return edge_matrix(self.num_nodes, *np.triu_indices(self.num_nodes, 1))
+
+
+@dataclass(frozen=True)
+class Bipartite(Solvable):
+    """The first ``left`` nodes, each joined to all the ``right`` others, as in a star."""
+
+    left: int
+    right: int
+
+    def count_nodes(self) -> int:
+        return self.left + self.right
+
+    def gates(self, angle: Angle) -> list[Gate]:
+        stops, energy = [self.left, self.count_nodes()], math.sqrt(self.left * self.right)
+        return [
+            gate
+            for sign in (1, -1)
+            for gate in self._phase_on(
+                stops, [self.left**-0.5, sign * self.right**-0.5], angle * (sign * energy)
+            )
+        ]
+
+    def energies(self) -> Array:
+        energy = math.sqrt(self.left * self.right)
+        return np.array([energy, -energy, 0][: self.count_nodes()])
+
+    def modes(self) -> Array:
+        sides = [self.left, self.right]
+        even, odd = (
+            np.repeat([self.left**-0.5, sign * self.right**-0.5], sides) for sign in (1, -1)
+        )
+        idle = np.concatenate([np.arange(side) - (side - 1) / 2 for side in sides])
+        return np.array([even, odd, idle][: self.count_nodes()])
+
+    def _adjacency(self) -> sparse.csr_array:
+        starts, ends = np.indices((self.left, self.right)).reshape(2, -1)
+        return edge_matrix(self.count_nodes(), starts, self.left + ends)

@@ -1,1 +1,0 @@
-"""Graphs and the walks on them, as plain data. Nothing here knows of PennyLane."""
