@@ -50,11 +50,14 @@ class Frame:
         """Return the gates that lead from the graph's basis states into the frame."""
         return []
 
-    def circuit(self, steps: Sequence[Step], repeats: int) -> Circuit:
-        core = [
+    def gates(self, steps: Sequence[Step]) -> list[Gate]:
+        """Return the steps' gates within the frame."""
+        return [
             g for part, index, share in steps for g in part.gates(self, parameter(index, share))
         ]
-        return Circuit(core, self.entry(), repeats, self.num_ancillas)
+
+    def circuit(self, steps: Sequence[Step], repeats: int) -> Circuit:
+        return Circuit.of(self.gates(steps), self.entry(), repeats, self.num_ancillas)
 
 
 def in_turn(parts: Sequence[Part]) -> tuple[Step, ...]:

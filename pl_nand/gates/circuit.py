@@ -4,8 +4,7 @@ Qubit ``k`` holds bit ``k`` of a basis state. Qubits above the template's own ar
 negative ones are the controls that ``qp.ctrl`` adds.
 """
 
-import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
@@ -71,36 +70,66 @@ class Rotation(NamedTuple):
 Gate: TypeAlias = Fixed | Query | Rotation
 
 
-@dataclass(frozen=True)
-class Circuit:
-    """``frame``, ``head``, then ``core`` several times, ``tail``, and the inverse of ``frame``.
+class Section(NamedTuple):
+    """Gates that are repeated. Each repeat takes its parameters ``stride`` places further on."""
 
-    With the active gates taken out, what the frame holds must leave every node as it is. The
-    circuit uses the first ``num_ancillas`` work wires itself; the ladder gets the rest. Each repeat
-    takes its parameters ``stride`` places after the last one's.
-    """
-
-    core: Sequence[Gate]
-    frame: Sequence[Gate] = ()
+    gates: Sequence[Gate]
     repeats: int = 1
-    num_ancillas: int = 0
-    head: Sequence[Gate] = ()
-    tail: Sequence[Gate] = ()
     stride: int = 0
 
-    def unrolled(self) -> list[Gate]:
-        """Return all the gates in one list."""
-        cores = (shifted(self.core, repeat * self.stride) for repeat in range(self.repeats))
-        return conjugate(self.frame, [*self.head, *itertools.chain(*cores), *self.tail])
+    def inverted(self) -> "Section":
+        last = shifted(self.gates, self.stride * (self.repeats - 1))
+        return Section(inverse(last), self.repeats, -self.stride)
+
+
+@dataclass(frozen=True)
+class Circuit:
+    """The gates of ``entry``, then the sections, then the inverse of ``entry``.
+
+    With their active gates taken out, the sections must leave every node as it is. The circuit
+    uses the first ``num_ancillas`` work wires itself; the ladder gets the rest.
+    """
+
+    sections: Sequence[Section]
+    entry: Sequence[Gate] = ()
+    num_ancillas: int = 0
+
+    @classmethod
+    def of(
+        cls,
+        gates: Sequence[Gate],
+        entry: Sequence[Gate] = (),
+        repeats: int = 1,
+        num_ancillas: int = 0,
+    ) -> "Circuit":
+        """Return a circuit of one section."""
+        return cls([Section(gates, repeats)], entry, num_ancillas)
+
+    def opened(self) -> list[Section]:
+        """Return the sections with the way into the frame and out of it, for a larger circuit."""
+        entry = passive(self.entry)
+        return [Section(entry), *self.sections, Section(inverse(entry))]
+
+    def with_gates(self, change: Callable[[Sequence[Gate]], Sequence[Gate]]) -> "Circuit":
+        """Return the circuit with each section's gates changed."""
+        return replace(self, sections=[s._replace(gates=change(s.gates)) for s in self.sections])
 
     def inverted(self) -> "Circuit":
-        core = inverse(shifted(self.core, self.stride * (self.repeats - 1)))
-        head, tail = inverse(self.tail), inverse(self.head)
-        return replace(self, head=head, core=core, tail=tail, stride=-self.stride)
+        return replace(self, sections=[section.inverted() for section in reversed(self.sections)])
 
     def controlled(self, controls: Sequence[Control]) -> "Circuit":
-        head, core, tail = (controlled(g, controls) for g in (self.head, self.core, self.tail))
-        return replace(self, head=head, core=core, tail=tail)
+        return self.with_gates(lambda gates: controlled(gates, controls))
+
+
+def joined(sections: Iterable[Section]) -> list[Section]:
+    """Merge the neighbours that are not repeated, so that their gates can share a ladder."""
+    merged: list[Section] = []
+    for section in sections:
+        if merged and merged[-1].repeats == section.repeats == 1:
+            merged[-1] = Section([*merged[-1].gates, *section.gates])
+        else:
+            merged.append(section)
+    return merged
 
 
 def rotation(
@@ -160,7 +189,7 @@ def shifted(gates: Sequence[Gate], count: int) -> Sequence[Gate]:
 
 
 def substituted(gates: Sequence[Gate], first: Angle) -> list[Gate]:
-    """Return gates that were made for ``parameter(0)``, as they would be for another parameter's angle."""
+    """Return gates that were made for ``parameter(0)``, as they would be for ``first``."""
     ((count, factor),) = first.terms
 
     def moved(angle: Angle) -> Angle:
@@ -200,8 +229,12 @@ def controlled(gates: Iterable[Gate], controls: Sequence[Control]) -> list[Gate]
 
 def conjugate(outer: Iterable[Gate], inner: Iterable[Gate]) -> list[Gate]:
     """Return ``outer``, ``inner`` and the inverse of ``outer``, which becomes passive."""
-    frame = [gate if isinstance(gate, Fixed) else gate._replace(passive=True) for gate in outer]
-    return [*frame, *inner, *inverse(frame)]
+    entry = passive(outer)
+    return [*entry, *inner, *inverse(entry)]
+
+
+def passive(gates: Iterable[Gate]) -> list[Gate]:
+    return [gate if isinstance(gate, Fixed) else gate._replace(passive=True) for gate in gates]
 
 
 def changed_qubit(gate: Gate) -> int | None:

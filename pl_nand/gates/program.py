@@ -1,10 +1,19 @@
 """A circuit made ready for a number of work wires."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cached_property, lru_cache
 
-from pl_nand.gates.circuit import Circuit, Gate, Query, Rotation, cancel_pairs, inverse
+from pl_nand.gates.circuit import (
+    Circuit,
+    Gate,
+    Query,
+    Rotation,
+    Section,
+    cancel_pairs,
+    inverse,
+    joined,
+)
 from pl_nand.gates.ladder import Ladder
 from pl_nand.gates.multiplexor import expand, is_sign_flip
 
@@ -19,24 +28,26 @@ class Program:
 
     def __init__(self, circuit: Circuit, work: range):
         ladder_qubits = work[circuit.num_ancillas :]
-        self._frame = _frame_ladder(tuple(circuit.frame), ladder_qubits)
-        self._head, self._core, self._tail = (
-            Ladder(cancel_pairs(gates), ladder_qubits)
-            for gates in (circuit.head, circuit.core, circuit.tail)
-        )
+        self._entry = _entry_ladder(tuple(circuit.entry), ladder_qubits)
+        self._ladders = [
+            (section, Ladder(cancel_pairs(section.gates), ladder_qubits))
+            for section in circuit.sections
+            if section.repeats
+        ]
         self._native = not work
-        self.repeats, self.stride = circuit.repeats, circuit.stride
-        once = 2 * self._frame.cnots + self._head.cnots + self._tail.cnots
-        self.cnots = once + self.repeats * self._core.cnots
-        self.queries = Counter(g for g in (*circuit.head, *circuit.tail) if isinstance(g, Query))
-        for query in (gate for gate in circuit.core if isinstance(gate, Query)):
-            self.queries[query] += self.repeats
+        self.cnots = 2 * self._entry.cnots
+        self.queries = Counter[Query]()
+        for section, ladder in self._ladders:
+            self.cnots += section.repeats * ladder.cnots
+            for query in (gate for gate in section.gates if isinstance(gate, Query)):
+                self.queries[query] += section.repeats
 
     @cached_property
-    def sections(self) -> tuple[Sequence[Gate], Sequence[Gate], Sequence[Gate]]:
-        """The gates before the repeats, of one repeat, and after them."""
-        frame, head, tail = map(self._lower, (self._frame, self._head, self._tail))
-        return frame + head, self._lower(self._core) if self.repeats else [], tail + inverse(frame)
+    def sections(self) -> list[Section]:
+        """All the gates, the way into the frame and out of it too."""
+        entry = self._lower(self._entry)
+        inner = [section._replace(gates=self._lower(ladder)) for section, ladder in self._ladders]
+        return joined([Section(entry), *inner, Section(inverse(entry))])
 
     def _lower(self, ladder: Ladder) -> list[Gate]:
         gates: list[Gate] = []
@@ -52,9 +63,9 @@ def cheapest_program(circuits: Iterable[Circuit], work: range) -> Program:
 
 
 @lru_cache(maxsize=8)
-def _frame_ladder(frame: tuple[Gate, ...], work: range) -> Ladder:
-    # A search counts many cores within one frame.
-    return Ladder(cancel_pairs(frame), work)
+def _entry_ladder(entry: tuple[Gate, ...], work: range) -> Ladder:
+    # A search counts many circuits within one frame.
+    return Ladder(cancel_pairs(entry), work)
 
 
 def _stays_whole(gate: Gate) -> bool:

@@ -47,4 +47,4 @@ class EdgeEvolution(Template):
 
     def _circuits(self) -> list[Circuit]:
         left, right = self.hyperparameters["edge"]
-        return [Circuit(edges.edge(left, right, parameter(0), len(self.system_wires)))]
+        return [Circuit.of(edges.edge(left, right, parameter(0), len(self.system_wires)))]

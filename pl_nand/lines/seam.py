@@ -8,7 +8,7 @@ into the slot after the last, so that each face of the patch has two nodes.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -20,7 +20,6 @@ from pl_nand.ansatz.space import Generator, Space
 from pl_nand.arguments import check_dense
 from pl_nand.gates.circuit import (
     Angle,
-    Circuit,
     Gate,
     Rotation,
     cnot,
@@ -182,13 +181,12 @@ class FirstEdge(Part):
 
 
 class SeamFrame(GrayFrame):
-    def circuit(self, steps: Sequence[Step], repeats: int) -> Circuit:
-        circuit, patch = super().circuit(steps, repeats), patch_of(self.graph)
+    def gates(self, steps: Sequence[Step]) -> list[Gate]:
+        gates, patch = super().gates(steps), patch_of(self.graph)
         if not patch.moves_node:
-            return circuit
+            return gates
         # The move stands next to the patch's first and last rotation, and so shares their ladder.
-        move = patch.rotation("Y", {(0, self.graph.num_nodes): Angle(np.pi)})
-        return replace(circuit, core=conjugate(move, circuit.core))
+        return conjugate(patch.rotation("Y", {(0, self.graph.num_nodes): Angle(np.pi)}), gates)
 
 
 def seam_parts(graph: Chain, num_crossings: int) -> list[Turn | SeamCrossing | FirstEdge]:

@@ -35,7 +35,7 @@ class Standstill(WalkTemplate):
 @dataclass(frozen=True)
 class _NoWalk(Walk):
     def circuits(self) -> Iterator[Circuit]:
-        yield Circuit([])
+        yield Circuit.of([])
 
     def error(self, angles: Array, time: float) -> float:
         if time and self.graph.count_nodes() <= MAX_DENSE_NODES:

@@ -98,5 +98,5 @@ def _coupled(graph: Graph, request: Request, coupling: Pairs) -> Candidate | Non
 def _pairs_used(candidate: Candidate) -> set[frozenset[int]]:
     top = candidate.walk.graph.num_wires - 1
     sections = cheapest_program(candidate.walk.circuits(), range(0)).sections
-    spans = (qubits_of(gate) for section in sections for gate in section)
+    spans = (qubits_of(gate) for section in sections for gate in section.gates)
     return {frozenset(top - qubit for qubit in span) for span in spans if len(span) > 1}

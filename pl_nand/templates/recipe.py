@@ -95,19 +95,16 @@ class Recipe(Savable):
         oracle = next((v.function for _, v in self.settings if isinstance(v, OwnOracle)), None)
         return Builder(self.blank._entries(params), by_qubit, oracle, share=share)
 
-    def sections(self, params: Sequence[Tensor], wires: Sequence[Hashable]) -> list[list[Operator]]:
-        """Return the operations before the repeats, of the first repeat, and after them."""
-        return list(map(self.builder(params, wires).operations, self.program.sections))
-
     def operations(
         self, params: Sequence[Tensor], wires: Sequence[Hashable], *, share: bool = False
     ) -> list[Operator]:
-        program, build = self.program, self.builder(params, wires, share=share).operations
-        before, core, after = program.sections
-        operations = build(before)
-        for repeat in range(program.repeats):
-            operations += build(core, repeat * program.stride)
-        return operations + build(after)
+        build = self.builder(params, wires, share=share).operations
+        return [
+            operation
+            for gates, repeats, stride in self.program.sections
+            for repeat in range(repeats)
+            for operation in build(gates, repeat * stride)
+        ]
 
 
 @lru_cache(maxsize=256)

@@ -12,7 +12,6 @@ from collections.abc import Sequence
 from pl_nand.ansatz.part import Step
 from pl_nand.gates.circuit import (
     Angle,
-    Circuit,
     Gate,
     cnot,
     conjugate,
@@ -92,7 +91,7 @@ class LateThermometer(Thermometer):
     def entry(self) -> list[Gate]:
         return self._measure_height()
 
-    def circuit(self, steps: Sequence[Step], repeats: int) -> Circuit:
+    def gates(self, steps: Sequence[Step]) -> list[Gate]:
         heights = [self._depth - hop.part.level for hop in steps]  # type: ignore[attr-defined]
         last = {height: position for position, height in enumerate(heights)}
         core: list[Gate] = []
@@ -104,7 +103,7 @@ class LateThermometer(Thermometer):
             if height and position == last[height]:
                 self._uncleared.add(height)
                 core.append(self._clear(height))
-        return Circuit(core, self.entry(), repeats, self.num_ancillas)
+        return core
 
     def unit_hop(self, level: int, angle: Angle) -> list[Gate]:
         height = self._depth - level

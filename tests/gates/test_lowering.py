@@ -51,9 +51,9 @@ def test_lowering_keeps_the_unitary_and_the_count(seed):
     expected = gate_matrix(Listed([op for g in gates for op in by_definition(g)], wires), wires)
     counts = []
     for num_work in range(4):
-        program = Program(Circuit(gates), range(SIZE, SIZE + num_work))
+        program = Program(Circuit.of(gates), range(SIZE, SIZE + num_work))
         labels = range(SIZE + num_work)
-        op = Listed(Builder([], labels).operations(program.sections[1]), labels)
+        op = Listed(Builder([], labels).operations(program.sections[0].gates), labels)
         np.testing.assert_allclose(gate_matrix(op, wires), expected, atol=1e-12)
         assert lowered_cnots(op) == program.cnots
         counts.append(program.cnots)

@@ -30,4 +30,4 @@ class BitOracle(Template):
 
     def _circuits(self) -> list[Circuit]:
         target, *address = reversed(range(len(self.system_wires)))
-        return [Circuit(g) for g in bit_oracles(self.hyperparameters["bits"], target, address)]
+        return [Circuit.of(g) for g in bit_oracles(self.hyperparameters["bits"], target, address)]

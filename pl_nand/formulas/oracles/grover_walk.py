@@ -61,4 +61,4 @@ class GroverWalk(Template):
             for state in self.hyperparameters["marked"]:
                 core += phase(oracle, spelling(state, qubits))
             core += conjugate(map(h, qubits), phase(bulk, spelling(0, qubits))) + phase(bulk, [])
-        return [Circuit(core, repeats=self.hyperparameters["repeats"])]
+        return [Circuit.of(core, repeats=self.hyperparameters["repeats"])]

@@ -60,6 +60,8 @@ class OracleEvolution(Template):
         bits, size = self.hyperparameters["bits"], len(self.system_wires)
         target, *address = reversed(range(size))
         if callable(bits):
-            return [Circuit(queried_rotation(target, address, size, parameter(0)), num_ancillas=1)]
+            return [
+                Circuit.of(queried_rotation(target, address, size, parameter(0)), num_ancillas=1)
+            ]
         forms = [banded_rotation] + [multiplexed_rotation] * worth_multiplexing(bits, size - 1)
-        return [Circuit(form(bits, target, address, parameter(0))) for form in forms]
+        return [Circuit.of(form(bits, target, address, parameter(0))) for form in forms]

@@ -86,7 +86,7 @@ class NandFrame(Frame):
         strands = StrandFrame(Tree(self.graph.depth, layout="inorder"))
         strands.qubits = self.levels
         steps = [s._replace(index=first_index + s.index) for s in woven_steps(self.graph.depth)]
-        woven = strands.circuit(steps, 1).core
+        woven = strands.gates(steps)
         core = controlled(woven, self.in_tree)
         return self.on_tree_labels(conjugate(inorder_frame(self.levels[::-1]), core))
 

@@ -55,7 +55,7 @@ class KernelReflection(Template):
         reflection, repeats = self._reflection(frames[0]), self.hyperparameters["repeats"]
         # A full turn along an input edge negates both of its ends.
         return [
-            Circuit(frame.oracle(Angle(2 * np.pi)) + reflection, (), repeats, frame.num_ancillas)
+            Circuit.of(frame.oracle(Angle(2 * np.pi)) + reflection, (), repeats, frame.num_ancillas)
             for frame in frames
             if frame.serves
         ]

@@ -45,4 +45,4 @@ class WavePacket(Template):
     def _circuits(self) -> list[Circuit]:
         gates = NandFrame(self.graph)
         prepare = gates.standing_wave if self.graph.shape == "tail" else gates.moving_packet
-        return [Circuit(prepare(self.hyperparameters["length"]))]
+        return [Circuit.of(prepare(self.hyperparameters["length"]))]

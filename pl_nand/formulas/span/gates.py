@@ -19,6 +19,7 @@ from pl_nand.gates.circuit import (
     Gate,
     Query,
     Rotation,
+    Section,
     conjugate,
     h,
     inverse,
@@ -87,13 +88,9 @@ class SpanGates:
     def _circuit(self, query: list[Gate]) -> Circuit:
         width, last = self._num_columns, self._num_rows - 1
         reflection = [*self._level_phases(width), *self._flag_rotation(width)]
-        return Circuit(
-            head=inverse(self._to_axis(0)),
-            core=[*query, *reflection],
-            tail=[*query, *self._to_axis(last * width)],
-            repeats=last - 1,
-            stride=width,
-        )
+        first = Section(inverse(self._to_axis(0)))
+        middle = Section([*query, *reflection], repeats=last - 1, stride=width)
+        return Circuit([first, middle, Section([*query, *self._to_axis(last * width)])])
 
     def _to_axis(self, row: int) -> list[Gate]:
         """Take the state that a row's tilt and twist describe to the flag's 0."""

@@ -11,7 +11,7 @@ from pl_nand.ansatz.ansatz import Walk
 from pl_nand.ansatz.catalogue import Factoring
 from pl_nand.ansatz.model import Model, spectral_error
 from pl_nand.arguments import Array
-from pl_nand.gates.circuit import Circuit, Gate, parameter, phase, remapped, shifted
+from pl_nand.gates.circuit import Circuit, Section, joined, parameter, phase, remapped, shifted
 from pl_nand.gates.program import Program
 from pl_nand.methods.factors.models import JointModel, OffsetModel, PhaseModel
 
@@ -92,14 +92,17 @@ class SideBySide(Walk):
     def _joined(self, circuits: Sequence[Circuit]) -> Circuit:
         factoring, offsets = self.factoring, self.offsets
         top = first_ancilla = self.graph.num_wires + factoring.num_borrowed
-        core: list[Gate] = phase(parameter(offsets[-1], -0.5), []) * bool(factoring.shift)
+        sections = [Section(phase(parameter(offsets[-1], -0.5), []) * bool(factoring.shift))]
         for walk, circuit, offset in zip(self.walks, circuits, offsets, strict=False):
             top -= walk.graph.num_wires
             qubits = [*range(top, top + walk.graph.num_wires)]
             qubits += range(first_ancilla, first_ancilla + circuit.num_ancillas)
-            core += remapped(shifted(circuit.unrolled(), offset), qubits)
+            for section in circuit.opened():
+                sections.append(
+                    section._replace(gates=remapped(shifted(section.gates, offset), qubits))
+                )
         needed = factoring.num_borrowed + max(circuit.num_ancillas for circuit in circuits)
-        return Circuit(core, factoring.gates, num_ancillas=needed)
+        return Circuit(joined(sections), factoring.gates, needed)
 
 
 def _best(num_ancillas: int, ladder: int, circuits: Sequence[Circuit], walk: Walk) -> int:

@@ -42,7 +42,7 @@ class PatternWalk(Walk):
         for index, (axis, wire, pair) in enumerate(_rotations(top + 1, self.pairs), start=1):
             entangler: list[Gate] = flip(top - pair[1], [(top - pair[0], 1)]) if pair else []
             gates += [*entangler, rotation(axis, top - wire, parameter(index))]
-        yield Circuit(gates)
+        yield Circuit.of(gates)
 
     def cnots(self, num_work: int) -> int:
         return len(self.pairs)

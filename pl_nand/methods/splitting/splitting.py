@@ -5,7 +5,7 @@ Saved angles refer to the pieces by their order, so that order is part of the fi
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import networkx as nx
@@ -14,7 +14,7 @@ import numpy as np
 from pl_nand.ansatz.part import Frame, Part, Step
 from pl_nand.ansatz.space import Generator, Space
 from pl_nand.arguments import Array, check_dense
-from pl_nand.gates.circuit import Angle, Circuit, Gate, remapped, substituted
+from pl_nand.gates.circuit import Angle, Gate, remapped, substituted
 from pl_nand.graphs.graph import Graph
 from pl_nand.methods.splitting.pieces import Matching, Piece, Potential
 from pl_nand.methods.splitting.routing import routing_cnots
@@ -26,10 +26,8 @@ class SplitFrame(Frame):
     def entry(self) -> list[Gate]:
         return list(self.graph.catalogue().relabelling().gates)
 
-    def circuit(self, steps: Sequence[Step], repeats: int) -> Circuit:
-        circuit = super().circuit(steps, repeats)
-        qubits = self.graph.catalogue().relabelling().qubits
-        return replace(circuit, core=remapped(circuit.core, qubits))
+    def gates(self, steps: Sequence[Step]) -> list[Gate]:
+        return remapped(super().gates(steps), self.graph.catalogue().relabelling().qubits)
 
 
 @dataclass(frozen=True)

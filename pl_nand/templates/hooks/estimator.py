@@ -27,10 +27,10 @@ def register_estimator() -> None:
 def _resources(op: HookedOperation) -> Any:
     recipe, names = op._recipe, Counter[str]()
     program = recipe.program
-    for section, times in zip(program.sections, (1, program.repeats, 1), strict=True):
-        for gate, count in Counter(section).items():
+    for gates, repeats, _ in program.sections:
+        for gate, count in Counter(gates).items():
             for name in (name for simple in expand(gate) for name in _gate_names(simple)):
-                names[name] += times * count
+                names[name] += repeats * count
     with untraced():
         factors = [(getattr(qp.estimator, name)(), count) for name, count in names.items()]
         for query, count in program.queries.items():

@@ -8,11 +8,13 @@ moved, gets plain gates.
 
 import sys
 import traceback
+from collections.abc import Sequence
 
 import pennylane as qp
 
+from pl_nand.gates.circuit import Section
 from pl_nand.templates.hooks.capture import capturing
-from pl_nand.templates.operations import Operator, queue
+from pl_nand.templates.operations import Builder, Operator, queue
 
 _DECOMPOSER = ("catalyst.device.decomposition", "catalyst_decomposer")
 
@@ -30,7 +32,19 @@ def asked_by_catalyst() -> bool:
     return qp.compiler.active() and not capturing() and not any(passes)
 
 
-def compiled_loop(operations: list[Operator], repeats: int) -> list[Operator]:
+def with_loops(sections: Sequence[Section], builder: Builder) -> list[Operator]:
+    """Return the operations, with a loop for each section that repeats the same angles."""
+    operations = []
+    for gates, repeats, stride in sections:
+        if repeats > 1 and not stride:
+            operations += _compiled_loop(builder.operations(gates), repeats)
+        else:
+            for repeat in range(repeats):
+                operations += builder.operations(gates, repeat * stride)
+    return operations
+
+
+def _compiled_loop(operations: list[Operator], repeats: int) -> list[Operator]:
     def body(_: int) -> None:
         queue(operations)
 

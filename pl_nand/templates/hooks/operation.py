@@ -9,7 +9,7 @@ import pennylane as qp
 
 from pl_nand.arguments import Tensor
 from pl_nand.templates.hooks.capture import bind, register_primitive, untraced
-from pl_nand.templates.hooks.loop import asked_by_catalyst, compiled_loop
+from pl_nand.templates.hooks.loop import asked_by_catalyst, with_loops
 from pl_nand.templates.operations import Operator, queue
 from pl_nand.templates.recipe import OwnOracle, Recipe
 from pl_nand.templates.tensors import readable
@@ -58,9 +58,9 @@ class HookedOperation(qp.operation.Operation):
 
     def decomposition(self) -> list[Operator]:
         recipe = self._recipe
-        if recipe.program.repeats > 1 and not recipe.program.stride and asked_by_catalyst():
-            before, core, after = recipe.sections(self.data, self.wires)
-            return [*before, *compiled_loop(core, recipe.program.repeats), *after]
+        sections = recipe.program.sections
+        if any(section.repeats > 1 for section in sections) and asked_by_catalyst():
+            return with_loops(sections, recipe.builder(self.data, self.wires))
         return queue(recipe.operations(self.data, self.wires))
 
     @classmethod

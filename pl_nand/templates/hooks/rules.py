@@ -47,9 +47,13 @@ def _count(operations: Iterable[Operator]) -> Counter[Any]:
 def _gate_counts(recipe: Recipe) -> Counter[Any]:
     # These labels cannot meet a wire that a user's oracle brings along.
     wires = [object() for _ in range(recipe.num_wires + recipe.num_work + recipe.num_controls)]
-    with untraced():
-        before, core, after = map(_count, recipe.sections([*map(np.zeros, recipe.shapes)], wires))
-    return before + Counter({gate: n * recipe.program.repeats for gate, n in core.items()}) + after
+    build, counts = (
+        recipe.builder([*map(np.zeros, recipe.shapes)], wires).operations,
+        Counter[Any](),
+    )
+    for gates, repeats, _ in recipe.program.sections:
+        counts.update({gate: n * repeats for gate, n in _count(build(gates)).items()})
+    return counts
 
 
 def _negate_angles(*_: Tensor, base: Operator, **__: Any) -> None:
