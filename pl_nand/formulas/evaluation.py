@@ -8,24 +8,17 @@ from typing import Any
 from scipy.special import betainc
 
 from pl_nand.arguments import choice, integer, optional_integer
-from pl_nand.formulas.boolean.assignment import true_variables
 from pl_nand.formulas.boolean.formula import Formula, checked_formula
 from pl_nand.formulas.evaluator import Evaluator
 from pl_nand.formulas.oracles.bits import Bands, BitsLike, read_bits
-from pl_nand.formulas.readout import Oracle, ReadOut
-from pl_nand.formulas.running import run
-from pl_nand.formulas.runway import phase_estimation, reflections, scattering
-from pl_nand.formulas.span.evaluator import FormulaEvaluator
-from pl_nand.formulas.span.readout import span, walk_read_out
+from pl_nand.formulas.readout import Inputs, Oracle, ReadOut, run
+from pl_nand.formulas.runway.readout import RUNWAY_METHODS, listed_bits
+from pl_nand.formulas.span.readout import span
 from pl_nand.refinement.device import DeviceLike
 from pl_nand.templates.hooks.capture import untraced
+from pl_nand.templates.inputs import WiresLike
 
-_ON_A_RUNWAY: dict[str, tuple[Callable[..., ReadOut], int]] = {
-    "scattering": (scattering.scattering, scattering.MAX_DEPTH),
-    "phase_estimation": (phase_estimation.phase_estimation, phase_estimation.MAX_DEPTH),
-    "reflections": (reflections.reflections, reflections.MAX_DEPTH),
-}
-METHODS = ("span", *_ON_A_RUNWAY)
+METHODS = ("span", *RUNWAY_METHODS)
 
 
 @dataclass(frozen=True, repr=False)
@@ -80,7 +73,7 @@ def evaluate(
     formula: Formula | None = None,
     oracle: Oracle | None = None,
     success: float | None = None,
-    method: str | Evaluator | FormulaEvaluator | None = None,
+    method: str | Evaluator | None = None,
     device: DeviceLike = None,
     shots: int | None = None,
     seed: int | None = None,
@@ -144,11 +137,11 @@ def evaluate(
     return Evaluation(probability, *sizes, counts, read_out.guarantee, round(outcome.kept, 10))
 
 
-def _formula(formula: Formula | None, method: Any, inputs: Any) -> Formula:
+def _formula(formula: Formula | None, method: str | Evaluator, inputs: Inputs) -> Formula:
     """Return the formula that was given, or the one that the method or the bits imply."""
     if formula is not None:
         checked_formula(formula)
-    if isinstance(method, Evaluator | FormulaEvaluator):
+    if isinstance(method, Evaluator):
         if formula not in (None, method.formula):
             raise ValueError(f"this evaluator was trained for {method.formula!r}, got {formula!r}")
         return method.formula
@@ -160,20 +153,20 @@ def _formula(formula: Formula | None, method: Any, inputs: Any) -> Formula:
 
 
 def _read_out(
-    method: Any, formula: Formula, inputs: Any, work_wires: Any, options: dict[str, Any]
+    method: str | Evaluator,
+    formula: Formula,
+    inputs: Inputs,
+    work_wires: WiresLike,
+    options: dict[str, Any],
 ) -> ReadOut:
-    if isinstance(method, Evaluator | FormulaEvaluator) and options:
-        raise ValueError(f"an evaluator's sizes are fixed by its training, got {options}")
-    if isinstance(method, FormulaEvaluator):
-        return walk_read_out(method.phases, method.guarantee, formula, inputs, work_wires)
-    oracle = inputs if callable(inputs) else None
     if isinstance(method, Evaluator):
-        listed = _listed(formula, inputs) if oracle or isinstance(inputs, Bands | dict) else inputs
-        return method._read_out(listed, work_wires, oracle=oracle)
+        if options:
+            raise ValueError(f"an evaluator's sizes are fixed by its training, got {options}")
+        return method._read_out(inputs, work_wires)
     if choice("method", method, METHODS) == "span":
         return span(formula, inputs, work_wires, **_accepted(options, span, method))
 
-    build, max_depth = _ON_A_RUNWAY[method]
+    build, max_depth = RUNWAY_METHODS[method]
     if formula.depth is None:
         raise ValueError(f"{method} takes only Formula.balanced(depth); use 'span' for {formula!r}")
     if formula.depth > max_depth:
@@ -181,16 +174,13 @@ def _read_out(
             f"a formula of {formula.num_leaves} bits is too deep to simulate: the limit for "
             f"{method} is {2**max_depth} bits (depth {max_depth}); use method='span'"
         )
-    return build(_listed(formula, inputs), work_wires, oracle, **_accepted(options, build, method))
+    bits, oracle = listed_bits(formula, inputs), inputs if callable(inputs) else None
+    return build(bits, work_wires, oracle, **_accepted(options, build, method))
 
 
-def _listed(formula: Formula, inputs: Any) -> tuple[int, ...]:
-    """Return the bits for a `NandGraph`. Beside an oracle they give only its size."""
-    ones = Bands() if callable(inputs) else true_variables(formula, inputs)
-    return tuple(ones.listed(formula.num_leaves).tolist())
-
-
-def _accepted(options: dict[str, Any], build: Callable[..., Any], method: str) -> dict[str, Any]:
+def _accepted(
+    options: dict[str, Any], build: Callable[..., ReadOut], method: str
+) -> dict[str, Any]:
     for name, value in options.items():
         if name not in inspect.signature(build).parameters:
             raise ValueError(f"{name} has no meaning for {method}, got {name}={value!r}")

@@ -1,135 +1,92 @@
-"""A short walk whose step sizes are trained for the answer."""
+"""What the two kinds of trained walk have in common."""
 
-from abc import ABC
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pennylane as qp
+from pennylane.measurements import ExpectationMP
 
-from pl_nand.arguments import Array, Tensor, integer, real, real_array
-from pl_nand.files import PathLike, load_document, save_document
+from pl_nand.arguments import Array, Tensor
+from pl_nand.files import PathLike, load_document, plain_value, save_document
 from pl_nand.formulas.boolean.formula import Formula
+from pl_nand.formulas.boolean.normal_form import node_values
 from pl_nand.formulas.oracles.bits import BitsLike
-from pl_nand.formulas.readout import (
-    QUERIES_PER_EVOLUTION,
-    Oracle,
-    ReadOut,
-    querying,
-)
-from pl_nand.formulas.runway.graph import NandGraph, runway_arc
-from pl_nand.formulas.runway.nand_walk import NandWalk, read_mask
-from pl_nand.formulas.runway.wave_packet import WavePacket
-from pl_nand.formulas.span.evaluator import FormulaEvaluator
-from pl_nand.graphs.graph import node_states
+from pl_nand.formulas.readout import Inputs, ReadOut
 from pl_nand.templates.inputs import WiresLike
+from pl_nand.templates.operations import Operator
 
-MAX_DEPTH = 4
+GOOD_MARGIN = 0.99
+"""Training tries no further starting point once it has reached this margin."""
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Evaluator(ABC):
+class Evaluator:
     """What `train_evaluator` found. Pass it to `evaluate` as the method.
 
-    The answer is read from one wire, the runway's top bit, so noise favours neither value.
+    One for a formula also has the ``phases`` of its `FormulaWalk`, and a ``guarantee``. One for a
+    depth has the fields of ``Evaluator(depth, steps, mask, runway, packet, margin)``.
 
     Attributes:
-        depth: The depth of the formulas that it serves.
-        steps: The step sizes of its `NandWalk`, one row per layer.
-        mask: Which parts of each layer it uses.
-        runway: The number of nodes on its loop.
-        packet: The length of its `WavePacket`.
-        margin: The least chance of reading 1 among true formulas, minus the greatest among false.
+        formula: The formula that it serves.
+        margin: The least chance of reading 1 on true inputs, minus the greatest on false ones.
+        queries: The calls of the bit oracle.
+        num_wires: The number of wires of its circuit.
     """
 
-    depth: int
-    steps: Array
-    mask: Array
-    runway: int
-    packet: int
+    _kinds: ClassVar[dict[str, type["Evaluator"]]] = {}
     margin: float
+    formula: Formula
 
-    @property
-    def formula(self) -> Formula:
-        """The formula that it serves."""
-        return Formula.balanced(self.depth)
+    def __init_subclass__(cls) -> None:
+        Evaluator._kinds[cls.__name__] = cls
 
-    @property
-    def queries(self) -> int:
-        return QUERIES_PER_EVOLUTION * int(self.mask[:, -1].sum())
-
-    @property
-    def num_wires(self) -> int:
-        """The number of wires of its circuit."""
-        return self._graph([0] * 2**self.depth).num_wires
-
-    def circuit(self, bits: BitsLike, steps: Tensor = None, *, work_wires: WiresLike = None) -> Any:
-        """Apply the walk on the wires ``0, 1, ...`` and measure the chance of reading 1.
-
-        This is a quantum function for a QNode, differentiable in ``steps``.
-        """
-        walk = self._read_out(bits, work_wires, steps).operations[-1]
-        return qp.expval(
-            qp.Projector([1], wires=walk.system_wires[-runway_arc(walk.graph).num_bits])
-        )
+    def __new__(cls, *_: object, **__: object) -> "Evaluator":
+        return super().__new__(cls._kinds["RunwayEvaluator"] if cls is Evaluator else cls)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, type(self)) and self._to_fields() == other._to_fields()
+        return isinstance(other, Evaluator) and self._to_fields() == other._to_fields()
 
-    def __repr__(self) -> str:
-        return f"<Evaluator: depth {self.depth}, {len(self.steps)} steps, margin {self.margin:.3f}>"
+    def circuit(
+        self, bits: BitsLike, steps: Tensor = None, *, work_wires: WiresLike = None
+    ) -> ExpectationMP:
+        """Apply the walk on the wires ``0, 1, ...`` and measure the chance of reading 1.
+
+        This is a quantum function for a QNode, differentiable in ``steps``, which stand in for the
+        trained angles.
+        """
+        return qp.expval(self._observable(self._read_out(bits, work_wires, steps)))
 
     def save(self, path: PathLike) -> None:
         """Write the evaluator as JSON, replacing any old file in one step."""
         save_document(path, "Evaluator", self._to_fields())
 
-    @classmethod
-    def load(cls, path: PathLike) -> Any:
+    @staticmethod
+    def load(path: PathLike) -> "Evaluator":
         """Read what `save` wrote, for a depth or for a formula. No code in the file is run."""
-        return load_document(path, "Evaluator", cls._from_fields)
+
+        def build(fields: dict[str, Any]) -> Evaluator:
+            kind = "FormulaEvaluator" if "formula" in fields else "RunwayEvaluator"
+            return Evaluator._kinds[kind]._from_fields(fields)
+
+        return load_document(path, "Evaluator", build)
 
     def _to_fields(self) -> dict[str, Any]:
-        return {**vars(self), "steps": self.steps.tolist(), "mask": self.mask.tolist()}
+        return {
+            name: value.tolist() if isinstance(value, np.ndarray) else plain_value(value, name)
+            for name, value in vars(self).items()
+        }
 
     @classmethod
-    def _from_fields(cls, fields: dict[str, Any]) -> Any:
-        if "formula" in fields:
-            return FormulaEvaluator._from_fields(fields)
-        steps, runway = real_array("steps", fields["steps"]), integer("runway", fields["runway"], 3)
-        if steps.ndim != 2 or steps.shape[1] != 6:
-            raise ValueError(f"steps must have 6 columns, got shape {steps.shape}")
-        return cls(
-            depth=integer("depth", fields["depth"], 1, MAX_DEPTH),
-            steps=steps,
-            mask=np.array(read_mask(fields["mask"], steps.shape)),
-            runway=runway,
-            packet=integer("packet", fields["packet"], 1, runway // 2 + 1),
-            margin=real("margin", fields["margin"]),
-        )
+    def _from_fields(cls, fields: dict[str, Any]) -> Self:
+        raise NotImplementedError
 
-    def _graph(self, bits: BitsLike) -> NandGraph:
-        graph = NandGraph(bits, self.runway)
-        if graph.depth != self.depth:
-            raise ValueError(
-                f"this evaluator was trained for {2**self.depth} bits, got {len(graph.bits)}"
-            )
-        return graph
+    def _read_out(self, inputs: Inputs, work_wires: WiresLike, steps: Tensor = None) -> ReadOut:
+        raise NotImplementedError
 
-    def _read_out(
-        self,
-        bits: BitsLike,
-        work_wires: WiresLike,
-        steps: Tensor = None,
-        oracle: Oracle | None = None,
-    ) -> ReadOut:
-        graph = self._graph(bits)
-        wires, steps = range(graph.num_wires), self.steps if steps is None else steps
-        operations = [
-            WavePacket(self.packet, graph, wires, work_wires=work_wires),
-            NandWalk(steps, graph, wires, mask=self.mask, **querying(oracle, work_wires)),
-        ]
-        reads_one = np.arange(2**graph.num_wires) >> (runway_arc(graph).num_bits - 1) & 1 == 1
-        return ReadOut(operations, wires, reads_one, node_states(graph), self.queries)
+    def _observable(self, read_out: ReadOut) -> Operator:
+        """Return the projector on the outcomes that read 1."""
+        return qp.Hermitian(np.diag(read_out.reads_one.astype(float)), read_out.measured)
 
 
-Evaluator.register(FormulaEvaluator)
+def truth_values(formula: Formula, bits: Array) -> Array:
+    """Return the value that training aims at, for each row of bits. Evaluation never uses it."""
+    return node_values(formula.nodes, dict(zip(formula.variables, bits.T, strict=True)))[-1]

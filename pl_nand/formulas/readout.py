@@ -1,23 +1,23 @@
-"""What all read-outs have in common."""
+"""A circuit that holds a formula's value, and running it on a device."""
 
-import warnings
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import NamedTuple, TypeAlias
 
-import numpy as np
 import pennylane as qp
 
-from pl_nand.arguments import Array, integer
-from pl_nand.graphs.graph import node_states
+from pl_nand.arguments import Array
+from pl_nand.formulas.oracles.bits import Bands, BitsLike
+from pl_nand.refinement.device import Device, DeviceLike
+from pl_nand.templates.lowering import count_cnots, opened
 from pl_nand.templates.operations import Operator
-from pl_nand.templates.template import Template, rebuilt
 
-Oracle: TypeAlias = Callable[..., Any]
+Oracle: TypeAlias = Callable[..., object]
+Inputs: TypeAlias = BitsLike | Bands | Oracle
+"""The variables' values, or the user's oracle in their place."""
 
 MAX_WIRES = 24
-QUERIES_PER_EVOLUTION = 2
-"""An oracle evolution is worth two calls of the bit oracle, as in the paper."""
 
 
 @dataclass(frozen=True)
@@ -41,58 +41,58 @@ class ReadOut:
     guarantee: float | None = None
 
 
+class Outcome(NamedTuple):
+    probability: float
+    kept: float
+    shots: int | None
+    num_wires: int
+    cnots: int
+
+
+def run(read_out: ReadOut, device: DeviceLike, shots: int | None, seed: int | None) -> Outcome:
+    """Return the chance of reading 1 where no error shows, and the size of the circuit run."""
+    declared = _in_order([wire for op in read_out.operations for wire in op.wires])
+    check_num_wires(len(declared))
+    gates = [gate for op in read_out.operations for gate in opened(op)]
+    distinct = {id(gate): gate for gate in gates}
+    touched = [wire for gate in distinct.values() for wire in gate.wires]
+    wires = list(dict.fromkeys([*read_out.measured, *_in_order(touched)]))
+    num_wires = len({*declared, *wires})
+    check_num_wires(num_wires)
+
+    labels = getattr(device, "wires", None) or range(len(wires))
+    if len(labels) < len(wires):
+        raise ValueError(f"device must have at least {len(wires)} wires, got {len(labels)}")
+    runner = Device("lightning.qubit" if device is None else device, labels, shots=shots, seed=seed)
+    places = dict(zip(wires, labels, strict=False))
+    moved = {key: _moved(gate, places) for key, gate in distinct.items()}
+    measurement = qp.probs(wires=[places[wire] for wire in wires])
+    (probabilities,) = runner.run([([moved[id(gate)] for gate in gates], measurement)])
+
+    uses = Counter(map(id, gates))
+    cnots = sum(uses[key] * count_cnots(gate) for key, gate in distinct.items())
+    # All wires after the measured ones must be back at 0.
+    clean = probabilities.reshape(len(read_out.possible), -1)[:, 0] * read_out.possible
+    if not (kept := float(clean.sum())) > 0:
+        raise ValueError(
+            "every outcome had an error that shows; take more shots, and make sure that an oracle "
+            "returns its own wires to 0"
+        )
+    probability = float(clean[read_out.reads_one].sum()) / kept
+    return Outcome(min(1.0, probability), min(1.0, kept), runner.shots, num_wires, cnots)
+
+
 def check_num_wires(count: int) -> None:
     if count > MAX_WIRES:
         raise ValueError(f"these sizes need {count} wires, and the limit is {MAX_WIRES}")
 
 
-def querying(oracle: Oracle | None, work_wires: Any) -> dict[str, Any]:
-    """Return a walk's keywords for a user's oracle, if any, which needs a wire for its answer."""
-    answer = [] if oracle is None else [("work", "answer")]
-    return {"oracle": oracle, "work_wires": [*answer, *([] if work_wires is None else work_wires)]}
+def _in_order(wires: Sequence[Hashable]) -> list[Hashable]:
+    """Return the numbered wires in order, then those with other labels as they come."""
+    distinct = dict.fromkeys(wires)
+    numbers = sorted(wire for wire in distinct if isinstance(wire, int))
+    return [*numbers, *(wire for wire in distinct if not isinstance(wire, int))]
 
 
-def zero_phase_test(preparation: Sequence[Operator], step: Template, num_steps: int) -> ReadOut:
-    """Return phase estimation on ``step`` that reads 0 for a phase of zero, and 1 otherwise.
-
-    Telling zero from all other phases needs no Fourier transform, only Hadamards.
-    """
-    if integer("num_steps", num_steps, 2, 2**20).bit_count() != 1:
-        raise ValueError(f"num_steps must be a power of two for this method, got {num_steps}")
-    first = len(step.system_wires)
-    counter = range(first, first + int(num_steps).bit_length() - 1)
-    check_num_wires(counter.stop)
-    hadamards = [qp.Hadamard(wire) for wire in counter]
-    powers = [qp.ctrl(rebuilt(step, repeats=2**k), control=wire) for k, wire in enumerate(counter)]
-    operations = [*preparation, *hadamards, *powers, *hadamards]
-    reads_one = np.tile(np.arange(num_steps) > 0, 2**first)
-    possible = np.repeat(node_states(step.graph), num_steps)
-    return ReadOut(
-        operations,
-        range(counter.stop),
-        reads_one,
-        possible,
-        QUERIES_PER_EVOLUTION * (int(num_steps) - 1),
-    )
-
-
-def tail_length(runway: int | None, depth: int) -> int:
-    # The default is long enough that the start state outweighs the tree's share of its mode.
-    length = chosen_size("runway", runway, default=16 << (depth + 1) // 2, minimum=2)
-    if length % 2:
-        raise ValueError(f"runway must be even for this method, got {length}")
-    return length
-
-
-def chosen_size(name: str, value: int | None, *, default: int, minimum: int) -> int:
-    """Return the size asked for, or the default. One that is too small can give a wrong value."""
-    if value is None:
-        return default
-    size = integer(name, value, minimum)
-    if size < default:
-        warnings.warn(
-            f"{name}={size} is below the default of {default} for this formula, so the value "
-            "may be wrong, however many shots agree on it",
-            stacklevel=2,
-        )
-    return size
+def _moved(gate: Operator, places: dict[Hashable, Hashable]) -> Operator:
+    return gate if all(places[wire] == wire for wire in gate.wires) else gate.map_wires(places)

@@ -1,21 +1,13 @@
 """Training a walk's step sizes on its read-out, for all inputs at once."""
 
 import warnings
-from contextlib import suppress
-from typing import Any
 
-import numpy as np
-
-from pl_nand.arguments import Array, integer, real
+from pl_nand.arguments import integer, real
 from pl_nand.formulas.boolean.formula import Formula, checked_formula
-from pl_nand.formulas.evaluator import MAX_DEPTH, Evaluator
-from pl_nand.formulas.runway.simulation import Simulation
-from pl_nand.formulas.span.evaluator import FormulaEvaluator
+from pl_nand.formulas.evaluator import Evaluator
+from pl_nand.formulas.runway.evaluator import MAX_DEPTH
+from pl_nand.formulas.runway.training import train_on_runway
 from pl_nand.formulas.span.training import train_formula
-from pl_nand.progress import ProgressBar
-
-_GOOD_ENOUGH = 0.99
-_PRUNING_TRIES = 10
 
 
 def train_evaluator(
@@ -28,7 +20,7 @@ def train_evaluator(
     min_margin: float | None = None,
     seed: int = 0,
     restarts: int = 6,
-) -> Any:
+) -> Evaluator:
     """Train one set of angles that evaluates a formula on every input, and return an `Evaluator`.
 
     Gradients on small matrices lower the worst chance of a wrong answer. With ``formula`` the walk
@@ -61,11 +53,11 @@ def train_evaluator(
     if min_margin is not None and not 0 < real("min_margin", min_margin) < 1:
         raise ValueError(f"min_margin must be between 0 and 1, got {min_margin}")
 
-    best: Evaluator | FormulaEvaluator
+    best: Evaluator
     if formula is None:
         sizes = integer("runway", runway, 3), integer("packet", packet, 1)
         depth = integer("depth", depth, 1, MAX_DEPTH)
-        best = _train_on_runway(depth, num_steps, *sizes, min_margin, seed, restarts)
+        best = train_on_runway(depth, num_steps, *sizes, min_margin, seed, restarts)
     elif (runway, packet) != (4, 1):
         raise ValueError(f"a formula's walk has no runway and no packet, got {runway} and {packet}")
     else:
@@ -74,65 +66,3 @@ def train_evaluator(
         message = f"training reached a margin of {best.margin:.3f}, below min_margin={min_margin}"
         warnings.warn(f"{message}; raise num_steps or restarts", stacklevel=2)
     return best
-
-
-def _train_on_runway(
-    depth: int,
-    num_steps: int,
-    runway: int,
-    packet: int,
-    min_margin: float | None,
-    seed: int,
-    restarts: int,
-) -> Evaluator:
-    rng = np.random.default_rng(seed)
-    steps = np.full((num_steps, 6), 0.8)
-    simulation = Simulation(Evaluator(depth, steps, steps > 0, runway, packet, margin=0.0))
-    best = simulation.evaluator(steps, steps > 0)
-
-    with ProgressBar("training") as bar, suppress(KeyboardInterrupt):
-        for attempt in range(restarts + 1):
-            trained = simulation.trained(rng.normal(0.8, 0.4, steps.shape), best.mask)
-            best = max(best, trained, key=lambda evaluator: evaluator.margin)
-            bar.update((attempt + 1) / (restarts + 1), f"margin {best.margin:.3f}")
-            if best.margin >= _GOOD_ENOUGH:
-                break
-        best = _without_idle_parts(simulation, best)
-        while min_margin is not None and (
-            leaner := _without_one_part(simulation, best, min_margin)
-        ):
-            best = _without_idle_parts(simulation, leaner)
-            bar.update(1, f"{best.mask.sum()} parts, margin {best.margin:.3f}")
-    return best
-
-
-def _without_idle_parts(simulation: Simulation, evaluator: Evaluator) -> Evaluator:
-    """Leave out the parts that act before the walker reaches them, or too late to be read."""
-    mask, chances = evaluator.mask, simulation.chances(evaluator.steps, evaluator.mask)
-    for part in np.argwhere(mask):
-        fewer = _without(mask, part)
-        if (
-            fewer.any()
-            and np.abs(simulation.chances(evaluator.steps, fewer) - chances).max() < 1e-12
-        ):
-            mask = fewer
-    return simulation.evaluator(evaluator.steps, mask)
-
-
-def _without_one_part(
-    simulation: Simulation, evaluator: Evaluator, min_margin: float
-) -> Evaluator | None:
-    """Try the parts that are missed least, and retrain without each until the margin holds."""
-    masks = [_without(evaluator.mask, part) for part in np.argwhere(evaluator.mask)]
-    masks.sort(key=lambda mask: -simulation.evaluator(evaluator.steps, mask).margin)
-    trials = (simulation.trained(evaluator.steps, mask) for mask in masks[:_PRUNING_TRIES])
-    return next(
-        (trial for trial in trials if trial.margin >= min_margin and simulation.decides(trial)),
-        None,
-    )
-
-
-def _without(mask: Array, part: Array) -> Array:
-    fewer = mask.copy()
-    fewer[tuple(part)] = False
-    return fewer

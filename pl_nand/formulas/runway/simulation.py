@@ -9,8 +9,9 @@ from scipy.optimize import minimize
 
 from pl_nand.ansatz.space import Generator
 from pl_nand.arguments import Array
-from pl_nand.formulas.evaluator import Evaluator
+from pl_nand.formulas.evaluator import truth_values
 from pl_nand.formulas.oracles.bits import distinct_inputs
+from pl_nand.formulas.runway.evaluator import RunwayEvaluator
 from pl_nand.formulas.runway.graph import runway_arc, runway_range
 from pl_nand.formulas.runway.parts import Inputs
 from pl_nand.templates.walk_template import candidate_of
@@ -22,7 +23,7 @@ _STAGES = ((2, 150), (12, 100))
 class Simulation:
     """A stack of state vectors, one per input, for evaluators with the sizes of ``blank``."""
 
-    def __init__(self, blank: Evaluator):
+    def __init__(self, blank: RunwayEvaluator):
         inputs = distinct_inputs(blank.depth)
         with qp.QueuingManager.stop_recording():
             _, walk = blank._read_out(inputs[0], None).operations
@@ -34,7 +35,7 @@ class Simulation:
             for part, index, share in steps
             if (generator := generators[part]) is not None
         ]
-        self._true = np.array([_formula_value(bits) for bits in inputs], dtype=bool)
+        self._true = truth_values(blank.formula, np.array(inputs))
         self._reads_one = walk.graph.basis_states >> (runway_arc(walk.graph).num_bits - 1) & 1
 
         r = np.array(runway_range(walk.graph))
@@ -46,16 +47,16 @@ class Simulation:
         """Return each input's chance of reading 1."""
         return self._run(steps.ravel(), self._factors(mask))[1]
 
-    def evaluator(self, steps: Array, mask: Array) -> Evaluator:
+    def evaluator(self, steps: Array, mask: Array) -> RunwayEvaluator:
         chances = self.chances(steps, mask)
         margin = float(chances[self._true].min() - chances[~self._true].max())
         return replace(self._blank, steps=np.where(mask, steps, 0.0), mask=mask, margin=margin)
 
-    def decides(self, evaluator: Evaluator) -> bool:
+    def decides(self, evaluator: RunwayEvaluator) -> bool:
         """Whether the likelier reading is the right one on every input."""
         return np.array_equal(self.chances(evaluator.steps, evaluator.mask) > 0.5, self._true)
 
-    def trained(self, steps: Array, mask: Array) -> Evaluator:
+    def trained(self, steps: Array, mask: Array) -> RunwayEvaluator:
         flat = steps.ravel()
         for norm, iterations in _STAGES:
             args, options = (self._factors(mask), norm), {"maxiter": iterations, "maxcor": 30}
@@ -85,11 +86,3 @@ class Simulation:
             pairs, parts = generator.apply(-steps[index], pairs)
             gradient[index] += 2 * np.vdot(generator.spectrum * parts[..., 0], parts[..., 1]).imag
         return loss, gradient
-
-
-def _formula_value(bits: Sequence[int]) -> int:
-    """Return the value that training aims at. Evaluation never uses it."""
-    if len(bits) == 1:
-        return bits[0]
-    half = len(bits) // 2
-    return 1 - _formula_value(bits[:half]) * _formula_value(bits[half:])

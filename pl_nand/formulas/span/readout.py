@@ -1,14 +1,17 @@
-"""The span program's read-out, for any formula."""
+"""The span program's read-out for any formula, with angles that are proved or trained."""
 
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 import pennylane as qp
 
-from pl_nand.arguments import Array
+from pl_nand.arguments import Array, Tensor, real, real_array
+from pl_nand.files import restored_value
 from pl_nand.formulas.boolean.assignment import true_variables
 from pl_nand.formulas.boolean.formula import Formula
-from pl_nand.formulas.readout import ReadOut, check_num_wires
+from pl_nand.formulas.evaluator import Evaluator
+from pl_nand.formulas.readout import Inputs, ReadOut, check_num_wires
 from pl_nand.formulas.span.formula_walk import (
     DEFAULT_SUCCESS,
     FormulaWalk,
@@ -16,10 +19,12 @@ from pl_nand.formulas.span.formula_walk import (
     schedule_for,
 )
 from pl_nand.formulas.span.gates import address_levels
+from pl_nand.templates.hooks.capture import untraced
+from pl_nand.templates.inputs import WiresLike
 
 
 def span(
-    formula: Formula, bits: Any, work_wires: Any, *, success: float = DEFAULT_SUCCESS
+    formula: Formula, bits: Inputs, work_wires: WiresLike, *, success: float = DEFAULT_SUCCESS
 ) -> ReadOut:
     check_num_wires(formula.num_wires + len(work_wires))
     if not formula.num_leaves:
@@ -31,14 +36,48 @@ def span(
             [gate], [0], np.array([False, True]), np.ones(2, dtype=bool), queries=0, guarantee=1.0
         )
     schedule = schedule_for(formula, success)
-    return walk_read_out(phases_of(schedule), schedule.guarantee, formula, bits, work_wires)
+    return _walk_read_out(phases_of(schedule), schedule.guarantee, formula, bits, work_wires)
 
 
-def walk_read_out(
-    phases: Array, guarantee: float, formula: Formula, bits: Any, work_wires: Any
+def _walk_read_out(
+    phases: Array, guarantee: float, formula: Formula, bits: Inputs, work_wires: WiresLike
 ) -> ReadOut:
     wires = range(formula.num_wires)
     walk = FormulaWalk(phases, formula, bits, wires, work_wires=work_wires)
     possible = address_levels(formula.program) >= 0
     possible[0] = True
     return ReadOut([walk], wires, walk.reads_one, np.tile(possible, 2), walk.queries, guarantee)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FormulaEvaluator(Evaluator):
+    """A `FormulaWalk`'s ``phases``, and their ``guarantee``: the least chance of being right."""
+
+    formula: Formula
+    phases: Array
+    margin: float
+    guarantee: float
+
+    @property
+    def queries(self) -> int:
+        return len(self.phases) - 1
+
+    @property
+    def num_wires(self) -> int:
+        return self.formula.num_wires
+
+    def __repr__(self) -> str:
+        return f"<Evaluator: {self.formula!r}, {self.queries} queries, margin {self.margin:.3f}>"
+
+    @classmethod
+    def _from_fields(cls, fields: dict[str, Any]) -> Self:
+        formula, phases = restored_value(fields["formula"]), real_array("phases", fields["phases"])
+        if phases.ndim != 2:
+            raise ValueError(f"phases must have rows and columns, got shape {phases.shape}")
+        with untraced():
+            FormulaWalk(phases, formula, print, range(getattr(formula, "num_wires", 0)))
+        return cls(formula, phases, *(real(key, fields[key]) for key in ("margin", "guarantee")))
+
+    def _read_out(self, inputs: Inputs, work_wires: WiresLike, steps: Tensor = None) -> ReadOut:
+        phases = self.phases if steps is None else steps
+        return _walk_read_out(phases, self.guarantee, self.formula, inputs, work_wires)

@@ -8,18 +8,18 @@ from scipy.optimize import minimize
 from pl_nand.arguments import Array
 from pl_nand.formulas.boolean.assignment import leaf_values
 from pl_nand.formulas.boolean.formula import Formula
-from pl_nand.formulas.boolean.normal_form import node_values, normal_form
-from pl_nand.formulas.span.evaluator import FormulaEvaluator
+from pl_nand.formulas.boolean.normal_form import normal_form
+from pl_nand.formulas.evaluator import GOOD_MARGIN, truth_values
 from pl_nand.formulas.span.formula_walk import DEFAULT_SUCCESS, num_columns, phases_of, schedule_for
 from pl_nand.formulas.span.gates import TWIST
 from pl_nand.formulas.span.program import span_program
+from pl_nand.formulas.span.readout import FormulaEvaluator
 from pl_nand.formulas.span.simulation import Simulation
 from pl_nand.progress import ProgressBar
 
 MAX_VARIABLES = 16
 MAX_TRAINED_LEAVES = 512
 
-_GOOD_ENOUGH = 0.99
 _STAGES = ((4, 60), (16, 100), (64, 100))
 """The norm of the chances of a wrong answer to minimise, and for how many iterations."""
 
@@ -41,7 +41,7 @@ def train_formula(formula: Formula, queries: int, seed: int, restarts: int) -> F
             scatter = rng.normal(0, 0.7 if attempt else 0.05, start.shape)
             best = max(best, inputs.trained(start + scatter), key=lambda found: found.guarantee)
             bar.update((attempt + 1) / (restarts + 1), f"margin {best.margin:.3f}")
-            if best.margin >= _GOOD_ENOUGH:
+            if best.margin >= GOOD_MARGIN:
                 break
     return best
 
@@ -59,9 +59,7 @@ class _Inputs:
             )
         program = span_program(normal_form(formula.nodes))
         bits = (np.arange(2**count)[:, None] >> np.arange(count) & 1).astype(np.int8)
-        self._true = node_values(formula.nodes, dict(zip(formula.variables, bits.T, strict=True)))[
-            -1
-        ]
+        self._true = truth_values(formula, bits)
         if self._true.all() or not self._true.any():
             raise ValueError(
                 f"{formula!r} has one value on all inputs, so it has no margin to train"
