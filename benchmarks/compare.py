@@ -15,8 +15,8 @@ from report import header, row, timed
 
 import pl_nand as nand
 from pl_nand import Line, Loop, Tree
+from pl_nand.compiler.pipeline import compiled
 from pl_nand.methods.fitted.synthesis import usual_cnots
-from pl_nand.networks.routes import search
 
 
 def uniform(low, high, count):
@@ -82,7 +82,7 @@ def peer_counts(peers, graph, time, *, with_formulas):
 
 
 def ours(graph, time, num_work):
-    search.cache_clear()
+    compiled.cache_clear()
     op, seconds = timed(nand.evolve, graph, time, work_wires=range(100, 100 + num_work))
     assert nand.operator_error(op, time) <= 1e-3
     return nand.count_cnots(op), seconds

@@ -12,13 +12,13 @@ from pl_nand.formulas.oracles.bit_oracle import BitOracle
 from pl_nand.formulas.oracles.bits import Bands
 from pl_nand.formulas.oracles.grover_walk import GroverWalk
 from pl_nand.formulas.oracles.oracle_evolution import OracleEvolution
+from pl_nand.formulas.runway import routes as _runway_routes  # noqa: F401  It registers them.
 from pl_nand.formulas.runway.graph import NandGraph
 from pl_nand.formulas.runway.nand_walk import NandWalk
 from pl_nand.formulas.runway.steps import best_order, walk_steps
 from pl_nand.formulas.runway.wave_packet import WavePacket
 from pl_nand.formulas.span.formula_walk import FormulaWalk, formula_phases
 from pl_nand.formulas.training import train_evaluator
-from pl_nand.graphs import potential as _potential  # noqa: F401  Saved files name its graph.
 from pl_nand.lines.edge_evolution import EdgeEvolution
 from pl_nand.lines.exact_line import ExactLine
 from pl_nand.lines.graph import Line, Loop

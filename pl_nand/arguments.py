@@ -3,7 +3,8 @@
 import math
 import numbers
 import reprlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -82,12 +83,28 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
     return value
 
 
+class TooLarge(ValueError):
+    """A size limit. Its arguments are what is too large, and the rest of the sentence."""
+
+    def __str__(self) -> str:
+        return " ".join(map(str, self.args))
+
+
 def check_dense(what: object, num_nodes: int) -> None:
     """Refuse a dense matrix beyond the size limit, before it is allocated."""
     if num_nodes > MAX_DENSE_NODES:
-        raise ValueError(
-            f"{what} needs a dense matrix on {num_nodes} nodes, and the limit is {MAX_DENSE_NODES}"
+        raise TooLarge(
+            what, f"needs a dense matrix on {num_nodes} nodes, and the limit is {MAX_DENSE_NODES}"
         )
+
+
+@contextmanager
+def refusing_as(graph: object) -> Iterator[None]:
+    """Name the user's graph where a limit is met on a stand-in or a factor of it."""
+    try:
+        yield
+    except TooLarge as error:
+        raise TooLarge(graph, error.args[1]) from None
 
 
 def _scalar(value: Any) -> Any:

@@ -1,23 +1,27 @@
 """The ``pl-nand`` command."""
 
 import argparse
+import logging
 import os
 import re
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
 import pennylane as qp
 
 import pl_nand as nand
-from pl_nand.arguments import integer
+from pl_nand.arguments import TooLarge, integer
 from pl_nand.files import decode, writable, write_text
 from pl_nand.formulas.evaluation import METHODS
+from pl_nand.graphs.graph import Graph
+from pl_nand.lines.graph import Chain
 from pl_nand.templates.lowering import lowered
 from pl_nand.templates.template import Template, rebuilt
-from pl_nand.templates.walk_template import candidate_of, template_of
+from pl_nand.templates.walk_template import WalkTemplate, ansatz_of, flat_angles
 
 _MAX_CNOTS_FOR_DEPTH = 200_000
 _KINDS: dict[str, tuple[Any, str | None, str, tuple[str, str]]] = {
@@ -53,11 +57,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _refine(args: argparse.Namespace) -> None:
     graph, destination = _graph(args), args.save and writable(args.save)
-    num_steps, wires = integer("--steps", args.steps, 1), range(graph.num_wires)
-    if start := graph.catalogue().start(args.time, num_steps):
-        op = template_of(start, wires)
-    else:
-        op = nand.GraphWalk(nand.graph_angles(graph, args.time, num_steps=num_steps), graph, wires)
+    op = _untrained(graph, args.time, integer("--steps", args.steps, 1))
     device = None if args.device == "none" else args.device
     result = nand.refine(op, args.time, device=device, shots=args.shots, seed=args.seed)
     _report(
@@ -72,13 +72,25 @@ def _refine(args: argparse.Namespace) -> None:
         result.save(destination)
 
 
+def _untrained(graph: Graph, time: float, num_steps: int) -> WalkTemplate:
+    """Return the template with which a refinement begins."""
+    wires = range(graph.num_wires)
+    if isinstance(graph, nand.Tree):
+        return nand.TreeEvolution(*nand.tree_angles(graph.depth, time), wires, layout=graph.layout)
+    if isinstance(graph, Chain):
+        steps = nand.trotter_steps(time, num_steps=num_steps)
+        return nand.LineEvolution(steps, wires, graph.num_nodes, graph.layout, graph.closed)
+    return nand.GraphWalk(nand.graph_angles(graph, time, num_steps=num_steps), graph, wires)
+
+
 def _compile(args: argparse.Namespace) -> None:
     graph = _graph(args)
     qasm, saved = (path and writable(path) for path in (args.qasm, args.save))
     size = graph.num_wires
     allowed = size if args.work_wires is None else integer("--work-wires", args.work_wires, 0)
     work = range(size, size + min(allowed, size))
-    op = nand.evolve(graph, args.time, error=args.error, work_wires=work)
+    with _logging_to_stderr() if args.verbose else nullcontext():
+        op = nand.evolve(graph, args.time, error=args.error, work_wires=work)
     op = _with_fewest_work_wires(op)
     _report(
         graph=graph,
@@ -94,9 +106,22 @@ def _compile(args: argparse.Namespace) -> None:
         nand.save(op, saved)
 
 
+@contextmanager
+def _logging_to_stderr() -> Iterator[None]:
+    log, handler = logging.getLogger("pl_nand"), logging.StreamHandler()
+    level = log.level
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+
+
 def _with_fewest_work_wires(op: Template) -> Template:
     """Give back the work wires that save no CNOT."""
-    needed, cnots = candidate_of(op).walk.fewest_work_wires(), nand.count_cnots(op)
+    needed, cnots = ansatz_of(op).fewest_work_wires(), nand.count_cnots(op)
     while len(op.work_wires) > needed:
         fewer = rebuilt(op, work_wires=op.work_wires[:-1])
         if nand.count_cnots(fewer) > cnots:
@@ -142,9 +167,9 @@ def _bits(args: argparse.Namespace) -> str:
     return text
 
 
-def _graph(args: argparse.Namespace) -> Any:
+def _graph(args: argparse.Namespace) -> Graph:
     layout = {"layout": args.layout} if args.layout else {}
-    graph = args.kind(args.source, **layout)
+    graph: Graph = args.kind(args.source, **layout)
     return graph.laplacian() if args.laplacian else graph
 
 
@@ -160,10 +185,9 @@ def _depth(op: Template) -> int | str:
 def _error(op: Template, time: float) -> str:
     try:
         return f"{nand.operator_error(op, time):.3e}"
-    except ValueError:
+    except TooLarge:
         # A long walk on a long line is beyond the dense limit, but one repeat of it is not.
-        candidate = candidate_of(op)
-        return f"at most {candidate.walk.error_bound(candidate.angles, time):.3e}"
+        return f"at most {ansatz_of(op).error_bound(flat_angles(op), time):.3e}"
 
 
 def _report(**lines: object) -> None:
@@ -195,6 +219,7 @@ def _parser() -> argparse.ArgumentParser:
     for sub in _graph_parsers(compile_).values():
         sub.add_argument("--error", type=float, default=1e-3, help="largest error (default 1e-3)")
         sub.add_argument("--work-wires", type=int, metavar="N", help="use at most N work wires")
+        sub.add_argument("--verbose", action="store_true", help="show each route's CNOTs and time")
         sub.add_argument("--qasm", metavar="FILE", help="write the circuit as OpenQASM 2")
         sub.add_argument("--save", metavar="FILE", help="write the template as JSON, for nand.load")
 

@@ -17,7 +17,7 @@ from pl_nand.arguments import choice
 PathLike: TypeAlias = str | os.PathLike[str]
 T = TypeVar("T")
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _READERS = {
     "pl_nand.Template": "nand.load",
     "pl_nand.Refinement": "Refinement.load",

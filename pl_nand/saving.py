@@ -3,7 +3,7 @@
 import pennylane as qp
 
 from pl_nand.files import PathLike, load_document, save_document
-from pl_nand.templates.description import describe, rebuild
+from pl_nand.templates.fields import from_fields, to_fields
 from pl_nand.templates.template import Template, folded
 
 
@@ -22,10 +22,12 @@ def save(op: Template, path: PathLike) -> None:
     if not isinstance(op, Template):
         hint = "; it has a save method of its own" if hasattr(op, "save") else ""
         raise TypeError(f"op must be a pl_nand template, got {op!r:.60}{hint}")
-    save_document(path, "Template", describe(op))
+    save_document(path, "Template", to_fields(op))
 
 
 def load(path: PathLike) -> Template:
     """Read what `save` wrote. No code in the file is run. In a QNode, the template is applied."""
-    op: Template = load_document(path, "Template", lambda saved: rebuild(saved, saved["version"]))
+    op: Template = load_document(
+        path, "Template", lambda saved: from_fields(saved, saved["version"])
+    )
     return op.queue() if qp.QueuingManager.recording() else op

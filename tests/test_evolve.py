@@ -7,7 +7,7 @@ import pytest
 
 import pl_nand as nand
 from pl_nand import progress
-from pl_nand.networks.routes import search
+from pl_nand.compiler.pipeline import compiled
 from tests.references import (
     error_from_gates,
     error_on_a_state,
@@ -226,7 +226,7 @@ def test_it_is_deterministic_and_its_result_is_the_users_own():
     angles = first.data[0].copy()
     first.data[0][:] = 0
     np.testing.assert_array_equal(nand.evolve(nand.Tree(4), 0.3).data[0], angles)
-    search.cache_clear()
+    compiled.cache_clear()
     np.testing.assert_array_equal(nand.evolve(nand.Tree(4), 0.3).data[0], angles)
 
 

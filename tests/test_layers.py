@@ -1,6 +1,7 @@
 """Imports run only downward, and each folder keeps to itself."""
 
 import ast
+import graphlib
 from pathlib import Path
 
 import pytest
@@ -11,21 +12,27 @@ PACKAGE = Path(__file__).parent.parent / "pl_nand"
 LAYERS = [
     ["arguments"],
     ["files", "progress"],
-    ["gates"],
-    ["graphs", "ansatz"],
+    ["gates", "graphs"],
+    ["ansatz"],
     ["templates"],
     ["refinement"],
     ["search"],
-    ["trees", "lines"],
-    ["networks", "methods", "solvable"],
+    ["trees", "lines", "solvable"],
+    ["networks"],
+    ["methods"],
+    ["compiler"],
     ["formulas"],
-    ["compiler", "export", "outcomes", "saving"],
+    ["export", "outcomes", "saving"],
     ["plot"],
     ["__init__"],
     ["cli"],
     ["__main__"],
 ]
 HEIGHTS = {name: height for height, layer in enumerate(LAYERS) for name in layer}
+MODULES = {
+    ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in PACKAGE.rglob("*.py")
+}
 
 
 def files_of(part):
@@ -42,7 +49,18 @@ def imports(path):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             assert node.level == 0, "relative imports would escape this test"
-            yield node.module
+            inner = (f"{node.module}.{alias.name}" for alias in node.names)
+            yield from [name for name in inner if name in MODULES] or [node.module]
+
+
+def reached_from(module):
+    """The package's own modules that one imports, directly or through others."""
+    found, waiting = set(), [module]
+    while waiting:
+        new = set(imports(MODULES[waiting.pop()])) & MODULES.keys() - found
+        found |= new
+        waiting += new
+    return found
 
 
 @pytest.mark.parametrize("part", HEIGHTS)
@@ -51,8 +69,35 @@ def test_a_part_imports_only_lower_ones(part):
     for path in files_of(part):
         for top, other, *_ in ([*name.split("."), "__init__"] for name in imports(path)):
             if top == "pl_nand" and other != part:
-                assert HEIGHTS[other] <= HEIGHTS[part], f"{path.name} imports {other}"
+                assert HEIGHTS[other] < HEIGHTS[part], f"{path.name} imports {other}"
             assert top != "pennylane" or HEIGHTS[part] > HEIGHTS["ansatz"]
+
+
+def test_no_import_stands_inside_a_function():
+    for name, path in MODULES.items():
+        top = ast.parse(path.read_text("utf-8")).body
+        top += [node for block in top if isinstance(block, ast.Try) for node in block.body]
+        found = [node for node in nodes_of(path) if isinstance(node, ast.Import | ast.ImportFrom)]
+        assert {node.lineno for node in found} <= {node.lineno for node in top}, name
+
+
+def test_there_is_no_circle_among_files():
+    needs = {name: set(imports(path)) & MODULES.keys() for name, path in MODULES.items()}
+    assert len(list(graphlib.TopologicalSorter(needs).static_order())) == len(MODULES)
+
+
+def test_graphs_know_nothing_of_circuits():
+    graphs = [name for name in MODULES if name.endswith(".graph") or ".networks." in name]
+    assert len(graphs) > 10
+    for name in graphs:
+        heads = {other.split(".")[1] for other in reached_from(name)}
+        assert not heads & {"gates", "ansatz", "templates", "search", "methods"}, name
+
+
+def test_the_span_walk_does_not_need_the_runway():
+    span = [name for name in MODULES if ".span." in name]
+    assert span
+    assert not [other for name in span for other in reached_from(name) if ".runway" in other]
 
 
 def test_every_part_has_a_layer():
@@ -73,7 +118,7 @@ def test_no_private_name_is_used_from_outside(part):
     assert private - own <= {"_replace", "_check_listable"}
 
 
-@pytest.mark.parametrize("part", ["templates", "refinement", "search", "compiler", "plot", "cli"])
+@pytest.mark.parametrize("part", ["templates", "refinement", "search", "compiler", "plot"])
 def test_no_one_asks_for_a_graphs_class(part):
     calls = [node for node in nodes_of(*files_of(part)) if isinstance(node, ast.Call)]
     tested = [call.args[1] for call in calls if getattr(call.func, "id", "") == "isinstance"]

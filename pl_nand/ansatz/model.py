@@ -1,4 +1,4 @@
-"""A walk's unitary and its derivatives, on the small matrices."""
+"""An ansatz's unitary and its derivatives, on the small matrices."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
@@ -10,7 +10,7 @@ import numpy as np
 from pl_nand.ansatz.part import Part, Step
 from pl_nand.ansatz.space import Generator, Space, dagger
 from pl_nand.ansatz.tangents import DenseTangents, Tangents, ThinTangents
-from pl_nand.arguments import Array
+from pl_nand.arguments import Array, TooLarge
 
 MAX_JACOBIAN_ENTRIES = 2**27
 _THIN_OVERHEAD, _BLOCK_OVERHEAD = 50, 2e6
@@ -134,9 +134,10 @@ def check_trainable(models: Sequence[Model]) -> None:
     """Refuse models whose Jacobian would not fit in memory, before any training."""
     largest = max(models, key=lambda model: model.jacobian_entries)
     if largest.jacobian_entries > MAX_JACOBIAN_ENTRIES:
-        raise ValueError(
-            f"training {len(largest.indices)} angles on {largest.space.graph!r} needs a Jacobian "
-            f"of {largest.jacobian_entries:.1e} entries, and the limit is 2**27; use fewer angles"
+        raise TooLarge(
+            largest.space.graph,
+            f"needs a Jacobian of {largest.jacobian_entries:.1e} entries to train "
+            f"{len(largest.indices)} angles, and the limit is 2**27; use fewer angles",
         )
 
 

@@ -1,18 +1,20 @@
-"""The pieces of a walk, and the bases in which they are applied."""
+"""The parts of a graph, and the bases in which they are applied."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple
 
 from pl_nand.ansatz.space import Generator
 from pl_nand.gates.circuit import Angle, Circuit, Gate, parameter
+from pl_nand.graphs.graph import G
 
 
 class Part(ABC):
-    """A piece of a graph that can be exponentiated exactly. Subclasses are frozen dataclasses.
+    """Edges or potentials that can be exponentiated exactly. Subclasses are frozen dataclasses.
 
-    A part holds no graph, so that one walk can serve a long line and its short stand-in. A part
-    with several angles takes them from consecutive indices.
+    A part holds no graph, so that one ansatz can serve a long line and its short stand-in. A part
+    with several angles takes them from consecutive indices. Each kind of graph narrows the frame
+    and the space to its own.
     """
 
     @abstractmethod
@@ -32,7 +34,7 @@ class Step(NamedTuple):
     share: float = 1.0
 
 
-class Frame:
+class Frame(Generic[G]):
     """A change of basis within which the parts have cheap gates. This base class changes nothing.
 
     Attributes:
@@ -43,7 +45,7 @@ class Frame:
     num_ancillas = 0
     serves = True
 
-    def __init__(self, graph: Any):
+    def __init__(self, graph: G):
         self.graph = graph
 
     def entry(self) -> list[Gate]:

@@ -1,15 +1,19 @@
-"""The small matrices on which a walk's error is computed."""
+"""The small matrices on which an ansatz's error is computed."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Generic, Self, TypeAlias, cast
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from pl_nand.arguments import Array, check_dense
+from pl_nand.graphs.graph import G, Graph
+
+Matrices: TypeAlias = Array | sparse.sparray
+"""A sparse matrix, a dense one or a stack of dense ones."""
 
 _NEGLIGIBLE = 1e-14
 """The share of the largest eigenvalue below which one counts as zero."""
@@ -18,10 +22,15 @@ _SPARSE_FROM_NODES = 48
 
 
 @dataclass(frozen=True)
-class Space:
+class Space(Generic[G]):
     """Invariant subspaces of one size, stacked. This base class has one: all the graph's nodes."""
 
-    graph: Any
+    graph: G
+
+    @classmethod
+    def of(cls, graph: Graph) -> list[Self]:
+        """Return the spaces of an ansatz that needs only this one."""
+        return [cls(cast(G, graph))]
 
     def adjacency(self) -> Array:
         """Return the graph on each subspace."""
@@ -35,10 +44,6 @@ class Space:
     def whole(self) -> "Space":
         """Return a space of the same graph that leaves no state out."""
         return Space(self.graph)
-
-
-def all_nodes(graph: Any) -> list[Space]:
-    return [Space(graph)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +61,7 @@ class Generator:
     owners: Array
 
     @classmethod
-    def of(cls, matrices: Any) -> "Generator":
+    def of(cls, matrices: Matrices) -> "Generator":
         """Return the generator with one angle for a sparse matrix, a dense one or a stack."""
         spectrum, basis = _eigh_by_components(stacked(matrices))
         counts = np.abs(spectrum) > _NEGLIGIBLE * np.abs(spectrum).max()
@@ -98,16 +103,16 @@ class Generator:
         return states + _product(up, change), components
 
     @cached_property
-    def _maps(self) -> tuple[Any, Any]:
+    def _maps(self) -> tuple[Matrices, Matrices]:
         stack, size, rank = self.basis.shape
         if stack > 1 or size < _SPARSE_FROM_NODES or np.count_nonzero(self.basis) > 4 * rank:
             return dagger(self.basis), self.basis
         return sparse.csr_array(dagger(self.basis[0])), sparse.csr_array(self.basis[0])
 
 
-def stacked(matrices: Any) -> Array:
+def stacked(matrices: Matrices) -> Array:
     """Return a sparse matrix, a dense one or a stack of them as a dense stack."""
-    dense = matrices.toarray() if sparse.issparse(matrices) else np.asarray(matrices)
+    dense = matrices if isinstance(matrices, np.ndarray) else matrices.toarray()
     return np.asarray(dense.reshape(-1, *dense.shape[-2:]) * 1.0)
 
 
@@ -127,7 +132,7 @@ def _eigh_by_components(matrices: Array) -> tuple[Array, Array]:
     return spectrum, basis
 
 
-def _product(matrix: Any, states: Array) -> Array:
+def _product(matrix: Matrices, states: Array) -> Array:
     # NumPy would make a real matrix complex, and do twice the work.
     columns = states if matrix.dtype.kind == "c" else states.view(float)
     if not sparse.issparse(matrix):

@@ -1,4 +1,4 @@
-"""The derivatives ``D`` of a walk's unitary, one for each angle."""
+"""The derivatives ``D`` of an ansatz's unitary, one for each angle."""
 
 from abc import ABC, abstractmethod
 

@@ -2,42 +2,42 @@
 
 import itertools
 from collections.abc import Hashable, Iterable, Sequence, Sized
-from typing import Any
+from functools import lru_cache
 
 import networkx as nx
 
-from pl_nand.ansatz.catalogue import Candidate, Request
-from pl_nand.arguments import Tensor, positive, real
+from pl_nand.arguments import Tensor, positive, real, refusing_as
+from pl_nand.compiler.check import passes
+from pl_nand.compiler.pipeline import compiled
 from pl_nand.graphs.graph import Graph
-from pl_nand.methods.factors.catalogue import exact_circuit
+from pl_nand.methods.factors.routes import exact_by_factors
 from pl_nand.methods.fitted.fitting import MAX_FITTED_WIRES
-from pl_nand.methods.fitted.pattern import Pairs
-from pl_nand.networks.network import as_graph
-from pl_nand.networks.routes import search
+from pl_nand.networks.network import GraphLike, as_graph
 from pl_nand.progress import ProgressBar
+from pl_nand.search.request import Pairs, Request
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.inputs import WiresLike, check_wires_fit, split_wires
-from pl_nand.templates.template import Template
 from pl_nand.templates.tensors import is_variable, real_scalar
-from pl_nand.templates.walk_template import template_of
+from pl_nand.templates.walk_template import WalkTemplate, moved
 
 
 def evolve(
-    graph: Any,
+    graph: GraphLike,
     time: Tensor,
     wires: WiresLike = None,
     *,
     error: float = 1e-3,
     work_wires: WiresLike = None,
     coupling: Iterable[Sequence[Hashable]] | None = None,
-) -> Template:
+) -> WalkTemplate:
     """Apply ``exp(i * time * A)`` within ``error``, with the fewest CNOTs that the search finds.
 
     The search is deterministic and its result is kept, so a QNode pays for it once. A trainable
-    ``time`` gets the exact template, on the graphs that have one.
+    ``time`` gets the exact template, on the graphs that have one. At the level ``INFO``, the
+    logger ``pl_nand`` tells what was recognised, and each route's CNOTs and seconds.
 
     Args:
-        graph: Any of our graphs. A networkx graph or a matrix is taken as `Network` takes it, so
+        graph: GraphLike of our graphs. A networkx graph or a matrix is taken as `Network` takes it, so
             that node ``k`` is the basis state ``k``.
         time: The time to evolve for.
         wires: ``graph.num_wires`` wires, the top bit first. The default is ``0, 1, ...``.
@@ -58,27 +58,36 @@ def evolve(
     pairs = None if coupling is None else _places(coupling, wires)
     if pairs is not None:
         work_wires = []
-    if not is_variable(time):
-        with untraced(), ProgressBar("searching"):
-            kept = search(graph, Request(real("time", time), error, len(work_wires)), pairs)
-        found = kept.with_angles(kept.angles)  # A copy, which the user may change.
-    elif pairs is None:
-        found = _exact(graph, time, len(work_wires))
-    else:
+    with untraced(), refusing_as(graph), ProgressBar("searching"):
+        if not is_variable(time):
+            op = compiled(graph, Request(real("time", time), error, len(work_wires), pairs))
+        elif pairs is None:
+            op = _exact(graph, time, len(work_wires))
+        else:
+            raise ValueError(
+                "coupling= needs a fit for one time, so time must be a float, not trainable"
+            )
+    # The kept result may hold an equal graph with other labels, such as 0 for False.
+    return moved(op, graph, wires, work_wires)
+
+
+def _exact(graph: Graph, time: Tensor, num_work: int) -> WalkTemplate:
+    op = exact_by_factors(graph, time, num_work)
+    if op is None or not _is_exact(graph, num_work):
         raise ValueError(
-            "coupling= needs a fit for one time, so time must be a float, not trainable"
+            f"evolve cannot follow a trainable or traced time on {graph!r}, where it trains angles "
+            "for one time. Pass a float, or use GraphWalk with graph_angles(graph, time), "
+            "LineEvolution with trotter_steps(time), TreeSweeps or NandWalk"
         )
-    op: Template = template_of(found, wires, work_wires)
     return op
 
 
-def _exact(graph: Graph, time: Tensor, num_work: int) -> Candidate:
-    if (exact := exact_circuit(graph, time, num_work)) is None:
-        raise ValueError(
-            f"evolve cannot follow a trainable or traced time on {graph!r}, where it "
-            f"trains angles for one time. Pass a float, or use {graph.catalogue().advice}"
-        )
-    return exact
+@lru_cache(maxsize=64)
+def _is_exact(graph: Graph, num_work: int) -> bool:
+    """Check the exact template at one time, since a traced time has no value."""
+    request = Request(1 / (graph.norm_bound() or 1), 1e-9, num_work)
+    op = exact_by_factors(graph, request.time, num_work)
+    return op is not None and passes(op, graph, request)
 
 
 def _places(coupling: Iterable[Sequence[Hashable]], wires: list[Hashable]) -> Pairs:

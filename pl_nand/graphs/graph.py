@@ -3,15 +3,16 @@
 import reprlib
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
+from typing_extensions import TypeVar
 
-from pl_nand.ansatz.catalogue import Catalogue
-from pl_nand.arguments import Array, real, real_array
+from pl_nand.arguments import MAX_DENSE_NODES, Array, real, real_array
 from pl_nand.files import Savable
 
 MAX_LISTED_WIRES = 24
@@ -70,8 +71,6 @@ class Graph(Savable, ABC):
         Args:
             values: ``V``: one number for each node in order, or a dict ``{node: value}``.
         """
-        from pl_nand.graphs.potential import WithPotential
-
         if isinstance(values, Mapping):
             given = {self.index(n): real(f"the potential on {n!r}", v) for n, v in values.items()}
         elif (array := real_array("the potential", values)).shape == (self.count_nodes(),):
@@ -89,18 +88,22 @@ class Graph(Savable, ABC):
 
         ``D`` has each node's degree: the sum of its edges' weights, or of their sizes if complex.
         """
-        from pl_nand.graphs.potential import WithPotential
-
         return WithPotential(self, less_degrees=True)
 
-    def to_networkx(self) -> Any:
+    def to_networkx(self) -> nx.Graph:
         """Return a ``networkx.Graph`` with the same nodes and weighted edges."""
         graph = nx.from_scipy_sparse_array(self.adjacency())
         return nx.relabel_nodes(graph, dict(enumerate(self.nodes)))
 
-    def catalogue(self) -> Catalogue:
-        """Return the circuits that this kind of graph offers to `evolve`."""
-        return Catalogue(self)
+    @property
+    def unmodified(self) -> "Graph":
+        """The graph without what `with_potential` and `laplacian` have added."""
+        return self
+
+    @property
+    def has_oracle(self) -> bool:
+        """Whether some edges hold an input, on which nothing but an oracle's gates may depend."""
+        return False
 
     def shortened(self, num_nodes: int) -> Self:
         """Return the graph with its line or runway cut to a little over ``num_nodes``."""
@@ -155,6 +158,10 @@ class Graph(Savable, ABC):
         """Return a bound on the adjacency matrix's norm."""
         return float(abs(self.adjacency()).sum(axis=0).max())
 
+    def degree_bound(self) -> float:
+        """Return a bound on the size of any node's degree."""
+        return abs(self.common_degree() or float(np.abs(self.degrees()).max()))
+
     def _basis_states(self) -> Array:
         return np.arange(len(self.nodes))
 
@@ -167,6 +174,82 @@ class Graph(Savable, ABC):
                 f"{self!r} is too large to list node by node: it has {self.num_wires} wires, "
                 f"and the limit is {MAX_LISTED_WIRES}"
             )
+
+
+G = TypeVar("G", bound=Graph, default=Graph, covariant=True)
+"""The kind of graph that a frame, a space or a family is made for."""
+
+
+@dataclass(frozen=True, repr=False)
+class WithPotential(Graph):
+    """What `with_potential` and `laplacian` return.
+
+    Attributes:
+        values: Pairs of a node's place and what is added there.
+        less_degrees: Whether each node's degree is taken off, as in the Laplacian.
+    """
+
+    base: Graph
+    values: tuple[tuple[int, float], ...] = ()
+    less_degrees: bool = False
+
+    def __repr__(self) -> str:
+        potential = f".with_potential(<{len(self.values)} values>)" * bool(self.values)
+        return f"{self.base!r}{'.laplacian()' * self.less_degrees}{potential}"
+
+    @property
+    def nodes(self) -> Sequence[Any]:
+        return self.base.nodes
+
+    @property
+    def num_wires(self) -> int:
+        return self.base.num_wires
+
+    @property
+    def unmodified(self) -> Graph:
+        return self.base.unmodified
+
+    @property
+    def has_oracle(self) -> bool:
+        return self.base.has_oracle and not self.less_degrees
+
+    def count_nodes(self) -> int:
+        return self.base.count_nodes()
+
+    def norm_bound(self) -> float:
+        highest = max((abs(value) for _, value in self.values), default=0)
+        bound = self.base.norm_bound() + highest
+        if self.less_degrees:
+            bound += self.degree_bound()
+        # The rows' sums are the better bound where potentials cancel.
+        return min(bound, super().norm_bound()) if self.count_nodes() <= MAX_DENSE_NODES else bound
+
+    def degree_bound(self) -> float:
+        return self.base.degree_bound()
+
+    def degrees(self) -> Array:
+        return self.base.degrees()
+
+    def edge_list(self) -> tuple[Array, Array]:
+        return self.base.edge_list()
+
+    def positions(self) -> Array:
+        return self.base.positions()
+
+    def captions(self) -> list[tuple[str, int, tuple[float, float]]]:
+        return self.base.captions()
+
+    def profile(self) -> Profile:
+        return self.base.profile()
+
+    def _basis_states(self) -> Array:
+        return self.base.basis_states
+
+    def _adjacency(self) -> sparse.csr_array:
+        diagonal = -self.degrees() if self.less_degrees else np.zeros(self.count_nodes())
+        for place, value in self.values:
+            diagonal[place] += value
+        return sparse.csr_array(self.base.adjacency() + sparse.diags_array(diagonal))
 
 
 def set_fields(frozen: object, **values: Any) -> None:

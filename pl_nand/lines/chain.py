@@ -1,9 +1,7 @@
 """What the templates for lines and loops have in common."""
 
-from typing import Any
-
-from pl_nand.ansatz.catalogue import Candidate
 from pl_nand.arguments import Tensor, integer
+from pl_nand.graphs.graph import Graph
 from pl_nand.lines.graph import Chain, Line, Loop
 from pl_nand.templates.inputs import WiresLike, check_wires_fit, count_wires
 from pl_nand.templates.walk_template import WalkTemplate
@@ -13,6 +11,7 @@ class ChainTemplate(WalkTemplate):
     """A template for a line or a loop whose core works on Gray codes."""
 
     ndim_params = (1,)
+    graph: Chain
 
     def __init__(
         self,
@@ -34,11 +33,8 @@ class ChainTemplate(WalkTemplate):
             num_nodes=graph.num_nodes,
         )
 
-    @classmethod
-    def _keywords(cls, candidate: Candidate) -> dict[str, Any]:
-        graph = candidate.walk.graph
-        shape = {"layout": graph.layout, "closed": graph.closed, "num_nodes": graph.num_nodes}
-        return {**shape, "repeats": candidate.walk.repeats}
+    def _naming(self, graph: Graph) -> dict[str, object]:
+        return {"num_nodes": graph.count_nodes()}
 
 
 def chain_graph(

@@ -1,11 +1,8 @@
 """The exact walk on a line."""
 
-from typing import Any
-
-from pl_nand.ansatz.ansatz import Walk
-from pl_nand.ansatz.catalogue import Candidate
+from pl_nand.ansatz.ansatz import Ansatz
 from pl_nand.arguments import Tensor
-from pl_nand.lines.fourier import MAX_FOURIER_QUBITS, laplacian_walk, mirror_walk
+from pl_nand.lines.fourier import MAX_FOURIER_QUBITS, laplacian_ansatz, mirror_ansatz
 from pl_nand.lines.graph import Line
 from pl_nand.templates.inputs import WiresLike, angle_array, count_wires, split_wires
 from pl_nand.templates.walk_template import WalkTemplate
@@ -47,17 +44,12 @@ class ExactLine(WalkTemplate):
         if not split_wires(wires, work_wires)[1]:
             raise ValueError("work_wires must hold at least 1 wire for the line's mirror, got none")
         line = Line(2**size - (not laplacian), layout=layout)
-        self._own_walk = laplacian_walk(line) if laplacian else mirror_walk(line)
-        self.graph = self._own_walk.graph
+        self._formula = laplacian_ansatz(line) if laplacian else mirror_ansatz(line)
+        self.graph = self._formula.graph
         time = angle_array("time", time, ())
         super().__init__(
             time, wires=wires, work_wires=work_wires, layout=layout, laplacian=bool(laplacian)
         )
 
-    def _walk(self) -> Walk:
-        return self._own_walk
-
-    @classmethod
-    def _keywords(cls, candidate: Candidate) -> dict[str, Any]:
-        line = getattr(candidate.walk.graph, "base", candidate.walk.graph)
-        return {"layout": line.layout, "laplacian": line != candidate.walk.graph}
+    def _ansatz(self) -> Ansatz:
+        return self._formula

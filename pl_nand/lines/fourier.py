@@ -1,23 +1,23 @@
 """The exact walks on a loop of ``2**n`` nodes and on a line of ``2**n - 1``."""
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
-from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.ansatz import ProductFormula
 from pl_nand.ansatz.part import Frame, Part, Step
 from pl_nand.ansatz.space import Generator, Space
 from pl_nand.arguments import Array
 from pl_nand.gates.arithmetic import fourier_frame, increment
 from pl_nand.gates.circuit import Angle, Gate, Rotation, cnot, h, inverse, phase, x
-from pl_nand.graphs.graph import Graph
-from pl_nand.lines.arc import binary_to_gray
+from pl_nand.lines.gates import binary_to_gray
 from pl_nand.lines.graph import Chain
 
 MAX_FOURIER_QUBITS = 20
 
 
-class FourierFrame(Frame):
+class FourierFrame(Frame[Chain]):
     def entry(self) -> list[Gate]:
         to_binary = inverse(binary_to_gray(self.graph.num_wires)) * (self.graph.layout == "gray")
         return [*to_binary, *fourier_frame(range(self.graph.num_wires))]
@@ -69,7 +69,10 @@ class EvenFrame(FourierFrame):
     num_ancillas = 1
 
     def entry(self) -> list[Gate]:
-        return [*_mirror(self.graph.base), *fourier_frame(range(self.graph.num_wires + 1))]
+        return [
+            *_mirror(cast(Chain, self.graph.unmodified)),
+            *fourier_frame(range(self.graph.num_wires + 1)),
+        ]
 
 
 class CosineWaves(PlaneWaves):
@@ -106,13 +109,15 @@ class StandingWaves(PlaneWaves):
         return np.asarray(np.pi * np.arange(1, size + 1)[:, None, None] / (size + 1))
 
 
-def mirror_walk(graph: Chain) -> Walk:
-    return Walk(graph, (Step(WholeLoop(), 0),), frames=(MirrorFrame,), spaces=_standing_waves)
+def mirror_ansatz(graph: Chain) -> ProductFormula:
+    return ProductFormula(
+        graph, (Step(WholeLoop(), 0),), frames=(MirrorFrame,), spaces=StandingWaves.of
+    )
 
 
-def laplacian_walk(line: Chain) -> Walk:
+def laplacian_ansatz(line: Chain) -> ProductFormula:
     steps = (Step(WholeLaplacian(), 0),)
-    return Walk(line.laplacian(), steps, frames=(EvenFrame,), spaces=_cosine_waves)
+    return ProductFormula(line.laplacian(), steps, frames=(EvenFrame,), spaces=CosineWaves.of)
 
 
 def _mirror(line: Chain) -> list[Gate]:
@@ -123,20 +128,10 @@ def _mirror(line: Chain) -> list[Gate]:
     return [h(side), *(cnot(side, qubit) for qubit in range(side))]
 
 
-def _cosine_waves(graph: Graph) -> list[Space]:
-    return [CosineWaves(graph)]
-
-
-def _standing_waves(graph: Chain) -> list[Space]:
-    return [StandingWaves(graph)]
-
-
-def fourier_walk(graph: Chain) -> Walk:
-    return Walk(graph, (Step(WholeLoop(), 0),), frames=(FourierFrame,), spaces=_plane_waves)
-
-
-def _plane_waves(graph: Chain) -> list[Space]:
-    return [PlaneWaves(graph)]
+def fourier_ansatz(graph: Chain) -> ProductFormula:
+    return ProductFormula(
+        graph, (Step(WholeLoop(), 0),), frames=(FourierFrame,), spaces=PlaneWaves.of
+    )
 
 
 def loop_phases(num_qubits: int, angle: Angle) -> Rotation:

@@ -7,7 +7,6 @@ from typing import ClassVar, Self
 import numpy as np
 from scipy import sparse
 
-from pl_nand.ansatz.catalogue import Catalogue
 from pl_nand.arguments import Array, choice, integer
 from pl_nand.graphs.graph import Graph, circle, edge_matrix, set_fields
 
@@ -47,10 +46,8 @@ class Chain(Graph):
     def norm_bound(self) -> float:
         return 2.0
 
-    def catalogue(self) -> Catalogue:
-        from pl_nand.lines.catalogue import ChainCatalogue
-
-        return ChainCatalogue(self)
+    def degree_bound(self) -> float:
+        return 2.0
 
     def shortened(self, num_nodes: int) -> Self:
         # No circuit here has a period above 4.
@@ -105,3 +102,7 @@ class Loop(Chain):
 
     def __init__(self, num_nodes: int, *, layout: str = "binary"):
         super().__init__(num_nodes, layout=layout)
+
+
+def gray(position: int) -> int:
+    return position ^ (position >> 1)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.ansatz import Ansatz
 from pl_nand.arguments import Tensor
 from pl_nand.lines.chain import ChainTemplate, chain_graph
-from pl_nand.lines.parts import block_walk
+from pl_nand.lines.parts import block_ansatz
 from pl_nand.templates.inputs import WiresLike, angle_array, count_wires
 
 
@@ -57,5 +57,5 @@ class LineBlocks(ChainTemplate):
         self._num_crossings = (count - 4) // period
         super().__init__(angles, wires, work_wires, graph, repeats)
 
-    def _walk(self) -> Walk:
-        return block_walk(self.graph, self._num_crossings, self.hyperparameters["repeats"])
+    def _ansatz(self) -> Ansatz:
+        return block_ansatz(self.graph, self._num_crossings, self.hyperparameters["repeats"])

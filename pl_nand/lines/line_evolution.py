@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.ansatz import Ansatz
 from pl_nand.arguments import Tensor
 from pl_nand.lines.chain import ChainTemplate, chain_graph
-from pl_nand.lines.parts import layer_walk
+from pl_nand.lines.parts import layer_ansatz
 from pl_nand.templates.inputs import WiresLike, angle_array
 
 
@@ -47,5 +47,5 @@ class LineEvolution(ChainTemplate):
         steps = angle_array("steps", steps, (None,))
         super().__init__(steps, wires, work_wires, graph, repeats)
 
-    def _walk(self) -> Walk:
-        return layer_walk(self.graph, np.shape(self.data[0])[-1], self.hyperparameters["repeats"])
+    def _ansatz(self) -> Ansatz:
+        return layer_ansatz(self.graph, np.shape(self.data[0])[-1], self.hyperparameters["repeats"])

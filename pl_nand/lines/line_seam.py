@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.ansatz import Ansatz
 from pl_nand.arguments import Tensor
 from pl_nand.lines.chain import ChainTemplate, chain_graph
-from pl_nand.lines.seam import count_angles, seam_walk
+from pl_nand.lines.seam import count_angles, seam_ansatz
 from pl_nand.templates.inputs import WiresLike, angle_array
 
 
@@ -56,5 +56,5 @@ class LineSeam(ChainTemplate):
             )
         super().__init__(angles, wires, work_wires, graph, repeats)
 
-    def _walk(self) -> Walk:
-        return seam_walk(self.graph, self._num_crossings, self.hyperparameters["repeats"])
+    def _ansatz(self) -> Ansatz:
+        return seam_ansatz(self.graph, self._num_crossings, self.hyperparameters["repeats"])

@@ -1,11 +1,8 @@
 """The exact walk on a loop."""
 
-from typing import Any
-
-from pl_nand.ansatz.ansatz import Walk
-from pl_nand.ansatz.catalogue import Candidate
+from pl_nand.ansatz.ansatz import Ansatz
 from pl_nand.arguments import Tensor
-from pl_nand.lines.fourier import MAX_FOURIER_QUBITS, fourier_walk
+from pl_nand.lines.fourier import MAX_FOURIER_QUBITS, fourier_ansatz
 from pl_nand.lines.graph import Loop
 from pl_nand.templates.inputs import WiresLike, angle_array, count_wires
 from pl_nand.templates.walk_template import WalkTemplate
@@ -30,6 +27,7 @@ class LoopEvolution(WalkTemplate):
 
     short_name = "Loop"
     ndim_params = (0,)
+    graph: Loop
 
     def __init__(
         self,
@@ -45,9 +43,5 @@ class LoopEvolution(WalkTemplate):
             angle_array("time", time, ()), wires=wires, work_wires=work_wires, layout=layout
         )
 
-    def _walk(self) -> Walk:
-        return fourier_walk(self.graph)
-
-    @classmethod
-    def _keywords(cls, candidate: Candidate) -> dict[str, Any]:
-        return {"layout": candidate.walk.graph.layout}
+    def _ansatz(self) -> Ansatz:
+        return fourier_ansatz(self.graph)

@@ -1,21 +1,22 @@
-"""The walks on a line or a loop: layers of edges, and crossings between blocks of four nodes."""
+"""The parts of a line or a loop: layers of edges, and crossings between blocks of four nodes."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
-from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.ansatz import ProductFormula
 from pl_nand.ansatz.part import Frame, Part, Step, in_turn
 from pl_nand.ansatz.space import Generator, Space
 from pl_nand.arguments import check_dense
 from pl_nand.gates.circuit import Angle, Gate, Rotation, cnot, conjugate, rotation, spelling
 from pl_nand.graphs.graph import edge_matrix
-from pl_nand.lines.arc import Arc, arc_layer, binary_to_gray, gray, odd_edges
-from pl_nand.lines.graph import Chain
+from pl_nand.lines.arc import Arc
+from pl_nand.lines.gates import arc_layer, binary_to_gray, odd_edges
+from pl_nand.lines.graph import Chain, gray
 
 
-class GrayFrame(Frame):
+class GrayFrame(Frame[Chain]):
     """The nodes as Gray codes."""
 
     def entry(self) -> list[Gate]:
@@ -31,7 +32,7 @@ class Layer(Part):
     def gates(self, frame: GrayFrame, angle: Angle) -> list[Gate]:
         return arc_layer(_arc(frame.graph), self.parity, angle)
 
-    def generator(self, space: Space) -> Generator:
+    def generator(self, space: Space[Chain]) -> Generator:
         check_dense(space.graph, space.graph.num_nodes)
         return Generator.of(_arc(space.graph).layer_matrix(self.parity))
 
@@ -50,7 +51,7 @@ class Within(Part):
         }[self.role]
         return [rotation("X", target, angle, controls)]
 
-    def generator(self, space: Space) -> Generator:
+    def generator(self, space: Space[Chain]) -> Generator:
         patterns = {
             "outer": [(0, 2, 1)],
             "inner": [(1, 4, 1)],
@@ -74,7 +75,7 @@ class EndEdge(Part):
         controls = spelling(gray(graph.num_nodes - 1), [*block_qubits(graph), 1])
         return [] if _is_full(graph) else [rotation("X", 0, angle, controls)]
 
-    def generator(self, space: Space) -> Generator:
+    def generator(self, space: Space[Chain]) -> Generator:
         size = space.graph.num_nodes
         return Generator.of(_pairs(space.graph, (size - 2) * self.last, size, 1))
 
@@ -84,27 +85,24 @@ class Crossing(Part):
     """The nearest pair of nodes across each boundary, and with a second angle the next nearest."""
 
     def gates(self, frame: GrayFrame, angle: Angle) -> list[Gate]:
-        # The Gray code mirrors at each boundary, so bit 0 tells the near pair from the far.
-        graph = frame.graph
-        hops = odd_edges(range(1, graph.num_wires), wraps=graph.closed and _is_full(graph))
-        angles = (angle, angle.after(1))
-        gates: list[Gate] = [Rotation("X", t, angles, tuple(c), (0,)) for t, c in hops]
+        graph, angles = frame.graph, (angle, angle.after(1))
+        gates = all_crossings(graph, *angles)
         if _is_full(graph):
             return gates
         cut = crossing_after(graph, graph.num_nodes // 4 - 1, -angles[0], -angles[1])
         return cut + gates + (_closing(graph, *angles) if graph.closed else [])
 
-    def generator(self, space: Space) -> Generator:
+    def generator(self, space: Space[Chain]) -> Generator:
         near, far = _pairs(space.graph, 3, 4, 1), _pairs(space.graph, 2, 4, 3)
         return Generator.joined([Generator.of(near), Generator.of(far)], [0, 1])
 
 
-def layer_walk(graph: Chain, num_layers: int, repeats: int = 1) -> Walk:
+def layer_ansatz(graph: Chain, num_layers: int, repeats: int = 1) -> ProductFormula:
     steps = in_turn([Layer(k % 2) for k in range(num_layers)])
-    return Walk(graph, steps, repeats, frames=(GrayFrame,), stretches=True)
+    return ProductFormula(graph, steps, repeats, frames=(GrayFrame,), stretches=True)
 
 
-def block_walk(graph: Chain, num_crossings: int, repeats: int = 1) -> Walk:
+def block_ansatz(graph: Chain, num_crossings: int, repeats: int = 1) -> ProductFormula:
     within = [Within(role) for role in ("outer", "inner", "mirror", "outer")]
     # The end edges commute with the crossing. Each stands on the side whose ladder it shares.
     crossing: list[tuple[Part, int]] = [(Crossing(), 0)]
@@ -114,7 +112,14 @@ def block_walk(graph: Chain, num_crossings: int, repeats: int = 1) -> Walk:
     for first in range(4, 4 + period * num_crossings, period):
         steps += [Step(part, first + offset) for part, offset in crossing]
         steps += [Step(part, index) for index, part in enumerate(within, first + period - 4)]
-    return Walk(graph, tuple(steps), repeats, frames=(GrayFrame,), stretches=True)
+    return ProductFormula(graph, tuple(steps), repeats, frames=(GrayFrame,), stretches=True)
+
+
+def all_crossings(graph: Chain, near: Angle, far: Angle) -> list[Gate]:
+    """Return the crossings between all the blocks that the wires have room for."""
+    # The Gray code mirrors at each boundary, so bit 0 tells the near pair from the far.
+    edges = odd_edges(range(1, graph.num_wires), wraps=graph.closed and _is_full(graph))
+    return [Rotation("X", target, (near, far), tuple(controls), (0,)) for target, controls in edges]
 
 
 def crossing_after(graph: Chain, block: int, near: Angle, far: Angle) -> list[Gate]:

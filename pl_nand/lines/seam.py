@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.ansatz import ProductFormula
 from pl_nand.ansatz.part import Part, Step
 from pl_nand.ansatz.space import Generator, Space
 from pl_nand.arguments import check_dense
@@ -27,9 +27,8 @@ from pl_nand.gates.circuit import (
     rotation,
     spelling,
 )
-from pl_nand.lines.arc import gray, odd_edges
-from pl_nand.lines.graph import Chain
-from pl_nand.lines.parts import GrayFrame, block_qubits, crossing_after
+from pl_nand.lines.graph import Chain, gray
+from pl_nand.lines.parts import EndEdge, GrayFrame, all_crossings, block_qubits, crossing_after
 
 Pair = tuple[int, int]
 
@@ -114,11 +113,8 @@ class Turn(Part):
     role: str
     bulk: bool
 
-    def num_angles(self, graph: Chain) -> int:
-        return len(self._bulk_pairs) + len(patch_of(graph).edges(self.role))
-
     def gates(self, frame: GrayFrame, angle: Angle) -> list[Gate]:
-        patch, shared = patch_of(frame.graph), self._bulk_pairs
+        patch, shared = patch_of(frame.graph), self.bulk_pairs
         angles = dict.fromkeys(patch.pairs(self.role), Angle())
         for k, places in enumerate(shared):
             angles |= {(a, b): -angle.after(k) for a, b in angles if (a % 4, b % 4) in places}
@@ -131,14 +127,14 @@ class Turn(Part):
             gates = [Rotation("X", 1, (angle.after(1), angle), selectors=(0,))]
         return gates + patch.rotation("X", angles)
 
-    def generator(self, space: Space) -> Generator:
+    def generator(self, space: Space[Chain]) -> Generator:
         patch = patch_of(space.graph)
         blocks = [k for k in range(space.graph.num_nodes // 4) if k not in patch.blocks]
-        shared = [[(4 * k + a, 4 * k + b) for k in blocks for a, b in p] for p in self._bulk_pairs]
+        shared = [[(4 * k + a, 4 * k + b) for k in blocks for a, b in p] for p in self.bulk_pairs]
         return _generator(patch, [*shared, *([pair] for pair in patch.edges(self.role))])
 
     @property
-    def _bulk_pairs(self) -> list[list[Pair]]:
+    def bulk_pairs(self) -> list[list[Pair]]:
         return _BULK_PAIRS[self.role] if self.bulk else []
 
 
@@ -146,13 +142,9 @@ class Turn(Part):
 class SeamCrossing(Part):
     """The near and the far pairs across each boundary that has two nodes on either side."""
 
-    def num_angles(self, graph: Chain) -> int:
-        return 2
-
     def gates(self, frame: GrayFrame, angle: Angle) -> list[Gate]:
         graph, near, far = frame.graph, angle, angle.after(1)
-        hops = odd_edges(range(1, graph.num_wires), wraps=False)
-        gates: list[Gate] = [Rotation("X", t, (near, far), tuple(c), (0,)) for t, c in hops]
+        gates = all_crossings(graph, near, far)
         last, spare = divmod(graph.num_nodes, 4)
         if spare == 3:
             return gates + crossing_after(graph, last, -near, -far)
@@ -160,24 +152,10 @@ class SeamCrossing(Part):
             return gates + crossing_after(graph, last - 1, -near, -far)
         return gates
 
-    def generator(self, space: Space) -> Generator:
+    def generator(self, space: Space[Chain]) -> Generator:
         patch = patch_of(space.graph)
         starts = [k for k in range(4, space.graph.num_nodes, 4) if patch.node(k + 1) is not None]
         return _generator(patch, [[(k - 1 - far, k + far) for k in starts] for far in (0, 1)])
-
-
-@dataclass(frozen=True)
-class FirstEdge(Part):
-    """A line's first edge."""
-
-    def num_angles(self, graph: Chain) -> int:
-        return 1
-
-    def gates(self, frame: GrayFrame, angle: Angle) -> list[Gate]:
-        return [rotation("X", 0, angle, spelling(0, range(1, frame.graph.num_wires)))]
-
-    def generator(self, space: Space) -> Generator:
-        return _generator(patch_of(space.graph), [[(0, 1)]])
 
 
 class SeamFrame(GrayFrame):
@@ -189,24 +167,30 @@ class SeamFrame(GrayFrame):
         return conjugate(patch.rotation("Y", {(0, self.graph.num_nodes): Angle(np.pi)}), gates)
 
 
-def seam_parts(graph: Chain, num_crossings: int) -> list[Turn | SeamCrossing | FirstEdge]:
+def seam_parts(graph: Chain, num_crossings: int) -> list[Part]:
     within = [Turn("outer", True), Turn("inner", True), Turn("outer", True)]
     if patch_of(graph).bridge:
         bridge = Turn("bridge", False)
         within[2:] = [bridge, within[2], Turn("inner", False), bridge, Turn("outer", False)]
-    crossing: list[SeamCrossing | FirstEdge] = [SeamCrossing()]
-    return [*within, *[*[FirstEdge()] * (not graph.closed), *crossing, *within] * num_crossings]
+    crossing = [SeamCrossing()] if graph.closed else [EndEdge(last=False), SeamCrossing()]
+    return [*within, *[*crossing, *within] * num_crossings]
 
 
-def seam_walk(graph: Chain, num_crossings: int, repeats: int = 1) -> Walk:
+def seam_ansatz(graph: Chain, num_crossings: int, repeats: int = 1) -> ProductFormula:
     parts = seam_parts(graph, num_crossings)
-    starts = np.cumsum([0, *(part.num_angles(graph) for part in parts)]).tolist()
+    starts = np.cumsum([0, *(_num_angles(part, graph) for part in parts)]).tolist()
     steps = tuple(map(Step, parts, starts))
-    return Walk(graph, steps, repeats, frames=(SeamFrame,), stretches=True)
+    return ProductFormula(graph, steps, repeats, frames=(SeamFrame,), stretches=True)
 
 
 def count_angles(graph: Chain, num_crossings: int) -> int:
-    return sum(part.num_angles(graph) for part in seam_parts(graph, num_crossings))
+    return sum(_num_angles(part, graph) for part in seam_parts(graph, num_crossings))
+
+
+def _num_angles(part: Part, graph: Chain) -> int:
+    if isinstance(part, Turn):
+        return len(part.bulk_pairs) + len(patch_of(graph).edges(part.role))
+    return 2 if isinstance(part, SeamCrossing) else 1
 
 
 def _generator(patch: Patch, groups: Sequence[Sequence[Pair]]) -> Generator:

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
-from pl_nand.ansatz.ansatz import Walk
-from pl_nand.ansatz.catalogue import Candidate
+from pl_nand.ansatz.ansatz import Ansatz
+from pl_nand.ansatz.model import Model, StepModel
+from pl_nand.ansatz.space import Space
 from pl_nand.arguments import MAX_DENSE_NODES, Array
 from pl_nand.gates.circuit import Circuit
 from pl_nand.graphs.graph import Graph, checked_graph
+from pl_nand.search.request import Request, Route
 from pl_nand.templates.inputs import WiresLike, check_wires_fit
 from pl_nand.templates.walk_template import WalkTemplate
 
@@ -24,18 +25,17 @@ class Standstill(WalkTemplate):
         check_wires_fit(graph, wires, work_wires)
         super().__init__(wires=wires, work_wires=work_wires, graph=graph)
 
-    def _walk(self) -> Walk:
-        return _NoWalk(self.graph, ())
-
-    @classmethod
-    def _keywords(cls, candidate: Candidate) -> dict[str, Any]:
-        return {"graph": candidate.walk.graph}
+    def _ansatz(self) -> Ansatz:
+        return _NoGates(self.graph)
 
 
 @dataclass(frozen=True)
-class _NoWalk(Walk):
+class _NoGates(Ansatz):
     def circuits(self) -> Iterator[Circuit]:
-        yield Circuit.of([])
+        yield Circuit([])
+
+    def models(self, time: float) -> list[Model]:
+        return [StepModel((), 1, Space(self.graph), time)]
 
     def error(self, angles: Array, time: float) -> float:
         if time and self.graph.count_nodes() <= MAX_DENSE_NODES:
@@ -43,5 +43,12 @@ class _NoWalk(Walk):
         return float(min(2, self.graph.norm_bound() * abs(time)))
 
 
-def standstill(graph: Graph) -> Candidate:
-    return Candidate(Standstill, _NoWalk(graph, ()), ())
+@dataclass(frozen=True)
+class StandingStill(Route):
+    graph: Graph
+
+    def __str__(self) -> str:
+        return "no gates"
+
+    def follow(self, request: Request, ceiling: float) -> Standstill:
+        return Standstill(self.graph, range(self.graph.num_wires))

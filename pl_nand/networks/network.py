@@ -3,18 +3,19 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
+import networkx as nx
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
-from pl_nand.ansatz.catalogue import Catalogue
 from pl_nand.arguments import MAX_DENSE_NODES, Array, choice, integer, real_array
 from pl_nand.files import PathLike
+from pl_nand.graphs.cartesian import grid_positions, joined_states
 from pl_nand.graphs.graph import Graph, edge_matrix, set_fields, unweighted
-from pl_nand.lines.arc import gray
+from pl_nand.lines.graph import gray
 from pl_nand.networks.numbering import along_paths
-from pl_nand.networks.product import Product
 from pl_nand.networks.reading import read_graph
 from pl_nand.networks.recognition import Shape, recognise
 from pl_nand.networks.sources import Source, read_source
@@ -91,16 +92,18 @@ class Network(Graph):
         weights = table[:, 2] + 1j * table[:, 3] if table[:, 3].any() else table[:, 2]
         return table[:, :2].astype(int), weights
 
-    def catalogue(self) -> Catalogue:
-        from pl_nand.networks.catalogue import network_catalogue
-
-        return network_catalogue(self)
+    def without_potential(self) -> "Network":
+        keywords = self.keywords()
+        keywords["entries"] = [entry for entry in self._entries if entry[0] != entry[1]]
+        return self if len(keywords["entries"]) == len(self._entries) else self.restored(**keywords)
 
     def positions(self) -> Array:
-        if self.shape is None:
+        if self.shape is None or len(self.shape.factors) > 2:
             return super().positions()
-        whole = Product(*self.shape.factors) if self.shape.factors[1:] else self.shape.factors[0]
-        return np.asarray(whole.positions()[np.argsort(self.shape.order)])
+        factors, order = self.shape
+        return np.asarray(
+            (grid_positions(factors) if factors[1:] else factors[0].positions())[order]
+        )
 
     def captions(self) -> list[tuple[str, int, tuple[float, float]]]:
         named = self._nodes if len(self._nodes) <= _MAX_NAMED_NODES else ()
@@ -139,14 +142,16 @@ class Network(Graph):
     def _chosen_states(self) -> list[int]:
         size = len(self._nodes)
         if self.layout == "cheapest" and self.shape is not None:
-            return list(
-                Product(*self.shape.factors).basis_states[np.argsort(self.shape.order)].tolist()
-            )
+            return list(joined_states(self.shape.factors)[self.shape.order].tolist())
         if self.layout == "given" or size > MAX_DENSE_NODES:
             return list(range(size))
         return list(map(gray, np.argsort(along_paths(unweighted(self))).tolist()))
 
 
-def as_graph(source: Any) -> Graph:
+GraphLike: TypeAlias = Graph | nx.Graph | ArrayLike | sparse.sparray
+"""One of our graphs, or what `Network` takes."""
+
+
+def as_graph(source: GraphLike) -> Graph:
     """Return one of our graphs as it is, and anything else as a `Network`."""
     return source if isinstance(source, Graph) else Network(source)

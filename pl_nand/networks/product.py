@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pl_nand.ansatz.catalogue import Catalogue
 from pl_nand.arguments import Array
+from pl_nand.graphs.cartesian import grid_positions, joined_adjacency, joined_states
 from pl_nand.graphs.graph import Graph, set_fields
+from pl_nand.networks.network import GraphLike, as_graph
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -32,9 +33,7 @@ class Product(Graph):
 
     factors: tuple[Graph, ...]
 
-    def __init__(self, *factors: Any):
-        from pl_nand.networks.network import as_graph
-
+    def __init__(self, *factors: GraphLike):
         if not factors:
             raise ValueError("a product needs at least one factor, got none")
         set_fields(self, factors=tuple(map(as_graph, factors)))
@@ -51,6 +50,10 @@ class Product(Graph):
     def num_wires(self) -> int:
         return sum(factor.num_wires for factor in self.factors)
 
+    @property
+    def has_oracle(self) -> bool:
+        return any(factor.has_oracle for factor in self.factors)
+
     def laplacian(self) -> "Product":
         return Product(*(factor.laplacian() for factor in self.factors))
 
@@ -60,31 +63,21 @@ class Product(Graph):
     def norm_bound(self) -> float:
         return sum(factor.norm_bound() for factor in self.factors)
 
-    def catalogue(self) -> Catalogue:
-        from pl_nand.methods.factors.catalogue import ProductCatalogue
+    def degree_bound(self) -> float:
+        return sum(factor.degree_bound() for factor in self.factors)
 
-        return ProductCatalogue(self)
+    def degrees(self) -> Array:
+        return np.ravel(reduce(np.add.outer, (factor.degrees() for factor in self.factors)))
 
     def positions(self) -> Array:
-        if len(self.factors) != 2:
-            return super().positions()
-        rows, columns = np.indices([factor.count_nodes() for factor in self.factors])
-        return np.column_stack([columns.ravel(), -rows.ravel()])
+        return grid_positions(self.factors) if len(self.factors) == 2 else super().positions()
 
     @classmethod
     def restored(cls, **keywords: Any) -> "Product":
         return cls(*keywords["factors"])
 
-    def joined_states(self, states: list[Array]) -> Array:
-        """Return each node's basis state, from one array of them for each factor."""
-        joined = np.zeros(1, dtype=int)
-        for factor, own in zip(self.factors, states, strict=True):
-            joined = (joined[:, None] << factor.num_wires | own).ravel()
-        return joined
-
     def _basis_states(self) -> Array:
-        return self.joined_states([factor.basis_states for factor in self.factors])
+        return joined_states(self.factors)
 
     def _adjacency(self) -> sparse.csr_array:
-        matrices = (factor.adjacency() for factor in reversed(self.factors))
-        return sparse.csr_array(reduce(sparse.kronsum, matrices))
+        return joined_adjacency(self.factors)

@@ -9,9 +9,10 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
+from pl_nand.arguments import Array
+from pl_nand.graphs.cartesian import joined_adjacency
 from pl_nand.graphs.graph import Graph
 from pl_nand.lines.graph import Line, Loop
-from pl_nand.networks.product import Product
 from pl_nand.solvable.graph import Bipartite, Complete
 from pl_nand.trees.graph import Tree
 
@@ -20,11 +21,11 @@ class Shape(NamedTuple):
     """A product of known graphs, which has the user's edges.
 
     Attributes:
-        order: The user's nodes, in the order of the product's.
+        order: Each of the user's nodes' place among the product's.
     """
 
     factors: tuple[Graph, ...]
-    order: Sequence[int]
+    order: Array
 
 
 def recognise(edges: nx.Graph, *, renumber: bool) -> Shape | None:
@@ -35,8 +36,8 @@ def recognise(edges: nx.Graph, *, renumber: bool) -> Shape | None:
     for order in _orders(edges) if renumber else [range(size)]:
         matrix = nx.to_scipy_sparse_array(edges, order, weight=None)
         for factors in _guesses(matrix, "cheapest" if renumber else "plain"):
-            if not (Product(*factors).adjacency() != matrix).nnz:
-                return Shape(factors, order)
+            if not (joined_adjacency(factors) != matrix).nnz:
+                return Shape(factors, np.argsort(order))
     return None
 
 

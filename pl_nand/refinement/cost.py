@@ -1,7 +1,6 @@
 """The cost that a device measures."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,15 +12,15 @@ from pl_nand.refinement.probes import Probes
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.lowering import lowered
 from pl_nand.templates.operations import Operator
-from pl_nand.templates.template import Template, rebuilt
-from pl_nand.templates.walk_template import candidate_of, template_of
+from pl_nand.templates.template import rebuilt
+from pl_nand.templates.walk_template import WalkTemplate, ansatz_of, moved
 
 MAX_DEVICE_WIRES = 10
 _SHORTEST_STAND_IN = 64
 
 
 def device_cost(
-    op: Template, time: float, device: DeviceLike, *, shots: int | None = None, seed: int = 0
+    op: WalkTemplate, time: float, device: DeviceLike, *, shots: int | None = None, seed: int = 0
 ) -> Callable[..., Tensor]:
     """Return ``cost(*params)``, which a QNode measures and any optimiser can differentiate.
 
@@ -48,31 +47,26 @@ def device_cost(
     return DeviceCost(op, time, Device(device, op.wires, shots=shots, seed=seed), seed)
 
 
-def device_stand_in(op: Template, time: float) -> Template:
+def device_stand_in(op: WalkTemplate, time: float) -> WalkTemplate:
     """Return the template that a device runs for ``op``: a long line or runway is shortened."""
-    candidate = candidate_of(op)
-    walk = candidate.walk.stand_in(time, at_least=_SHORTEST_STAND_IN)
-    if walk.graph.num_wires > MAX_DEVICE_WIRES:
+    short = ansatz_of(op).stand_in(time, at_least=_SHORTEST_STAND_IN)
+    if short.graph.num_wires > MAX_DEVICE_WIRES:
         raise ValueError(
             f"a device's probe states are dense, so op may have at most {MAX_DEVICE_WIRES} "
-            f"wires besides work wires, got {walk.graph.num_wires}; refine it without a device"
+            f"wires besides work wires, got {short.graph.num_wires}; refine it without a device"
         )
-    if walk.graph == candidate.walk.graph:
+    if short.graph == op.graph:
         return op
-    walk.spaces(walk.graph)  # A walk without matrices is refused here, before it is rebuilt.
     with untraced():
-        wires = op.system_wires[: walk.graph.num_wires]
-        short: Template = template_of(replace(candidate, walk=walk), wires, op.work_wires)
-    return short
+        return moved(op, short.graph, op.system_wires[: short.graph.num_wires], op.work_wires)
 
 
 class DeviceCost:
     """The function that `device_cost` returns, with what the optimisers need to know of it."""
 
-    def __init__(self, op: Template, time: float, device: Device, seed: int):
+    def __init__(self, op: WalkTemplate, time: float, device: Device, seed: int):
         self.op, self.device = op, device
-        walk = candidate_of(op).walk
-        self.probes = Probes(walk.joint_models(time), walk.graph, seed)
+        self.probes = Probes(ansatz_of(op).joint_models(time), op.graph, seed)
         self._surroundings = list(map(self._surround, self.probes.inputs, self.probes.outputs))
 
         def apply_template(*params: Tensor) -> Any:

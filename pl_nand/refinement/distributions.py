@@ -20,8 +20,7 @@ from pl_nand.refinement.least_squares import damped_solve
 from pl_nand.refinement.tomography import Settings
 from pl_nand.refinement.trail import Trail
 from pl_nand.templates.lowering import opened
-from pl_nand.templates.template import Template
-from pl_nand.templates.walk_template import with_angles
+from pl_nand.templates.walk_template import WalkTemplate, with_flat_angles
 
 DEFAULT_ROUNDS = 3
 
@@ -51,7 +50,7 @@ class _Round(NamedTuple):
 class DistributionEngine:
     """Rounds of random circuits. The last repeats the first, so that their costs compare."""
 
-    def __init__(self, op: Template, model: Model, device: Device, seed: int):
+    def __init__(self, op: WalkTemplate, model: Model, device: Device, seed: int):
         if device.max_circuits < _FEWEST_CIRCUITS:
             raise ValueError(
                 f"max_circuits must be at least {_FEWEST_CIRCUITS}, got {device.max_circuits}"
@@ -97,7 +96,7 @@ class DistributionEngine:
         return [checked, *(len(part) for part in between[: num_rounds - 1] if len(part))]
 
     def _measured(self, angles: Array, settings: Settings) -> _Round:
-        op, size = with_angles(self._op, angles), len(self._to_wires)
+        op, size = with_flat_angles(self._op, angles), len(self._to_wires)
         circuits = settings.circuits(op.system_wires, opened(op))
         results = np.array(self.device.run([(gates, qp.probs(op.wires)) for gates in circuits]))
         if not np.isfinite(results).all():

@@ -1,11 +1,10 @@
 """How far a template is from the exact evolution."""
 
-from pl_nand.arguments import real
-from pl_nand.templates.template import Template
-from pl_nand.templates.walk_template import candidate_of
+from pl_nand.arguments import real, refusing_as
+from pl_nand.templates.walk_template import WalkTemplate, ansatz_of, flat_angles
 
 
-def operator_error(op: Template, time: float) -> float:
+def operator_error(op: WalkTemplate, time: float) -> float:
     """Return the spectral norm of ``op`` minus ``exp(i * time * A)`` on the graph's nodes.
 
     Trees need only matrices of ``depth + 1`` rows. A line, loop or runway on more than 9 wires
@@ -17,5 +16,6 @@ def operator_error(op: Template, time: float) -> float:
         >>> round(nand.operator_error(op, 0.1), 5)
         0.00047
     """
-    candidate = candidate_of(op)
-    return candidate.walk.error(candidate.angles, real("time", time))
+    ansatz = ansatz_of(op)
+    with refusing_as(ansatz.graph):
+        return ansatz.error(flat_angles(op), real("time", time))

@@ -1,4 +1,4 @@
-"""Damped Gauss-Newton steps on the small blocks, with geodesic acceleration.
+"""Damped Gauss-Newton steps on the small matrices, with geodesic acceleration.
 
 Good step sizes lie at the end of narrow, curved valleys. The acceleration of Transtrum and Sethna
 bends each step along the valley, at the price of one more evaluation.

@@ -6,10 +6,9 @@ import autograd
 import numpy as np
 import pennylane as qp
 
-from pl_nand.ansatz.catalogue import split
 from pl_nand.arguments import Array, Tensor
 from pl_nand.refinement.cost import DeviceCost
-from pl_nand.templates.template import shapes_of
+from pl_nand.templates.walk_template import as_params
 
 _ROUNDINGS = 500
 """How many times the device's precision a cost can be off, after a few thousand gates."""
@@ -56,7 +55,7 @@ class Meter:
         return abs(value - ideal) <= 4 * self.uncertainty(ideal)
 
     def _of_vector(self, angles: Tensor) -> Tensor:
-        return self.cost(*split(angles, shapes_of(self.cost.op)))
+        return self.cost(*as_params(self.cost.op, angles))
 
 
 def _finite(values: Tensor) -> Array:

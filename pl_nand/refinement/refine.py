@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from functools import partial
 
 from pl_nand.ansatz.model import MAX_JACOBIAN_ENTRIES, check_trainable, spectral_error
-from pl_nand.arguments import Array, choice, integer, optional_integer, real
+from pl_nand.arguments import Array, choice, integer, optional_integer, real, refusing_as
 from pl_nand.progress import ProgressBar
 from pl_nand.refinement.cost import DeviceCost, device_stand_in
 from pl_nand.refinement.device import BudgetSpent, Device, DeviceLike
@@ -14,23 +14,27 @@ from pl_nand.refinement.distributions import DistributionEngine
 from pl_nand.refinement.error import operator_error
 from pl_nand.refinement.gradients import ITERATIONS, GradientEngine
 from pl_nand.refinement.meter import Meter
-from pl_nand.refinement.restarts import search
+from pl_nand.refinement.restarts import descend_with_restarts
 from pl_nand.refinement.result import Refinement
 from pl_nand.refinement.trail import Trail
 from pl_nand.templates.hooks.capture import untraced
-from pl_nand.templates.template import Template
-from pl_nand.templates.walk_template import candidate_of, with_angles
+from pl_nand.templates.walk_template import (
+    WalkTemplate,
+    ansatz_of,
+    flat_angles,
+    with_flat_angles,
+)
 
 METHODS = ("distributions", "gradient")
 
 _INTERRUPTED = "interrupted; these are the best angles so far"
 _LOST = "no better angles found; refine without a device first"
 
-Search = Callable[[Trail, ProgressBar], float]
+Descent = Callable[[Trail, ProgressBar], float]
 
 
 def refine(
-    op: Template,
+    op: WalkTemplate,
     time: float,
     *,
     device: DeviceLike = None,
@@ -72,7 +76,7 @@ def refine(
         >>> round(result.error_before, 3), result.error_after < 1e-6, result.converged
         (0.04, True, True)
     """
-    walk = candidate_of(op).walk
+    ansatz = ansatz_of(op)
     time, seed = real("time", time), integer("seed", seed, 0)
     restarts = optional_integer("restarts", restarts, 0)
     max_iterations = optional_integer("max_iterations", max_iterations, 1)
@@ -88,10 +92,11 @@ def refine(
         error = operator_error(op, time)
         return Refinement(op, time, (error, error), True, "there are no angles to tune")
     on_device = None if device is None else device_stand_in(op, time)
-    models = walk.stand_in(time).models(time)
-    check_trainable(models)
-    on_blocks = partial(
-        search,
+    with refusing_as(op.graph):
+        models = ansatz.stand_in(time).models(time)
+        check_trainable(models)
+    on_models = partial(
+        descend_with_restarts,
         models,
         restarts=restarts,
         max_iterations=max_iterations or ITERATIONS,
@@ -100,15 +105,15 @@ def refine(
     )
     with untraced(), ProgressBar("refining") as bar:
         if on_device is None:
-            return _refine_on_blocks(op, time, on_blocks, bar)
+            return _refine_on_models(op, time, on_models, bar)
         device = Device(device, on_device.wires, shots=shots, seed=seed, max_circuits=max_circuits)
-        engine = _engine(on_device, time, device, method, seed, partial(_leads, on_blocks, bar))
+        engine = _engine(on_device, time, device, method, seed, partial(_leads, on_models, bar))
         error_of = partial(spectral_error, models)
         return _refine_on_device(op, time, engine, max_iterations, error_of, bar)
 
 
 def _engine(
-    op: Template,
+    op: WalkTemplate,
     time: float,
     device: Device,
     method: str | None,
@@ -118,30 +123,30 @@ def _engine(
     if method == "distributions" and not device.shots:
         raise ValueError("method='distributions' needs shots, got none")
     if device.shots and method != "gradient":
-        model = candidate_of(op).walk.node_model(time)
+        model = ansatz_of(op).node_model(time)
         if method is not None or model.jacobian_entries <= MAX_JACOBIAN_ENTRIES:
             check_trainable([model])
             return DistributionEngine(op, model, device, seed)
     return GradientEngine(Meter(DeviceCost(op, time, device, seed)), scout)
 
 
-def _leads(on_blocks: Search, bar: ProgressBar, start: Array) -> list[Array]:
+def _leads(on_models: Descent, bar: ProgressBar, start: Array) -> list[Array]:
     """Gradients cannot leave a poor basin, so the restarts may point to a better one."""
     scouted = Trail(start)
-    local = on_blocks(scouted, bar)
+    local = on_models(scouted, bar)
     return [scouted.angles] if scouted.values[-1] < local / 2 else []
 
 
-def _refine_on_blocks(op: Template, time: float, run: Search, bar: ProgressBar) -> Refinement:
-    trail, before, message = Trail(candidate_of(op).angles), operator_error(op, time), None
+def _refine_on_models(op: WalkTemplate, time: float, run: Descent, bar: ProgressBar) -> Refinement:
+    trail, before, message = Trail(flat_angles(op)), operator_error(op, time), None
     try:
         run(trail, bar)
     except KeyboardInterrupt:
         trail.converged, message = False, _INTERRUPTED
-    refined = with_angles(op, trail.angles)
+    refined = with_flat_angles(op, trail.angles)
     after = operator_error(refined, time)
     if after > before:
-        refined, after = with_angles(op, candidate_of(op).angles), before
+        refined, after = with_flat_angles(op, flat_angles(op)), before
     # A long line is trained on a short one, so its errors on the way are estimates.
     on_the_way = [error for error in trail.values[1:-1] if after < error < before]
     return Refinement(
@@ -154,14 +159,14 @@ def _refine_on_blocks(op: Template, time: float, run: Search, bar: ProgressBar) 
 
 
 def _refine_on_device(
-    op: Template,
+    op: WalkTemplate,
     time: float,
     engine: DistributionEngine | GradientEngine,
     max_iterations: int | None,
     error_of: Callable[[Array], float],
     bar: ProgressBar,
 ) -> Refinement:
-    start, before = candidate_of(op).angles, operator_error(op, time)
+    start, before = flat_angles(op), operator_error(op, time)
     trail, errors, message, limit = Trail(start), [], None, engine.limit(max_iterations)
     try:
         for angles in engine.steps(trail, max_iterations):
@@ -178,13 +183,13 @@ def _refine_on_device(
         message = f"the device failed ({error!r}); refine the result's op to go on from here"
         warnings.warn(message, RuntimeWarning, stacklevel=3)
 
-    costs, refined = trail.values, with_angles(op, trail.angles)
+    costs, refined = trail.values, with_flat_angles(op, trail.angles)
     after = operator_error(refined, time)
     if costs and not engine.is_better(start, trail, ideally=after <= before):
         if after > 1 and message is None:
             # A fidelity is blind to the global phase, so from a poor start it can end at -U.
             trail.converged, message = False, _LOST
-        refined, after = with_angles(op, start), before
+        refined, after = with_flat_angles(op, start), before
         costs = [*costs[:-1], costs[0]]
     return Refinement(
         op=refined,

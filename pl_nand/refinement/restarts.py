@@ -1,4 +1,4 @@
-"""The engine without a device: a local search, then searches from scattered points."""
+"""The engine without a device: a local descent, then descents from scattered points."""
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
@@ -19,7 +19,7 @@ _POLISH = 10
 _SCOUT_ITERATIONS = 45
 
 
-def search(
+def descend_with_restarts(
     models: Sequence[Model],
     trail: Trail,
     bar: ProgressBar,
@@ -29,7 +29,7 @@ def search(
     seed: int,
     executor: Executor | None,
 ) -> float:
-    """Improve ``trail`` in place. Return the error that the local search alone reached."""
+    """Improve ``trail`` in place. Return the error that the local descent alone reached."""
     if restarts is None:
         restarts = min(MAX_RESTARTS, int(_RESTART_WORK / iteration_work(models)))
     starts = scattered(trail.angles, restarts, np.random.default_rng(seed), angle_unit(models))

@@ -5,7 +5,7 @@ from typing import Any
 
 from pl_nand.arguments import Array, integer, real, real_array
 from pl_nand.files import PathLike, load_document, save_document
-from pl_nand.templates.description import describe, rebuild
+from pl_nand.templates.fields import from_fields, to_fields
 from pl_nand.templates.template import Template
 
 
@@ -68,7 +68,7 @@ class Refinement:
 
     def save(self, path: PathLike) -> None:
         """Write the result as JSON, replacing any old file in one step."""
-        save_document(path, "Refinement", {**vars(self), "op": describe(self.op)})
+        save_document(path, "Refinement", {**vars(self), "op": to_fields(self.op)})
 
     @classmethod
     def load(cls, path: PathLike) -> "Refinement":
@@ -83,7 +83,7 @@ class Refinement:
         if not isinstance(fields["converged"], bool):
             raise TypeError(f"converged must be true or false, got {fields['converged']!r:.40}")
         return cls(
-            op=rebuild(fields["op"], fields["version"]),
+            op=from_fields(fields["op"], fields["version"]),
             time=real("time", fields["time"]),
             history=tuple(history.tolist()),
             converged=fields["converged"],

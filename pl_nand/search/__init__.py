@@ -1,1 +1,1 @@
-"""Finding the cheapest walk that meets an error."""
+"""Finding the cheapest template that meets an error."""

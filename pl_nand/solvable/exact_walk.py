@@ -1,17 +1,18 @@
 """The exact walk on a hypercube, a complete graph or a complete bipartite one."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from pl_nand.ansatz.ansatz import Walk
-from pl_nand.ansatz.catalogue import Candidate, Catalogue, Request, Route
+from pl_nand.ansatz.ansatz import Ansatz, ProductFormula
 from pl_nand.ansatz.part import Frame, Part, Step
 from pl_nand.ansatz.space import Generator, Space
 from pl_nand.arguments import Array, Tensor
 from pl_nand.gates.circuit import Angle, Gate
+from pl_nand.search.kinds import exact_template, kind_routes
+from pl_nand.search.request import Request, Route
 from pl_nand.search.routes import Exact
+from pl_nand.solvable.gates import exact_gates
 from pl_nand.solvable.graph import Solvable
 from pl_nand.templates.inputs import WiresLike, angle_array, check_wires_fit
 from pl_nand.templates.walk_template import WalkTemplate
@@ -36,6 +37,7 @@ class ExactWalk(WalkTemplate):
 
     short_name = "Exact"
     ndim_params = (0,)
+    graph: Solvable
 
     def __init__(
         self, time: Tensor, graph: Solvable, wires: WiresLike, *, work_wires: WiresLike = None
@@ -48,35 +50,30 @@ class ExactWalk(WalkTemplate):
             angle_array("time", time, ()), wires=wires, work_wires=work_wires, graph=graph
         )
 
-    def _walk(self) -> Walk:
-        return _whole_walk(self.graph)
-
-    @classmethod
-    def _keywords(cls, candidate: Candidate) -> dict[str, Any]:
-        return {"graph": candidate.walk.graph}
+    def _ansatz(self) -> Ansatz:
+        return ProductFormula(self.graph, (Step(_Whole(), 0),), spaces=_Modes.of)
 
 
-class SolvableCatalogue(Catalogue):
-    def routes(self, request: Request) -> list[Route]:
-        return [Exact(self)]
+@kind_routes.register
+def _routes(graph: Solvable, request: Request) -> list[Route]:
+    return [Exact(graph)]
 
-    def exact(self, time: Tensor, num_work: int) -> Candidate:
-        return Candidate(ExactWalk, _whole_walk(self.graph), (time,))
 
-    def all_edges(self, angle: Angle) -> list[Gate]:
-        return list(self.graph.gates(angle))
+@exact_template.register
+def _exact(graph: Solvable, time: Tensor, num_work: int) -> ExactWalk:
+    return ExactWalk(time, graph, range(graph.num_wires))
 
 
 @dataclass(frozen=True)
 class _Whole(Part):
-    def gates(self, frame: Frame, angle: Angle) -> list[Gate]:
-        return list(frame.graph.gates(angle))
+    def gates(self, frame: Frame[Solvable], angle: Angle) -> list[Gate]:
+        return exact_gates(frame.graph, angle)
 
     def generator(self, space: Space) -> Generator:
         return Generator.of(space.adjacency())
 
 
-class _Modes(Space):
+class _Modes(Space[Solvable]):
     """One eigenvector for each energy, each a subspace of its own."""
 
     def adjacency(self) -> Array:
@@ -85,11 +82,3 @@ class _Modes(Space):
     def embedding(self) -> Array:
         modes = self.graph.modes()
         return np.asarray((modes / np.linalg.norm(modes, axis=1, keepdims=True))[:, None])
-
-
-def _whole_walk(graph: Solvable) -> Walk:
-    return Walk(graph, (Step(_Whole(), 0),), spaces=_modes)
-
-
-def _modes(graph: Solvable) -> list[Space]:
-    return [_Modes(graph)]

@@ -7,10 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from pl_nand.ansatz.catalogue import Catalogue
 from pl_nand.arguments import Array, check_dense, integer
-from pl_nand.gates.circuit import Angle, Gate, conjugate, inverse, phase, rotation, spelling
-from pl_nand.gates.states import plateaus
 from pl_nand.graphs.graph import Graph, circle, edge_matrix, set_fields
 
 
@@ -26,10 +23,6 @@ class Solvable(Graph):
         return max(1, (self.count_nodes() - 1).bit_length())
 
     @abstractmethod
-    def gates(self, angle: Angle) -> list[Gate]:
-        """Return the exact walk."""
-
-    @abstractmethod
     def energies(self) -> Array:
         """Return the distinct eigenvalues."""
 
@@ -39,18 +32,6 @@ class Solvable(Graph):
 
     def norm_bound(self) -> float:
         return float(np.abs(self.energies()).max())
-
-    def catalogue(self) -> Catalogue:
-        from pl_nand.solvable.exact_walk import SolvableCatalogue
-
-        return SolvableCatalogue(self)
-
-    def _phase_on(self, stops: list[int], heights: list[float], angle: Angle) -> list[Gate]:
-        """Multiply one state, given by its `plateaus`, by the phase that ``angle`` stands for."""
-        qubits = range(self.num_wires)
-        return conjugate(
-            inverse(plateaus(stops, heights, qubits)), phase(angle * -0.5, spelling(0, qubits))
-        )
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -77,9 +58,6 @@ class Hypercube(Solvable):
 
     def common_degree(self) -> int:
         return self.dimension
-
-    def gates(self, angle: Angle) -> list[Gate]:
-        return [rotation("X", qubit, angle) for qubit in range(self.dimension)]
 
     def energies(self) -> Array:
         return self.dimension - 2.0 * np.arange(self.dimension + 1)
@@ -122,11 +100,6 @@ class Complete(Solvable):
     def positions(self) -> Array:
         return circle(self.num_nodes)
 
-    def gates(self, angle: Angle) -> list[Gate]:
-        return self._phase_on([self.num_nodes], [1], angle * self.num_nodes) + phase(
-            angle * 0.5, []
-        )
-
     def energies(self) -> Array:
         return np.array([self.num_nodes - 1.0, -1.0][: self.num_nodes])
 
@@ -149,15 +122,8 @@ class Bipartite(Solvable):
     def count_nodes(self) -> int:
         return self.left + self.right
 
-    def gates(self, angle: Angle) -> list[Gate]:
-        stops, energy = [self.left, self.count_nodes()], math.sqrt(self.left * self.right)
-        return [
-            gate
-            for sign in (1, -1)
-            for gate in self._phase_on(
-                stops, [self.left**-0.5, sign * self.right**-0.5], angle * (sign * energy)
-            )
-        ]
+    def degree_bound(self) -> float:
+        return max(self.left, self.right)
 
     def energies(self) -> Array:
         energy = math.sqrt(self.left * self.right)

@@ -1,7 +1,7 @@
 """Checks of the wires and angles that templates are given."""
 
 from collections.abc import Hashable, Iterable
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import pennylane as qp
 
@@ -10,6 +10,13 @@ from pl_nand.templates.tensors import real_tensor
 
 WiresLike: TypeAlias = Any
 """Whatever PennyLane takes as wires."""
+
+
+class Encoded(Protocol):
+    """A graph or a formula."""
+
+    @property
+    def num_wires(self) -> int: ...
 
 
 class WorkWires(tuple[Hashable, ...]):
@@ -46,7 +53,7 @@ def count_wires(
     return count
 
 
-def check_wires_fit(graph: Any, wires: WiresLike, work_wires: WiresLike) -> None:
+def check_wires_fit(graph: Encoded, wires: WiresLike, work_wires: WiresLike) -> None:
     labels = split_wires(wires, work_wires)[0]
     if len(labels) != graph.num_wires:
         raise ValueError(

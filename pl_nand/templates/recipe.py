@@ -1,5 +1,6 @@
 """A template without the values of its angles and the labels of its wires."""
 
+import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -46,6 +47,10 @@ class Recipe(Savable):
     @property
     def label(self) -> str:
         return "C" * self.num_controls + str(self.kind.short_name) + "†" * self.inverted
+
+    @property
+    def num_angles(self) -> int:
+        return sum(map(math.prod, self.shapes))
 
     @property
     def arguments(self) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """The base class of all templates, and their inverted and controlled forms."""
 
-import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar, TypeVar
 
@@ -49,7 +48,7 @@ class Template(HookedOperation):
     def __repr__(self) -> str:
         recipe = self._recipe
         subject = getattr(recipe.blank, "graph", None) or getattr(recipe.blank, "formula", None)
-        count = sum(math.prod(shape) for shape in recipe.shapes)
+        count = recipe.num_angles
         parts = [
             *([] if subject is None else [repr(subject)]),
             *[f"{count} angle{'s' * (count > 1)}"] * bool(count),

@@ -69,9 +69,7 @@ def common_interface(*tensors: Tensor) -> list[Tensor]:
 def constant_like(array: Tensor, tensor: Tensor) -> Tensor:
     """Return a NumPy array in a form that combines with ``tensor`` and is not trainable."""
     if qp.math.get_interface(tensor) == "torch":
-        import torch
-
-        return torch.as_tensor(array, dtype=tensor.dtype, device=tensor.device)
+        return tensor.new_tensor(array)
     return array
 
 

@@ -1,44 +1,41 @@
-"""A template as a thin face on a walk."""
+"""The templates that approximate a walk on a graph."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
-from pl_nand.ansatz.ansatz import Walk
-from pl_nand.ansatz.catalogue import Candidate, split
-from pl_nand.arguments import Array
+from pl_nand.ansatz.ansatz import Ansatz
+from pl_nand.arguments import Array, Tensor
 from pl_nand.gates.circuit import Circuit
+from pl_nand.graphs.graph import Graph
 from pl_nand.templates.inputs import WiresLike
+from pl_nand.templates.operations import Operator
 from pl_nand.templates.template import Modified, Template, rebuilt, shapes_of
 from pl_nand.templates.tensors import readable
 
 
 class WalkTemplate(Template):
-    """A template that states a `Walk`, in `_walk`. It has a graph, and so an error."""
+    """A template whose keywords state an `Ansatz`. It has a graph, and so an error."""
 
-    graph: Any
+    graph: Graph
 
-    def _walk(self) -> Walk:
+    def _ansatz(self) -> Ansatz:
         raise NotImplementedError
 
-    @classmethod
-    def _keywords(cls, candidate: Candidate) -> dict[str, Any]:
-        """Return the constructor's keywords for a candidate: the inverse of `_walk`."""
-        return {"graph": candidate.walk.graph, "repeats": candidate.walk.repeats}
+    def _naming(self, graph: Graph) -> dict[str, object]:
+        """Return the keywords that name an equal graph, or a stand-in."""
+        return {"graph": graph} if "graph" in self.hyperparameters else {}
 
     def _circuits(self) -> Iterable[Circuit]:
-        return self._walk().circuits()
+        return self._ansatz().circuits()
 
 
-def template_of(candidate: Candidate, wires: WiresLike, work_wires: WiresLike = None) -> Any:
-    """Make and queue the template that applies a candidate."""
-    keywords = candidate.template._keywords(candidate)
-    return candidate.template(*candidate.params, wires=wires, work_wires=work_wires, **keywords)
+W = TypeVar("W", bound=WalkTemplate)
 
 
-def candidate_of(op: Any) -> Candidate:
-    """Return a template's walk and angles, as plain data."""
+def ansatz_of(op: Operator) -> Ansatz:
+    """Return the ansatz of a template with one set of angles, and refuse any other operation."""
     if not isinstance(op, Template) or isinstance(op, Modified):
         hint = "; pass its .op" if hasattr(op, "op") else ""
         raise TypeError(
@@ -48,7 +45,13 @@ def candidate_of(op: Any) -> Candidate:
         raise TypeError(f"{op.name} is not a walk on a graph, so it has no error to measure")
     if op.batch_size is not None:
         raise ValueError(f"op must have one set of angles, got a batch of {op.batch_size}")
-    return Candidate(type(op), op._walk(), numpy_params(op))
+    return op._ansatz()
+
+
+def moved(op: W, graph: Graph, wires: WiresLike, work_wires: WiresLike = None) -> W:
+    """Make and queue the same template on other wires, for an equal graph or a stand-in."""
+    keywords = {**op.hyperparameters, **op._naming(graph), "work_wires": work_wires}
+    return type(op)(*op.data, wires=wires, **keywords)
 
 
 def numpy_params(op: Template) -> tuple[Array, ...]:
@@ -59,5 +62,17 @@ def numpy_params(op: Template) -> tuple[Array, ...]:
     return tuple(np.asarray(array, dtype=float) for array in arrays)
 
 
-def with_angles(op: Template, angles: Array) -> Template:
-    return rebuilt(op, *split(angles, shapes_of(op)))
+def flat_angles(op: Template) -> Array:
+    """Return all of a template's angles as one vector, in which an ansatz counts them."""
+    return np.concatenate([np.zeros(0), *map(np.ravel, numpy_params(op))])
+
+
+def with_flat_angles(op: W, angles: Array) -> W:
+    return rebuilt(op, *as_params(op, angles))
+
+
+def as_params(op: Template, angles: Tensor) -> list[Tensor]:
+    """Cut one vector into arrays of the shapes that the template takes."""
+    shapes = shapes_of(op)
+    ends = np.cumsum([0, *(np.prod(shape, dtype=int) for shape in shapes)])
+    return [angles[a:b].reshape(shape) for a, b, shape in zip(ends, ends[1:], shapes, strict=False)]

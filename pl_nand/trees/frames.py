@@ -16,7 +16,7 @@ from pl_nand.trees.graph import Tree, level_weights
 from pl_nand.trees.strands import strand_weights
 
 
-class HopFrame(Frame):
+class HopFrame(Frame[Tree]):
     """A frame for a tree. ``qubits[k]`` belongs to level ``k``."""
 
     def __init__(self, graph: Tree):

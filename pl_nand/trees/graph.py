@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from pl_nand.ansatz.catalogue import Catalogue
 from pl_nand.arguments import Array, choice, integer, real_array
 from pl_nand.graphs.graph import Graph, Profile, edge_matrix, set_fields
 
@@ -72,10 +71,8 @@ class Tree(Graph):
     def norm_bound(self) -> float:
         return float(np.sqrt(8) * np.abs(self.weights or [1]).max())
 
-    def catalogue(self) -> Catalogue:
-        from pl_nand.trees.catalogue import TreeCatalogue
-
-        return TreeCatalogue(self)
+    def degree_bound(self) -> float:
+        return float(3 * np.abs(self.weights or [1]).max())
 
     def positions(self) -> Array:
         across = Tree(self.depth, layout="inorder").basis_states / 2**self.depth - 1

@@ -1,4 +1,4 @@
-"""A tree's walks: hops between its levels, and the paper's woven factors."""
+"""A tree's parts: hops between its levels, and the paper's woven rotations."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from math import comb
 
 import numpy as np
 
-from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.ansatz import ProductFormula
 from pl_nand.ansatz.part import Part, Step, in_turn
 from pl_nand.ansatz.space import Generator, Space
 from pl_nand.arguments import check_dense
@@ -26,7 +26,7 @@ class Hop(Part):
     def gates(self, frame: HopFrame, angle: Angle) -> list[Gate]:
         return frame.hop(self.level, angle)
 
-    def generator(self, space: Space) -> Generator:
+    def generator(self, space: Space[Tree]) -> Generator:
         if isinstance(space, Strands):
             return Generator.of(space.weights[self.level - 1] * space.unit_hop(self.level))
         check_dense(space.graph, space.graph.count_nodes())
@@ -55,29 +55,25 @@ class Weave(Part):
             controls.append((qubits[top - 1], 0))
         return [rotation("X", qubits[level], angle, controls)]
 
-    def generator(self, space: Space) -> Generator | None:
+    def generator(self, space: Space[Tree]) -> Generator | None:
         if not isinstance(space, Strands):
             above, below = (strand_vectors(space.graph, self.top, self.lower - k) for k in (1, 0))
             return Generator.of(above.T @ below + below.T @ above)
         return Generator.of(space.unit_hop(self.lower)) if self.top in space.tops else None
 
 
-def hop_walk(tree: Tree, levels: Sequence[int], repeats: int = 1) -> Walk:
+def hop_ansatz(tree: Tree, levels: Sequence[int], repeats: int = 1) -> ProductFormula:
     steps = in_turn([Hop(level) for level in levels])
     if has_edge_weights(tree):
-        return Walk(tree, steps, repeats, frames=(EdgeFrame, ReversedFrame))
+        return ProductFormula(tree, steps, repeats, frames=(EdgeFrame, ReversedFrame))
     own_wires = StrandFrame if tree.layout == "heap" else LabelFrame
-    return Walk(
+    return ProductFormula(
         tree, steps, repeats, frames=(own_wires, Thermometer, LateThermometer), spaces=all_strands
     )
 
 
-def levels_of(walk: Walk) -> list[int]:
-    return [step.part.level for step in walk.steps if isinstance(step.part, Hop)]
-
-
-def woven_walk(tree: Tree) -> Walk:
-    return Walk(tree, woven_steps(tree.depth), frames=(StrandFrame,), spaces=each_strand)
+def woven_ansatz(tree: Tree) -> ProductFormula:
+    return ProductFormula(tree, woven_steps(tree.depth), frames=(StrandFrame,), spaces=each_strand)
 
 
 def woven_steps(depth: int) -> tuple[Step, ...]:

@@ -38,7 +38,7 @@ def strand_weights(tree: Tree) -> Array:
 
 
 @dataclass(frozen=True)
-class Strands(Space):
+class Strands(Space[Tree]):
     """One strand for each level in ``tops``, all with a row for every level from the first top."""
 
     tops: range
@@ -75,12 +75,12 @@ def strand_vectors(tree: Tree, top: int, level: int) -> Array:
 
 
 def all_strands(tree: Tree) -> list[Strands]:
-    """Return the strands as one stack, for a walk whose angles serve all of them."""
+    """Return the strands as one stack, for an ansatz whose angles serve all of them."""
     check_strand_depth(tree)
     return [Strands(tree, range(tree.depth))]
 
 
 def each_strand(tree: Tree) -> list[Strands]:
-    """Return the strands one by one, for a walk that gives each its own angles."""
+    """Return the strands one by one, for an ansatz that gives each its own angles."""
     check_strand_depth(tree)
     return [Strands(tree, range(top, top + 1)) for top in range(tree.depth)]

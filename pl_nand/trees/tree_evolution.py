@@ -1,17 +1,15 @@
 """The paper's circuit for a tree."""
 
 from math import comb
-from typing import Any
 
 from numpy.typing import ArrayLike
 
-from pl_nand.ansatz.ansatz import Walk
-from pl_nand.ansatz.catalogue import Candidate
+from pl_nand.ansatz.ansatz import Ansatz
 from pl_nand.arguments import Tensor
 from pl_nand.templates.inputs import WiresLike, angle_array, count_wires
 from pl_nand.templates.walk_template import WalkTemplate
 from pl_nand.trees.graph import Tree
-from pl_nand.trees.parts import woven_walk
+from pl_nand.trees.parts import woven_ansatz
 from pl_nand.trees.strands import check_has_strands
 
 
@@ -38,6 +36,7 @@ class TreeEvolution(WalkTemplate):
 
     short_name = "Tree"
     ndim_params = (1, 1)
+    graph: Tree
 
     def __init__(
         self,
@@ -64,9 +63,5 @@ class TreeEvolution(WalkTemplate):
             weights=self.graph.weights,
         )
 
-    def _walk(self) -> Walk:
-        return woven_walk(self.graph)
-
-    @classmethod
-    def _keywords(cls, candidate: Candidate) -> dict[str, Any]:
-        return {"layout": candidate.walk.graph.layout, "weights": candidate.walk.graph.weights}
+    def _ansatz(self) -> Ansatz:
+        return woven_ansatz(self.graph)

@@ -1,18 +1,16 @@
 """A tree walk as a product of hops between levels."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pl_nand.ansatz.ansatz import Walk
-from pl_nand.ansatz.catalogue import Candidate
+from pl_nand.ansatz.ansatz import Ansatz
 from pl_nand.arguments import Tensor, integer
 from pl_nand.templates.inputs import WiresLike, angle_array, count_wires
 from pl_nand.templates.walk_template import WalkTemplate
 from pl_nand.trees.graph import Tree
-from pl_nand.trees.parts import hop_walk, levels_of
+from pl_nand.trees.parts import hop_ansatz
 
 
 class TreeSweeps(WalkTemplate):
@@ -40,6 +38,7 @@ class TreeSweeps(WalkTemplate):
 
     short_name = "Sweeps"
     ndim_params = (1,)
+    graph: Tree
 
     def __init__(
         self,
@@ -70,18 +69,10 @@ class TreeSweeps(WalkTemplate):
             repeats=integer("repeats", repeats, 1),
         )
 
-    def _walk(self) -> Walk:
-        return hop_walk(self.graph, self.hyperparameters["levels"], self.hyperparameters["repeats"])
-
-    @classmethod
-    def _keywords(cls, candidate: Candidate) -> dict[str, Any]:
-        walk, tree = candidate.walk, candidate.walk.graph
-        return {
-            "layout": tree.layout,
-            "weights": tree.weights,
-            "levels": levels_of(walk),
-            "repeats": walk.repeats,
-        }
+    def _ansatz(self) -> Ansatz:
+        return hop_ansatz(
+            self.graph, self.hyperparameters["levels"], self.hyperparameters["repeats"]
+        )
 
 
 def _whole_sweeps(depth: int, num_hops: int) -> tuple[int, ...]:

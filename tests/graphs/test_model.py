@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pl_nand.templates.walk_template import candidate_of
+from pl_nand.ansatz.ansatz import ProductFormula
+from pl_nand.templates.walk_template import ansatz_of, flat_angles
 from tests.examples import each
 from tests.refinement.test_refine import WALKS
 
@@ -11,9 +12,11 @@ from tests.refinement.test_refine import WALKS
 @each(WALKS)
 @pytest.mark.parametrize(("thin", "repeats"), [(False, 1), (False, 3), (True, 1)])
 def test_the_jacobian_is_exact(example, thin, repeats):
-    candidate = candidate_of(example.build())
-    angles = candidate.angles
-    for model in replace(candidate.walk, repeats=repeats).models(0.4):
+    op = example.build()
+    ansatz, angles = ansatz_of(op), flat_angles(op)
+    if isinstance(ansatz, ProductFormula):
+        ansatz = replace(ansatz, repeats=repeats)
+    for model in ansatz.models(0.4):
         model._thin = thin
         unitary, tangents = model.linearize(angles)
         shifts = 1e-6 * np.eye(len(angles))[model.indices]

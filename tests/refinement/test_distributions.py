@@ -3,7 +3,10 @@ import pennylane as qp
 import pytest
 
 import pl_nand as nand
-from pl_nand.templates.walk_template import candidate_of, with_angles
+from pl_nand.templates.walk_template import (
+    flat_angles,
+    with_flat_angles,
+)
 from tests.examples import each
 from tests.plugins.test_hardware import noisy_backend, plugin_device
 from tests.references import error_from_gates
@@ -29,8 +32,8 @@ def test_every_walk_finds_its_way_back(example):
     best = nand.refine(
         example.build(*(0.3 * np.array(p) for p in example.params), num_work=1), 0.2, restarts=1
     )
-    angles = candidate_of(best.op).angles
-    knocked = with_angles(best.op, angles + 0.1 * np.cos(np.arange(len(angles))))
+    angles = flat_angles(best.op)
+    knocked = with_flat_angles(best.op, angles + 0.1 * np.cos(np.arange(len(angles))))
     result = nand.refine(knocked, 0.2, device="lightning.qubit", shots=20_000, max_circuits=30)
     assert result.error_after < 1.3 * best.error_after + result.error_before / 3
 

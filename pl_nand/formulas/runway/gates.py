@@ -29,15 +29,15 @@ from pl_nand.gates.circuit import (
 )
 from pl_nand.gates.edges import edge, fork
 from pl_nand.gates.states import plateaus
-from pl_nand.lines.arc import arc_layer, binary_to_gray
 from pl_nand.lines.fourier import loop_phases
+from pl_nand.lines.gates import arc_layer, binary_to_gray
 from pl_nand.trees.frames import StrandFrame
 from pl_nand.trees.gates import inorder_frame, inorder_hop
 from pl_nand.trees.graph import Tree
 from pl_nand.trees.parts import woven_steps
 
 
-class NandFrame(Frame):
+class NandFrame(Frame[NandGraph]):
     """The qubits of a `NandGraph` by role, and the evolution along each of its parts."""
 
     def __init__(self, graph: NandGraph):

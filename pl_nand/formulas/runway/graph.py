@@ -7,7 +7,6 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
-from pl_nand.ansatz.catalogue import Catalogue
 from pl_nand.arguments import Array, choice, integer
 from pl_nand.formulas.oracles.bits import BitsLike, read_bits
 from pl_nand.graphs.graph import Graph, Profile, edge_matrix, set_fields
@@ -69,16 +68,15 @@ class NandGraph(Graph):
     def num_wires(self) -> int:
         return 1 + max(self.depth + 2, runway_arc(self).num_bits)
 
+    @property
+    def has_oracle(self) -> bool:
+        return True
+
     def count_nodes(self) -> int:
         return self.runway + 3 * len(self.bits) - 1
 
     def norm_bound(self) -> float:
         return float(np.sqrt(8))
-
-    def catalogue(self) -> Catalogue:
-        from pl_nand.formulas.runway.catalogue import RunwayCatalogue
-
-        return RunwayCatalogue(self)
 
     def shortened(self, num_nodes: int) -> Self:
         # The ends stay as they are modulo 4, and a power of two stays one.

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pl_nand.ansatz.ansatz import Walk
-from pl_nand.ansatz.catalogue import Candidate
+from pl_nand.ansatz.ansatz import Ansatz
 from pl_nand.arguments import Tensor, integer, real_array
 from pl_nand.formulas.runway.graph import NandGraph, checked_nand_graph
-from pl_nand.formulas.runway.parts import runway_walk
+from pl_nand.formulas.runway.parts import runway_ansatz
 from pl_nand.formulas.runway.steps import COLUMNS
 from pl_nand.lines.fourier import MAX_FOURIER_QUBITS
 from pl_nand.templates.inputs import WiresLike, angle_array, check_oracle, check_wires_fit
@@ -50,6 +49,7 @@ class NandWalk(WalkTemplate):
 
     short_name = "Walk"
     ndim_params = (2,)
+    graph: NandGraph
 
     def __init__(
         self,
@@ -78,15 +78,9 @@ class NandWalk(WalkTemplate):
             oracle=oracle,
         )
 
-    def _walk(self) -> Walk:
+    def _ansatz(self) -> Ansatz:
         mask, repeats, oracle = (self.hyperparameters[key] for key in ("mask", "repeats", "oracle"))
-        return runway_walk(self.graph, np.array(mask), repeats, own_oracle=oracle is not None)
-
-    @classmethod
-    def _keywords(cls, candidate: Candidate) -> dict[str, Any]:
-        mask = np.zeros(np.shape(candidate.params[0]), dtype=bool)
-        mask.flat[[step.index for step in candidate.walk.steps]] = True
-        return {**super()._keywords(candidate), "mask": mask}
+        return runway_ansatz(self.graph, np.array(mask), repeats, own_oracle=oracle is not None)
 
     def _entries(self, params: Sequence[Tensor]) -> list[Tensor]:
         entries = super()._entries(params)

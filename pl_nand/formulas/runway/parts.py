@@ -8,7 +8,7 @@ from math import comb
 import numpy as np
 from scipy import sparse
 
-from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.ansatz import ProductFormula
 from pl_nand.ansatz.part import Part, Step
 from pl_nand.ansatz.space import Generator, Space, stacked
 from pl_nand.arguments import Array, check_dense
@@ -20,7 +20,7 @@ from pl_nand.graphs.graph import edge_matrix
 
 
 @dataclass(frozen=True)
-class Inputs(Space):
+class Inputs(Space[NandGraph]):
     """The graph's nodes once for each set of bits, since all of them share the step sizes."""
 
     inputs: tuple[tuple[int, ...], ...]
@@ -66,9 +66,9 @@ class Column(Part):
         return Generator.of(space.matrix(self.name))
 
 
-def runway_walk(
+def runway_ansatz(
     graph: NandGraph, mask: Array, repeats: int = 1, *, own_oracle: bool = False
-) -> Walk:
+) -> ProductFormula:
     """Return the layers of a `NandWalk`, with the parts for which ``mask`` is true."""
     split = "hops" if mask.shape[1] == len(COLUMNS["hops"]) else "paper"
     columns, steps = COLUMNS[split], []
@@ -79,9 +79,11 @@ def runway_walk(
                 index = layer * len(columns) + columns.index(name)
                 steps.append(Step(Column(name, derived), index, share))
     if own_oracle:
-        return Walk(graph, tuple(steps), repeats, (QueriedFrame,), _unknown_bits, stretches=True)
+        return ProductFormula(
+            graph, tuple(steps), repeats, (QueriedFrame,), _unknown_bits, stretches=True
+        )
     frames = (NandFrame, MultiplexedFrame)
-    return Walk(graph, tuple(steps), repeats, frames, _own_bits, stretches=True)
+    return ProductFormula(graph, tuple(steps), repeats, frames, _own_bits, stretches=True)
 
 
 def _own_bits(graph: NandGraph) -> list[Space]:

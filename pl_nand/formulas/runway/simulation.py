@@ -13,8 +13,7 @@ from pl_nand.formulas.evaluator import truth_values
 from pl_nand.formulas.oracles.bits import distinct_inputs
 from pl_nand.formulas.runway.evaluator import RunwayEvaluator
 from pl_nand.formulas.runway.graph import runway_arc, runway_range
-from pl_nand.formulas.runway.parts import Inputs
-from pl_nand.templates.walk_template import candidate_of
+from pl_nand.formulas.runway.parts import Inputs, runway_ansatz
 
 _STAGES = ((2, 150), (12, 100))
 """The norm of the chances of a wrong answer to minimise, and for how many iterations."""
@@ -28,7 +27,10 @@ class Simulation:
         with qp.QueuingManager.stop_recording():
             _, walk = blank._read_out(inputs[0], None).operations
         self._blank = blank
-        space, steps = Inputs(walk.graph, tuple(inputs)), candidate_of(walk).walk.steps
+        space, steps = (
+            Inputs(walk.graph, tuple(inputs)),
+            runway_ansatz(walk.graph, blank.mask).steps,
+        )
         generators = {part: part.generator(space) for part in {step.part for step in steps}}
         self._all_factors = [
             (replace(generator, spectrum=share * generator.spectrum), index)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from pl_nand.ansatz.model import Model
 from pl_nand.ansatz.space import Space
 from pl_nand.ansatz.tangents import DenseTangents, Tangents
 from pl_nand.arguments import Array
+from pl_nand.graphs.graph import Graph
 
 
 class OffsetModel(Model):
@@ -33,8 +33,8 @@ class OffsetModel(Model):
 class PhaseModel(Model):
     """A global phase, as a factor of one node."""
 
-    def __init__(self, index: int, phase: float):
-        self.space, self.indices = _Vectors(None, np.ones((1, 1, 1))), np.array([index])
+    def __init__(self, graph: Graph, index: int, phase: float):
+        self.space, self.indices = _Vectors(graph, np.ones((1, 1, 1))), np.array([index])
         self.target = np.full((1, 1, 1), np.exp(1j * phase))
         self.work = 1000
         self.jacobian_entries = 1
@@ -53,10 +53,10 @@ class JointModel(Model):
         order: Each of the graph's nodes' place among the product's, if they differ.
     """
 
-    def __init__(self, graph: Any, order: Sequence[int] | None, models: Sequence[Model]):
+    def __init__(self, graph: Graph, order: Array | None, models: Sequence[Model]):
         self._models = models
         vectors = reduce(np.kron, (model.space.embedding() for model in models))
-        self.space = _Vectors(graph, vectors if order is None else vectors[..., list(order)])
+        self.space = _Vectors(graph, vectors if order is None else vectors[..., order])
         shapes = (model.target.shape[1:] for model in models)
         is_node = reduce(np.kron, (np.arange(rows) < columns for rows, columns in shapes))
         self._rows = np.argsort(~is_node, kind="stable")

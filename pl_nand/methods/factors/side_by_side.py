@@ -1,4 +1,4 @@
-"""The walks of a graph's factors, side by side."""
+"""The ansätze of a graph's factors, side by side."""
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
@@ -7,47 +7,56 @@ from functools import partial
 
 import numpy as np
 
-from pl_nand.ansatz.ansatz import Walk
-from pl_nand.ansatz.catalogue import Factoring
+from pl_nand.ansatz.ansatz import Ansatz
 from pl_nand.ansatz.model import Model, spectral_error
 from pl_nand.arguments import Array
-from pl_nand.gates.circuit import Circuit, Section, joined, parameter, phase, remapped, shifted
+from pl_nand.gates.arithmetic import divide, increment
+from pl_nand.gates.circuit import (
+    Circuit,
+    Gate,
+    Section,
+    joined,
+    parameter,
+    phase,
+    remapped,
+    shifted,
+)
 from pl_nand.gates.program import Program
+from pl_nand.graphs.graph import Graph
 from pl_nand.methods.factors.models import JointModel, OffsetModel, PhaseModel
+from pl_nand.networks.description import Description, describe
+from pl_nand.networks.network import Network
 
 _EXACT_UP_TO_NODES = 512
 
 
 @dataclass(frozen=True)
-class SideBySide(Walk):
-    """The factors' angles follow each other. A constant potential adds a global phase as the last.
+class SideBySide(Ansatz):
+    """The factors' angles follow each other, and a global phase may come last.
 
     Attributes:
-        templates: The class of each factor's template.
-        shapes: The shapes of each factor's angles.
+        sizes: The number of each factor's angles.
     """
 
-    walks: tuple[Walk, ...] = ()
-    templates: tuple[type, ...] = ()
-    shapes: tuple[tuple[tuple[int, ...], ...], ...] = ()
+    factors: tuple[Ansatz, ...]
+    sizes: tuple[int, ...]
 
     @property
-    def factoring(self) -> Factoring:
-        factoring: Factoring = self.graph.catalogue().factoring()
-        return factoring
+    def factoring(self) -> Description:
+        return factoring_into(self.graph, tuple(factor.graph for factor in self.factors))
 
     @property
-    def offsets(self) -> list[int]:
-        sizes = (sum(int(np.prod(shape)) for shape in shapes) for shapes in self.shapes)
-        return [0, *itertools.accumulate(sizes)]
+    def spans(self) -> list[slice]:
+        """Each factor's angles."""
+        return [slice(*ends) for ends in itertools.pairwise(itertools.accumulate((0, *self.sizes)))]
 
     def circuits(self) -> Iterator[Circuit]:
         """Yield the factors' best circuits for each number of work wires that one of them uses."""
-        options = [list(walk.circuits()) for walk in self.walks]
+        options = [list(factor.circuits()) for factor in self.factors]
         fewest = max(min(circuit.num_ancillas for circuit in own) for own in options)
         counts = sorted({max(fewest, circuit.num_ancillas) for own in options for circuit in own})
         choices = {
-            tuple(map(partial(_best, count, ladder), options, self.walks))
+            tuple(map(partial(_best, count, ladder), options, self.factors))
             for count in counts
             for ladder in (0, self.graph.num_wires)
         }
@@ -55,58 +64,103 @@ class SideBySide(Walk):
             yield self._joined([own[k] for own, k in zip(options, choice, strict=True)])
 
     def models(self, time: float) -> list[Model]:
-        groups = self._by_factor(time, lambda walk, own: walk.stand_in(own).models(own))
+        groups = self._by_factor(time, lambda factor, own: factor.stand_in(own).models(own))
         return [model for models in groups for model in models]
 
     def joint_models(self, time: float) -> list[Model]:
         combinations = itertools.product(
-            *self._by_factor(time, lambda walk, own: walk.joint_models(own))
+            *self._by_factor(time, lambda factor, own: factor.joint_models(own))
         )
         return [JointModel(self.graph, self.factoring.order, models) for models in combinations]
 
     def node_model(self, time: float) -> Model:
-        groups = self._by_factor(time, lambda walk, own: [walk.node_model(own)])
+        groups = self._by_factor(time, lambda factor, own: [factor.node_model(own)])
         return JointModel(self.graph, self.factoring.order, [model for (model,) in groups])
 
     def error(self, angles: Array, time: float) -> float:
-        factoring, offsets = self.factoring, self.offsets
-        pieces = zip(self.walks, factoring.scales, itertools.pairwise(offsets), strict=True)
-        errors = [walk.error(angles[a:b], scale * time) for walk, scale, (a, b) in pieces]
-        errors += [abs(np.expm1(1j * (a - factoring.shift * time))) for a in angles[offsets[-1] :]]
+        errors = self._errors(angles, time, lambda factor: factor.error)
         if sum(errors) > max(errors) + 1e-12 and self.graph.count_nodes() <= _EXACT_UP_TO_NODES:
             return spectral_error(self.joint_models(time), angles)
         return float(min(2, sum(errors)))
 
+    def error_bound(self, angles: Array, time: float) -> float:
+        return sum(self._errors(angles, time, lambda factor: factor.error_bound))
+
+    def _errors(
+        self,
+        angles: Array,
+        time: float,
+        measure: Callable[[Ansatz], Callable[[Array, float], float]],
+    ) -> list[float]:
+        factoring = self.factoring
+        each = zip(self.factors, factoring.scales, self.spans, strict=True)
+        errors = [measure(factor)(angles[span], scale * time) for factor, scale, span in each]
+        if factoring.constant:
+            errors.append(abs(np.expm1(1j * (angles[-1] - factoring.constant * time))))
+        return errors
+
     def _by_factor(
-        self, time: float, models_of: Callable[[Walk, float], list[Model]]
+        self, time: float, models_of: Callable[[Ansatz, float], list[Model]]
     ) -> list[list[Model]]:
-        factoring, offsets = self.factoring, self.offsets
-        groups: list[list[Model]] = []
-        for walk, scale, span in zip(
-            self.walks, factoring.scales, itertools.pairwise(offsets), strict=True
-        ):
-            models = models_of(walk, time * scale)
-            groups.append([OffsetModel(model, slice(*span)) for model in models])
-        return groups + [[PhaseModel(offsets[-1], factoring.shift * time)]] * bool(factoring.shift)
+        factoring, groups = self.factoring, list[list[Model]]()
+        for factor, scale, span in zip(self.factors, factoring.scales, self.spans, strict=True):
+            groups.append([OffsetModel(model, span) for model in models_of(factor, time * scale)])
+        if factoring.constant:
+            groups.append([PhaseModel(self.graph, sum(self.sizes), factoring.constant * time)])
+        return groups
 
     def _joined(self, circuits: Sequence[Circuit]) -> Circuit:
-        factoring, offsets = self.factoring, self.offsets
-        top = first_ancilla = self.graph.num_wires + factoring.num_borrowed
-        sections = [Section(phase(parameter(offsets[-1], -0.5), []) * bool(factoring.shift))]
-        for walk, circuit, offset in zip(self.walks, circuits, offsets, strict=False):
-            top -= walk.graph.num_wires
-            qubits = [*range(top, top + walk.graph.num_wires)]
+        factoring, sections = self.factoring, list[Section]()
+        top = first_ancilla = self.graph.num_wires + num_borrowed(factoring)
+        if factoring.constant:
+            sections.append(Section(phase(parameter(sum(self.sizes), -0.5), [])))
+        for factor, circuit, span in zip(factoring.factors, circuits, self.spans, strict=True):
+            top -= factor.num_wires
+            qubits = [*range(top, top + factor.num_wires)]
             qubits += range(first_ancilla, first_ancilla + circuit.num_ancillas)
             for section in circuit.opened():
-                sections.append(
-                    section._replace(gates=remapped(shifted(section.gates, offset), qubits))
-                )
-        needed = factoring.num_borrowed + max(circuit.num_ancillas for circuit in circuits)
-        return Circuit(joined(sections), factoring.gates, needed)
+                gates = remapped(shifted(section.gates, span.start), qubits)
+                sections.append(section._replace(gates=gates))
+        needed = num_borrowed(factoring) + max(circuit.num_ancillas for circuit in circuits)
+        return Circuit(joined(sections), to_factors(factoring), needed)
 
 
-def _best(num_ancillas: int, ladder: int, circuits: Sequence[Circuit], walk: Walk) -> int:
+def factoring_into(graph: Graph, factors: tuple[Graph, ...]) -> Description:
+    """Return the graph as these factors: those of its description, or itself less a constant."""
+    whole, first = describe(graph), describe(factors[0])
+    if factors == whole.factors and not whole.diagonal:
+        return whole
+    if len(factors) > 1 or (first.factors, first.scales) != (whole.factors, whole.scales):
+        raise ValueError(f"factors must be the templates of the factors of {graph!r}")
+    constant = whole.potential_on(0) - first.potential_on(0)
+    return Description(graph, factors[0], factors, (1.0,), constant=constant)
+
+
+def num_borrowed(factoring: Description) -> int:
+    """Return the work wires that the factors take beyond the graph's own."""
+    return sum(factor.num_wires for factor in factoring.factors) - factoring.graph.num_wires
+
+
+def to_factors(factoring: Description) -> list[Gate]:
+    """Return the gates from the graph's basis states to the factors', the first on top."""
+    network = factoring.graph.unmodified
+    if factoring.order is None or not isinstance(network, Network):
+        return []
+    return from_numbers(factoring.factors) if network.layout == "given" else []
+
+
+def from_numbers(factors: Sequence[Graph]) -> list[Gate]:
+    """Return the arithmetic that turns a node's number into the factors' basis states."""
+    qubits, gates = range(sum(factor.num_wires for factor in factors)), list[Gate]()
+    for factor in factors[:0:-1]:
+        gates += divide(factor.count_nodes(), qubits)
+        qubits = qubits[factor.num_wires :]
+    # A tree's states begin at 1.
+    return gates + increment(qubits) * int(factors[0].basis_states[0])
+
+
+def _best(num_ancillas: int, ladder: int, circuits: Sequence[Circuit], factor: Ansatz) -> int:
     """Return the place of the cheapest circuit that takes no more ancillas."""
-    work = range(walk.graph.num_wires, walk.graph.num_wires + num_ancillas + ladder)
+    work = range(factor.graph.num_wires, factor.graph.num_wires + num_ancillas + ladder)
     usable = [k for k, circuit in enumerate(circuits) if circuit.num_ancillas <= num_ancillas]
     return min(usable, key=lambda k: Program(circuits[k], work).cnots) if usable[1:] else usable[0]

@@ -2,13 +2,11 @@
 
 import reprlib
 from collections.abc import Sequence
-from typing import Any
 
-from pl_nand.ansatz.ansatz import Walk
-from pl_nand.ansatz.catalogue import Candidate
+from pl_nand.ansatz.ansatz import Ansatz
 from pl_nand.arguments import Tensor, integer
 from pl_nand.graphs.graph import Graph, checked_graph
-from pl_nand.methods.fitted.pattern import PatternWalk, count_angles
+from pl_nand.methods.fitted.pattern import Pattern, count_angles
 from pl_nand.templates.inputs import WiresLike, angle_array, check_wires_fit
 from pl_nand.templates.walk_template import WalkTemplate
 
@@ -59,12 +57,8 @@ class FittedEvolution(WalkTemplate):
             pairs=tuple(checked[pair] for pair in given),
         )
 
-    def _walk(self) -> Walk:
-        return PatternWalk(self.graph, (), pairs=self.hyperparameters["pairs"])
-
-    @classmethod
-    def _keywords(cls, candidate: Candidate) -> dict[str, Any]:
-        return {"graph": candidate.walk.graph, "pairs": vars(candidate.walk)["pairs"]}
+    def _ansatz(self) -> Ansatz:
+        return Pattern(self.graph, self.hyperparameters["pairs"])
 
 
 def _checked_pair(pair: Sequence[int], num_wires: int) -> tuple[int, ...]:

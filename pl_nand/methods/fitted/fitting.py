@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pl_nand.ansatz.catalogue import Candidate, Request
 from pl_nand.arguments import Array
 from pl_nand.graphs.graph import Graph
 from pl_nand.methods.fitted.fitted_evolution import FittedEvolution
-from pl_nand.methods.fitted.pattern import Pairs, PatternWalk, count_angles
+from pl_nand.methods.fitted.pattern import Pattern, count_angles
+from pl_nand.search.request import Pairs, Request, Route
 from pl_nand.search.training import train_towards
 
 MAX_FITTED_WIRES = 4
@@ -31,22 +31,20 @@ _TRIES_WITH_ENOUGH = 2
 
 
 @dataclass(frozen=True)
-class Fitted:
-    """A route: find one pattern that fits, then take CNOTs away for as long as a refit succeeds.
-
-    Attributes:
-        coupling: The places of the wires that may share a CNOT. The default is all pairs.
-    """
+class Fitted(Route):
+    """Find one pattern that fits, then take CNOTs away for as long as a refit succeeds."""
 
     graph: Graph
-    coupling: Pairs | None = None
 
-    def __call__(self, request: Request, ceiling: float) -> Candidate | None:
+    def __str__(self) -> str:
+        return "fitted pattern of CNOTs"
+
+    def follow(self, request: Request, ceiling: float) -> FittedEvolution | None:
         size, enough = self.graph.num_wires, self._enough_cnots()
         # On four wires a fit takes seconds, and rarely gets far below the count of its angles.
         if size > MAX_FITTED_WIRES or ceiling <= (enough if size == MAX_FITTED_WIRES else 0):
             return None
-        fitter = _Fitter(self.graph, self._pairs(), request)
+        fitter = _Fitter(self.graph, self._pairs(request.coupling), request)
         best = None
         if ceiling > enough:
             counts = (
@@ -56,7 +54,7 @@ class Fitted:
             best = next(filter(None, tries), None)
             if best is None:
                 return None
-        count = int(best.walk.cnots(0) if best else ceiling)
+        count = int(len(best.hyperparameters["pairs"]) if best else ceiling)
         while count > 0 and not fitter.is_spent and (smaller := fitter.shortened(best, count - 1)):
             best, count = smaller, count - 1
         return best
@@ -67,9 +65,9 @@ class Fitted:
         freedoms = nodes * (2 ** (size + 1) - nodes)
         return max(0, math.ceil((freedoms - count_angles(size, 0)) / 4))
 
-    def _pairs(self) -> Pairs:
+    def _pairs(self, coupling: Pairs | None) -> Pairs:
         """Return the allowed pairs, ordered so that neighbours share as few wires as can be."""
-        pairs = self.coupling or itertools.combinations(range(self.graph.num_wires), 2)
+        pairs = coupling or itertools.combinations(range(self.graph.num_wires), 2)
         remaining, ordered = sorted(pairs), list[tuple[int, int]]()
         while remaining:
             last = set(ordered[-1]) if ordered else set()
@@ -88,7 +86,7 @@ class _Fitter:
     def is_spent(self) -> bool:
         return self._spent >= self._effort.work
 
-    def fresh(self, count: int, *, shuffled: bool = False) -> Candidate | None:
+    def fresh(self, count: int, *, shuffled: bool = False) -> FittedEvolution | None:
         """Fit the pairs in turn, or in a random order, from random angles."""
         order = np.arange(count)
         if shuffled and len(self._pairs) > 1:
@@ -96,7 +94,7 @@ class _Fitter:
         start = self._rng.normal(size=count_angles(self._graph.num_wires, count))
         return self._fit(tuple(self._pairs[k % len(self._pairs)] for k in order), start)
 
-    def shortened(self, longer: Candidate | None, count: int) -> Candidate | None:
+    def shortened(self, longer: FittedEvolution | None, count: int) -> FittedEvolution | None:
         limit = min(self._spent + self._effort.patience, self._effort.work)
         # Two wires have one pattern of each length, which needs no long search.
         tries = itertools.islice(self._tries(longer, count), None if self._pairs[1:] else 4)
@@ -105,23 +103,25 @@ class _Fitter:
                 return found
         return None
 
-    def _tries(self, longer: Candidate | None, count: int) -> Iterator[Candidate | None]:
+    def _tries(
+        self, longer: FittedEvolution | None, count: int
+    ) -> Iterator[FittedEvolution | None]:
         """In turn, take one CNOT out of a longer pattern, and start afresh."""
         if longer is not None:
-            pairs = vars(longer.walk)["pairs"]
+            pairs = longer.hyperparameters["pairs"]
             for dropped in self._rng.permutation(len(pairs)).tolist():
                 first = count_angles(self._graph.num_wires, dropped)
-                start = np.delete(longer.angles, range(first, first + 4))
+                start = np.delete(longer.data[0], range(first, first + 4))
                 yield self._fit(pairs[:dropped] + pairs[dropped + 1 :], start)
                 yield self.fresh(count, shuffled=True)
         while True:
             yield self.fresh(count, shuffled=True)
 
-    def _fit(self, pairs: Pairs, start: Array) -> Candidate | None:
-        walk, goal = PatternWalk(self._graph, (), pairs=pairs), self._request.error * (1 - 1e-6)
-        models = walk.models(self._request.time)
+    def _fit(self, pairs: Pairs, start: Array) -> FittedEvolution | None:
+        graph, goal = self._graph, self._request.error * (1 - 1e-6)
+        models = Pattern(graph, pairs).models(self._request.time)
         trail = train_towards(models, start, goal, self._effort.iterations)
         self._spent += (len(trail.values) + 2) * models[0].work
-        return (
-            Candidate(FittedEvolution, walk, (trail.angles,)) if trail.values[-1] <= goal else None
-        )
+        if trail.values[-1] > goal:
+            return None
+        return FittedEvolution(trail.angles, graph, range(graph.num_wires), pairs)

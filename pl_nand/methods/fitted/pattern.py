@@ -11,31 +11,24 @@ from itertools import groupby
 
 import numpy as np
 
-from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.ansatz import Ansatz
 from pl_nand.ansatz.model import Model
 from pl_nand.ansatz.space import Generator, Space, dagger
 from pl_nand.ansatz.tangents import DenseTangents, Tangents
 from pl_nand.arguments import Array
 from pl_nand.gates.circuit import Circuit, Gate, flip, parameter, phase, rotation
-
-Pairs = tuple[tuple[int, int], ...]
-"""Each CNOT's control and target, as places among the wires."""
-
-PAULIS = {
-    "X": np.array([[0, 1], [1, 0j]]),
-    "Y": np.array([[0, -1j], [1j, 0]]),
-    "Z": np.diag([1, -1]),
-}
+from pl_nand.gates.simulator import PAULIS, turns
+from pl_nand.search.request import Pairs
 
 _CNOT = np.eye(4)[[0, 1, 3, 2]]
 _FUSED_WIRES = 4
 
 
 @dataclass(frozen=True)
-class PatternWalk(Walk):
-    """A walk that has no parts of its graph, only CNOTs and rotations on its wires."""
+class Pattern(Ansatz):
+    """CNOTs, each from the first wire of a pair to the second, and rotations between them."""
 
-    pairs: Pairs = ()
+    pairs: Pairs
 
     def circuits(self) -> Iterator[Circuit]:
         top, gates = self.graph.num_wires - 1, phase(parameter(0, -0.5), [])
@@ -44,14 +37,8 @@ class PatternWalk(Walk):
             gates += [*entangler, rotation(axis, top - wire, parameter(index))]
         yield Circuit.of(gates)
 
-    def cnots(self, num_work: int) -> int:
-        return len(self.pairs)
-
     def models(self, time: float) -> list[Model]:
         return [PatternModel(Space(self.graph), self.pairs, time)]
-
-    def node_model(self, time: float) -> Model:
-        return self.models(time)[0]
 
 
 class PatternModel(Model):
@@ -113,12 +100,6 @@ class PatternModel(Model):
 
 def count_angles(num_wires: int, num_cnots: int) -> int:
     return 1 + 3 * num_wires + 4 * num_cnots
-
-
-def turns(axis: str, angles: Array) -> Array:
-    """Return ``exp(i * angle * σ)`` for each angle."""
-    cos, sin = np.cos(angles)[..., None, None], np.sin(angles)[..., None, None]
-    return np.asarray(cos * np.eye(2) + 1j * sin * PAULIS[axis])
 
 
 def _kron(left: Array, right: Array) -> Array:

@@ -8,34 +8,36 @@ from dataclasses import dataclass
 import numpy as np
 import pennylane as qp
 
-from pl_nand.ansatz.catalogue import Candidate, Request
 from pl_nand.ansatz.space import Space
 from pl_nand.arguments import Array
+from pl_nand.gates.simulator import HADAMARD
 from pl_nand.graphs.graph import Graph
 from pl_nand.methods.fitted.fitted_evolution import FittedEvolution
-from pl_nand.methods.fitted.pattern import PatternModel, PatternWalk
+from pl_nand.methods.fitted.pattern import PatternModel
 from pl_nand.progress import report
+from pl_nand.search.request import Request, Route
 from pl_nand.templates.operations import Operator
+from pl_nand.templates.walk_template import ansatz_of
 
 MAX_SYNTHESIS_WIRES = 8
-
-_HADAMARD = np.array([[1, 1], [1, -1]]) / np.sqrt(2)
-_LUCK = 0.95
-"""The share of its usual CNOTs that the synthesis can get down to, on a matrix with structure."""
 
 _GLOBAL_PHASES = (0.0, 0.1, 0.2)
 """The synthesis loses digits on some degenerate matrices. Another phase changes their rounding."""
 
 
 @dataclass(frozen=True)
-class Synthesis:
-    """A route: the last resort, on up to 8 wires."""
+class Synthesis(Route):
+    """The last resort, on up to 8 wires."""
 
     graph: Graph
 
-    def __call__(self, request: Request, ceiling: float) -> Candidate | None:
+    def __str__(self) -> str:
+        return "generic synthesis"
+
+    def follow(self, request: Request, ceiling: float) -> FittedEvolution | None:
         size = self.graph.num_wires
-        if _LUCK * usual_cnots(size) >= ceiling:
+        # Only its two-wire gates, of 3 CNOTs at most, can get cheaper on a matrix with structure.
+        if usual_cnots(size) - 3 * 4 ** (size - 2) >= ceiling:
             return None
         states = self.graph.basis_states
         unitary = np.eye(2**size, dtype=complex)
@@ -44,11 +46,11 @@ class Synthesis:
         for phase in _GLOBAL_PHASES:
             gates = list(_gates(qp.QubitUnitary(np.exp(-1j * phase) * unitary, range(size))))
             found = self._restated(gates, phase)
-            if found.walk.error(found.angles, request.time) <= request.error:
+            if ansatz_of(found).error(found.data[0], request.time) <= request.error:
                 return found
         return None
 
-    def _restated(self, gates: Sequence[Operator], phase: float) -> Candidate:
+    def _restated(self, gates: Sequence[Operator], phase: float) -> FittedEvolution:
         """Go backwards, and hand on through each CNOT the rotation that commutes with it."""
         later = [np.eye(2, dtype=complex) for _ in range(self.graph.num_wires)]
         pairs, backwards = [], []
@@ -60,9 +62,9 @@ class Synthesis:
             else:
                 control, target = gate.wires
                 own, first_z, y, z = _euler(later[control])
-                other, first_x, minus_y, x = _euler(_HADAMARD @ later[target] @ _HADAMARD)
+                other, first_x, minus_y, x = _euler(HADAMARD @ later[target] @ HADAMARD)
                 later[control] = _turn_z(first_z)
-                later[target] = _HADAMARD @ _turn_z(first_x) @ _HADAMARD
+                later[target] = HADAMARD @ _turn_z(first_x) @ HADAMARD
                 phase = math.remainder(phase + own + other, 2 * math.pi)
                 pairs.append((control, target))
                 backwards += [x, -minus_y, z, y]
@@ -70,8 +72,7 @@ class Synthesis:
         angles = np.concatenate(
             [[phase + first[:, 0].sum()], first[:, 1:].ravel(), backwards[::-1]]
         )
-        walk = PatternWalk(self.graph, (), pairs=tuple(reversed(pairs)))
-        return Candidate(FittedEvolution, walk, (angles,))
+        return FittedEvolution(angles, self.graph, range(self.graph.num_wires), pairs[::-1])
 
 
 def usual_cnots(num_wires: int) -> int:

@@ -1,17 +1,17 @@
 """A product formula on any graph, with an angle for each edge and node."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pennylane as qp
 
-from pl_nand.ansatz.ansatz import Walk
+from pl_nand.ansatz.ansatz import Ansatz, ProductFormula
 from pl_nand.ansatz.part import Step
 from pl_nand.ansatz.suzuki import product_formula, suzuki_stages
-from pl_nand.arguments import Tensor, integer
+from pl_nand.arguments import Array, Tensor, integer
 from pl_nand.graphs.graph import Graph
-from pl_nand.methods.splitting.splitting import Free, SplitFrame, splitting_of
+from pl_nand.methods.splitting.parts import Free, SplitFrame
+from pl_nand.methods.splitting.splitting import Stated, splitting_of
 from pl_nand.networks.network import as_graph
 from pl_nand.templates.inputs import WiresLike, angle_array, check_wires_fit
 from pl_nand.templates.tensors import common_interface, real_tensor, scaled
@@ -32,6 +32,8 @@ class GraphWalk(WalkTemplate):
         graph: Any graph of up to 2,048 nodes, or what `Network` takes.
         wires: ``graph.num_wires`` wires, the top bit first.
         repeats: How often the layers are repeated.
+        pieces: The matchings in the order in which they act, each as the places of its edges, and
+            ``"nodes"`` among them. The default is found from the graph, and saved files state it.
         work_wires: Optional wires in ``|0>`` that save CNOTs.
 
     Example:
@@ -51,21 +53,40 @@ class GraphWalk(WalkTemplate):
         wires: WiresLike,
         *,
         repeats: int = 1,
+        pieces: Sequence[Stated] | None = None,
         work_wires: WiresLike = None,
     ):
         self.graph = as_graph(graph)
         check_wires_fit(self.graph, wires, work_wires)
-        width = len(splitting_of(self.graph).row)
+        splitting = splitting_of(self.graph)
+        width = len(splitting.row)
+        pieces = (
+            splitting.layer
+            if pieces is None
+            else tuple(p if isinstance(p, str) else tuple(p) for p in pieces)
+        )
+        if sorted(k for piece in pieces for k in splitting.piece(piece).places) != [*range(width)]:
+            raise ValueError(f'pieces must hold each edge, and "nodes", once, got {pieces!r:.60}')
         super().__init__(
             angle_array("angles", angles, (None, width), ", one per edge and then one per node"),
             wires=wires,
             work_wires=work_wires,
             graph=self.graph,
             repeats=integer("repeats", repeats, 1),
+            pieces=pieces,
         )
 
-    def _walk(self) -> Walk:
-        return layered_walk(self.graph, np.shape(self.data[0])[-2], self.hyperparameters["repeats"])
+    def _ansatz(self) -> Ansatz:
+        splitting = splitting_of(self.graph)
+        pieces = map(splitting.piece, self.hyperparameters["pieces"])
+        parts = [Free(piece, tuple(piece.places.tolist())) for piece in pieces]
+        order, shares = product_formula(len(parts), np.ones(1))
+        steps = tuple(
+            Step(parts[k], layer * len(splitting.row), share)
+            for layer in range(np.shape(self.data[0])[-2])
+            for k, share in zip(order, shares.tolist(), strict=True)
+        )
+        return ProductFormula(self.graph, steps, self.hyperparameters["repeats"], (SplitFrame,))
 
 
 def graph_angles(
@@ -105,21 +126,7 @@ def graph_angles(
     return scaled(suzuki_stages(order, num_steps)[:, None], time) * qp.math.concatenate(row)
 
 
-def layered_walk(graph: Graph, num_layers: int, repeats: int = 1) -> Walk:
-    splitting = splitting_of(graph)
-    pieces = [*splitting.matchings, splitting.potential]
-    pieces.append(pieces.pop(int(np.argmax([piece.free_cnots for piece in pieces]))))
-    parts = [Free(piece, tuple(piece.places.tolist())) for piece in pieces]
-    order, shares = product_formula(len(parts), np.ones(1))
-    steps = tuple(
-        Step(parts[k], layer * len(splitting.row), share)
-        for layer in range(num_layers)
-        for k, share in zip(order, shares.tolist(), strict=True)
-    )
-    return Walk(graph, steps, repeats, frames=(SplitFrame,))
-
-
-def _row(name: str, given: Tensor, own: Any, each: str) -> Tensor:
+def _row(name: str, given: Tensor, own: Array, each: str) -> Tensor:
     values = own if given is None else real_tensor(name, given)
     if (shape := tuple(qp.math.shape(values))) != own.shape:
         raise ValueError(f"{name} must have shape {own.shape}, one per {each}, got shape {shape}")

@@ -1,41 +1,48 @@
 """A product formula on any graph, with no more angles than come for free."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import replace
+from functools import lru_cache
+from typing import TypeAlias
 
 import numpy as np
 
-from pl_nand.ansatz.ansatz import Walk
-from pl_nand.ansatz.catalogue import Candidate
-from pl_nand.ansatz.part import Frame, Part, Step
-from pl_nand.ansatz.space import Generator, Space
+from pl_nand.ansatz.ansatz import ProductFormula
+from pl_nand.ansatz.part import Part, Step, in_turn
 from pl_nand.ansatz.suzuki import product_formula
 from pl_nand.arguments import Array, Tensor, integer
-from pl_nand.gates.circuit import Angle, Gate
 from pl_nand.graphs.graph import Graph, checked_graph
-from pl_nand.methods.splitting.splitting import Free, SplitFrame, Tied, splitting_of
+from pl_nand.methods.splitting.parts import AllEdges, Free, SplitFrame, Tied
+from pl_nand.methods.splitting.splitting import Stated, splitting_of
+from pl_nand.networks.description import describe
+from pl_nand.networks.product import Product
+from pl_nand.search.kinds import kind_parts
+from pl_nand.solvable.graph import Solvable
 from pl_nand.templates.inputs import WiresLike, angle_array, check_wires_fit
 from pl_nand.templates.walk_template import WalkTemplate
 
+Terms: TypeAlias = tuple[tuple[Stated, ...], ...]
+
 
 class SplitWalk(WalkTemplate):
-    """What `evolve` trains on a graph of no known kind: `GraphWalk` with most angles tied.
+    """Second-order stages through a graph's parts: its kind's own, or else sums of its pieces.
 
-    The graph is a sum of terms, each a few commuting matchings or the potential. One angle times a
-    term's own weights often takes far fewer CNOTs than an angle for each edge.
+    Unlike `GraphWalk`, it gives a part one angle, which multiplies the part's own weights. That
+    often takes far fewer CNOTs than an angle for each edge.
 
     Args:
-        angles: For each term as it acts, one angle, or if it is free one for each edge or node.
-        graph: Any graph of up to 2,048 nodes.
+        angles: For each part as it acts, one angle, or if it is free one for each edge or node.
+        graph: A kind with parts of its own, or any graph of up to 2,048 nodes.
         wires: ``graph.num_wires`` wires, the top bit first.
-        num_stages: How often the terms are run through, there and back.
-        free: The terms that are not tied, by their numbers.
+        num_stages: How often the parts are run through, there and back.
+        free: The parts that are not tied, by their numbers.
         repeats: How often the stages are repeated.
+        terms: For each part, the commuting pieces that it sums, as `GraphWalk` states them.
+            ``("edges",)`` is all edges of a solvable graph. The default is found from the graph.
         work_wires: Optional wires in ``|0>`` that save CNOTs.
 
     Example:
-        >>> nand.evolve(nand.Hypercube(6).with_potential({0: 6}), 0.2).name
+        >>> nand.evolve(nand.Line(64).with_potential(np.arange(64) % 3), 0.1).name
         'SplitWalk'
     """
 
@@ -51,13 +58,15 @@ class SplitWalk(WalkTemplate):
         *,
         free: Sequence[int] = (),
         repeats: int = 1,
+        terms: Terms | None = None,
         work_wires: WiresLike = None,
     ):
         self.graph = checked_graph(graph)
         check_wires_fit(graph, wires, work_wires)
-        num_stages, last = integer("num_stages", num_stages, 1), len(terms_of(graph)) - 1
-        free = tuple(sorted({integer("each of free", term, 0, last) for term in free}))
-        count = len(split_walk(graph, num_stages, free).owners)
+        terms, num_stages = terms or _terms_of(graph), integer("num_stages", num_stages, 1)
+        last = len(each_part(graph, terms).steps) - 1
+        free = tuple(sorted({integer("each of free", part, 0, last) for part in free}))
+        count = sum(map(len, stages_of(graph, num_stages, free, terms)[1]))
         super().__init__(
             angle_array("angles", angles, (count,), f" for {num_stages} stages"),
             wires=wires,
@@ -66,79 +75,56 @@ class SplitWalk(WalkTemplate):
             num_stages=num_stages,
             free=free,
             repeats=integer("repeats", repeats, 1),
+            terms=terms,
         )
 
-    def _walk(self) -> Walk:
-        settings = (self.hyperparameters[key] for key in ("num_stages", "free", "repeats"))
-        return split_walk(self.graph, *settings)
-
-    @classmethod
-    def _keywords(cls, candidate: Candidate) -> dict[str, Any]:
-        own = {key: vars(candidate.walk)[key] for key in ("num_stages", "free")}
-        return {**super()._keywords(candidate), **own}
+    def _ansatz(self) -> ProductFormula:
+        settings = (self.hyperparameters[key] for key in ("num_stages", "free", "terms"))
+        return replace(stages_of(self.graph, *settings)[0], repeats=self.hyperparameters["repeats"])
 
 
-@dataclass(frozen=True)
-class StagedWalk(Walk):
-    """A walk through a graph's terms.
-
-    Attributes:
-        owners: For each angle, the place of its term in the sequence of terms.
-        weights: For each angle, the weight by which that term's tied angle would be multiplied.
-    """
-
-    num_stages: int = 1
-    free: tuple[int, ...] = ()
-    owners: tuple[int, ...] = ()
-    weights: tuple[float, ...] = ()
-
-    def untied(self, tied: Array) -> Array:
-        """Return the angles that do what one angle for each term does."""
-        return np.asarray(tied[list(self.owners)] * self.weights)
-
-
-@dataclass(frozen=True)
-class _AllEdges(Part):
-    """A graph's edges as one term, where the graph without its potential has an exact circuit."""
-
-    def gates(self, frame: Frame, angle: Angle) -> list[Gate]:
-        return list(frame.graph.catalogue().all_edges(angle))
-
-    def generator(self, space: Space) -> Generator:
-        (matrix,) = space.adjacency()
-        return Generator.of(matrix - np.diag(np.diag(matrix)))
-
-
-def terms_of(graph: Graph) -> Sequence[Part]:
-    splitting = splitting_of(graph)
-    if graph.catalogue().all_edges(Angle()) is None:
-        return splitting.terms
-    return [Tied((splitting.potential,)), _AllEdges()]
-
-
-def split_walk(
-    graph: Graph, num_stages: int, free: tuple[int, ...], repeats: int = 1
-) -> StagedWalk:
-    terms, steps = terms_of(graph), list[Step]()
-    owners: list[int] = []
-    weights: list[float] = []
-    for place, number in enumerate(product_formula(len(terms), np.ones(num_stages))[0]):
-        term = terms[number]
-        if number in free and isinstance(term, Tied):
-            for piece in term.pieces:
-                steps.append(Step(Free(piece, tuple(range(len(piece.weights)))), len(weights)))
-                weights += piece.weights.tolist()
+def stages_of(
+    graph: Graph, num_stages: int, free: tuple[int, ...], terms: Terms | None = None
+) -> tuple[ProductFormula, list[Array]]:
+    """Return the stages, and for each part as it acts the angles that stand for a tied 1."""
+    single, steps, weights, count = each_part(graph, terms), list[Step](), list[Array](), 0
+    for number in product_formula(len(single.steps), np.ones(num_stages))[0]:
+        part = single.steps[number].part
+        if number in free and isinstance(part, Tied):
+            for piece in part.pieces:
+                steps.append(Step(Free(piece, tuple(range(len(piece.weights)))), count))
+                count += len(piece.weights)
+            weights.append(np.concatenate([piece.weights for piece in part.pieces]))
         else:
-            steps.append(Step(term, len(weights)))
-            weights.append(1.0)
-        owners += [place] * (len(weights) - len(owners))
-    return StagedWalk(
-        graph,
-        tuple(steps),
-        repeats,
-        (SplitFrame,),
-        num_stages=num_stages,
-        free=free,
-        owners=tuple(owners),
-        weights=tuple(weights),
-    )
+            steps.append(Step(part, count))
+            weights.append(np.ones(1))
+            count += 1
+    return replace(single, steps=tuple(steps)), weights
+
+
+@lru_cache(maxsize=16)
+def each_part(graph: Graph, terms: Terms | None = None) -> ProductFormula:
+    """Return one step for each of the graph's parts."""
+    if terms is None and (own := kind_parts(graph)) is not None:
+        return own
+    parts: list[Part] = []
+    for term in terms or _terms_of(graph) or ():
+        if term == ("edges",) and (solvable := _all_edges(graph)):
+            parts.append(solvable)
+        else:
+            parts.append(Tied(tuple(map(splitting_of(graph).piece, term))))
+    return ProductFormula(graph, in_turn(parts), frames=(SplitFrame,))
+
+
+def _terms_of(graph: Graph) -> Terms | None:
+    if kind_parts(graph) is not None:
+        return None
+    return (("nodes",), ("edges",)) if _all_edges(graph) else splitting_of(graph).terms
+
+
+def _all_edges(graph: Graph) -> AllEdges | None:
+    edges = describe(graph.unmodified)
+    kind = edges.factors[0].unmodified
+    if edges.factors[1:] or isinstance(edges.graph, Product) or not isinstance(kind, Solvable):
+        return None
+    return AllEdges(kind, edges.scales[0])

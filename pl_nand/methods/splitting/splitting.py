@@ -1,64 +1,26 @@
 """Splitting a graph into pieces that each have an exact circuit.
 
-Saved angles refer to the pieces by their order, so that order is part of the file format.
+A template states its pieces. Files of format 2, and angles that users have kept for a `GraphWalk`,
+state none and rely on the order in which they are found here, so that order must not change.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import TypeAlias
 
 import networkx as nx
 import numpy as np
+from scipy import sparse
 
-from pl_nand.ansatz.part import Frame, Part, Step
-from pl_nand.ansatz.space import Generator, Space
-from pl_nand.arguments import Array, check_dense
-from pl_nand.gates.circuit import Angle, Gate, remapped, substituted
+from pl_nand.arguments import Array, check_dense, integer
 from pl_nand.graphs.graph import Graph
 from pl_nand.methods.splitting.pieces import Matching, Piece, Potential
 from pl_nand.methods.splitting.routing import routing_cnots
+from pl_nand.search.kinds import relabelling
 
-
-class SplitFrame(Frame):
-    """The numbering in which the graph's kind says that its edges are cheapest."""
-
-    def entry(self) -> list[Gate]:
-        return list(self.graph.catalogue().relabelling().gates)
-
-    def gates(self, steps: Sequence[Step]) -> list[Gate]:
-        return remapped(super().gates(steps), self.graph.catalogue().relabelling().qubits)
-
-
-@dataclass(frozen=True)
-class Tied(Part):
-    """Pieces that commute, with one angle for all."""
-
-    pieces: tuple[Piece, ...]
-
-    def gates(self, frame: Frame, angle: Angle) -> list[Gate]:
-        return substituted(self._gates, angle)
-
-    def generator(self, space: Space) -> Generator:
-        return Generator.of(sum(piece.matrix() for piece in self.pieces))
-
-    @cached_property
-    def _gates(self) -> list[Gate]:
-        return [gate for piece in self.pieces for gate in _gates(piece, None)]
-
-
-@dataclass(frozen=True)
-class Free(Part):
-    """One piece, with the angle of each edge or node at an offset from the step's index."""
-
-    piece: Piece
-    offsets: tuple[int, ...]
-
-    def gates(self, frame: Frame, angle: Angle) -> list[Gate]:
-        return substituted(_gates(self.piece, self.offsets), angle)
-
-    def generator(self, space: Space) -> Generator:
-        return self.piece.free_generator(np.array(self.offsets))
+Stated: TypeAlias = tuple[int, ...] | str
+"""A piece as a template states it: a matching by its edges' places, or ``"nodes"``."""
 
 
 class Splitting:
@@ -66,7 +28,7 @@ class Splitting:
 
     def __init__(self, graph: Graph):
         check_dense(graph, graph.count_nodes())
-        self._num_qubits, self._states = graph.num_wires, graph.catalogue().relabelling().states
+        self._num_qubits, self._states = graph.num_wires, relabelling(graph).states
         self._pairs, weights = graph.edge_list()
         self._phases = np.ones(len(weights))
         if np.iscomplexobj(weights):
@@ -74,11 +36,20 @@ class Splitting:
         self._weights = weights
         places = len(weights) + np.arange(len(self._states))
         self.potential = Potential(self._num_qubits, self._states, graph.potential(), places)
+        self._known: dict[Stated, Piece] = {"nodes": self.potential}
 
     @property
     def row(self) -> Array:
         """The weight of each edge, then of each node."""
         return np.concatenate([self._weights, self.potential.weights])
+
+    def piece(self, stated: Stated) -> Piece:
+        if stated not in self._known:
+            places = [integer("each edge of a piece", k, 0, len(self._pairs) - 1) for k in stated]
+            if not 0 < 2 * len(places) == len(np.unique(self._pairs[places])):
+                raise ValueError(f"a piece must list edges that share no node, got {stated!r:.60}")
+            self._known[stated] = self._matching(places)
+        return self._known[stated]
 
     @cached_property
     def matchings(self) -> list[Matching]:
@@ -96,18 +67,18 @@ class Splitting:
             edges = nx.maximal_matching(strays)
             places = sorted(strays.edges[edge]["place"] for edge in edges)
             strays.remove_edges_from(edges)
-            apart, together = list(self._by_difference(places)), self._matching(places, routed=True)
+            apart, together = list(self._by_difference(places)), self._matching(places)
             cnots = routing_cnots(self._num_qubits) + 2 ** (self._num_qubits - 1)
             matchings += apart if sum(group.free_cnots for group in apart) <= cnots else [together]
         return matchings
 
     @cached_property
-    def terms(self) -> list[Tied]:
+    def terms(self) -> tuple[tuple[Stated, ...], ...]:
         """The pieces in sums that commute within, the two dearest last and first.
 
         A stage applies those two once, and the others twice.
         """
-        terms: list[tuple[list[Piece], object]] = []
+        terms: list[tuple[list[Piece], sparse.csr_array]] = []
         pieces: list[Piece] = [*self.matchings, self.potential]
         for piece in (piece for piece in pieces if piece.weights.any()):
             matrix = piece.matrix() / np.abs(piece.weights).max()
@@ -120,16 +91,29 @@ class Splitting:
         by_cost = sorted(
             (members for members, _ in terms), key=lambda m: sum(p.tied_cnots for p in m)
         )
-        return [Tied(tuple(members)) for members in by_cost[-2:-1] + by_cost[:-2] + by_cost[-1:]]
+        return tuple(map(self._stated, by_cost[-2:-1] + by_cost[:-2] + by_cost[-1:]))
+
+    @cached_property
+    def layer(self) -> tuple[Stated, ...]:
+        """All the pieces, with the one last that is dearest when its angles are free."""
+        pieces = [*self.matchings, self.potential]
+        pieces.append(pieces.pop(int(np.argmax([piece.free_cnots for piece in pieces]))))
+        return self._stated(pieces)
+
+    def _stated(self, pieces: Sequence[Piece]) -> tuple[Stated, ...]:
+        stated = tuple("nodes" if p is self.potential else tuple(p.places.tolist()) for p in pieces)
+        self._known |= zip(stated, pieces, strict=True)
+        return stated
 
     def _by_difference(self, places: Sequence[int]) -> Iterator[Matching]:
         groups = defaultdict(list)
         for place in places:
             left, right = self._states[self._pairs[place]].tolist()
             groups[left ^ right].append(place)
-        return (self._matching(groups[difference], routed=False) for difference in sorted(groups))
+        return (self._matching(groups[difference]) for difference in sorted(groups))
 
-    def _matching(self, places: list[int], *, routed: bool) -> Matching:
+    def _matching(self, places: list[int]) -> Matching:
+        routed = bool(np.ptp(np.bitwise_xor(*self._states[self._pairs[places]].T)))
         piece = self._num_qubits, self._states, self._weights[places], np.array(places)
         return Matching(*piece, self._pairs[places], self._phases[places], routed)
 
@@ -137,8 +121,3 @@ class Splitting:
 @lru_cache(maxsize=16)
 def splitting_of(graph: Graph) -> Splitting:
     return Splitting(graph)
-
-
-@lru_cache(maxsize=4096)
-def _gates(piece: Piece, offsets: tuple[int, ...] | None) -> list[Gate]:
-    return piece.gates(offsets)

@@ -6,6 +6,8 @@ gates and at most one T gate.
 
 import math
 from collections import Counter
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import pennylane as qp
@@ -15,6 +17,7 @@ from pl_nand.gates.circuit import Fixed, Gate, Query, Rotation
 from pl_nand.gates.multiplexor import expand
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.hooks.operation import HookedOperation
+from pl_nand.templates.operations import Operator
 
 _NAMES = {"H": "Hadamard", "P": "PhaseShift"}
 _TO_Z_AXIS = {"X": ["Hadamard"] * 2, "Y": ["Hadamard", "Hadamard", "S", "S", "Z"]}
@@ -22,6 +25,24 @@ _TO_Z_AXIS = {"X": ["Hadamard"] * 2, "Y": ["Hadamard", "Hadamard", "S", "S", "Z"
 
 def register_estimator() -> None:
     _map_to_resource_op.register(HookedOperation, _resources)
+    for kind in (qp.ops.Controlled, qp.ops.ControlledOp):
+        _map_to_resource_op.register(
+            kind, partial(_under_controls, _map_to_resource_op.dispatch(kind))
+        )
+
+
+def _under_controls(otherwise: Callable[[Operator], Any], op: Operator) -> Any:
+    """PennyLane would control every gate, where only the active rotations need it."""
+    with untraced():
+        base = op.base.base.adjoint() if _is_inverse(op.base) else op.base
+        if not isinstance(base, HookedOperation):
+            return otherwise(op)
+        parts = base._under_controls(op.control_wires, op.control_values)
+        return qp.estimator.Prod([_map_to_resource_op(part) for part in parts], wires=op.wires)
+
+
+def _is_inverse(op: Operator) -> bool:
+    return isinstance(op, qp.ops.Adjoint) and isinstance(op.base, HookedOperation)
 
 
 def _resources(op: HookedOperation) -> Any:

@@ -78,6 +78,15 @@ class HookedOperation(qp.operation.Operation):
         return [*(qp.X([w]) for w in zeros), self._controlled(*wires), *(qp.X([w]) for w in zeros)]
 
     @classmethod
+    def _unflatten(cls, data: Sequence[Tensor], metadata: tuple[Any, Any]) -> Operator:
+        if all(hasattr(leaf, "shape") or isinstance(leaf, float | list) for leaf in data):
+            return super()._unflatten(data, metadata)
+        # JAX also rebuilds a pytree around placeholders, which it only flattens again.
+        shell = object.__new__(cls)
+        shell.data, shell._wires, shell._hyperparameters = data, metadata[0], dict(metadata[1])
+        return shell
+
+    @classmethod
     def _primitive_bind_call(cls, *args: Any, **keywords: Any) -> Any:
         with untraced():
             op = cls(*args, **keywords)

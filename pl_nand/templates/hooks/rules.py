@@ -47,10 +47,8 @@ def _count(operations: Iterable[Operator]) -> Counter[Any]:
 def _gate_counts(recipe: Recipe) -> Counter[Any]:
     # These labels cannot meet a wire that a user's oracle brings along.
     wires = [object() for _ in range(recipe.num_wires + recipe.num_work + recipe.num_controls)]
-    build, counts = (
-        recipe.builder([*map(np.zeros, recipe.shapes)], wires).operations,
-        Counter[Any](),
-    )
+    build = recipe.builder([*map(np.zeros, recipe.shapes)], wires).operations
+    counts = Counter[Any]()
     for gates, repeats, _ in recipe.program.sections:
         counts.update({gate: n * repeats for gate, n in _count(build(gates)).items()})
     return counts

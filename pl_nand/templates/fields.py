@@ -10,7 +10,7 @@ from pl_nand.templates.template import Template
 from pl_nand.templates.walk_template import numpy_params
 
 
-def describe(op: Template) -> dict[str, Any]:
+def to_fields(op: Template) -> dict[str, Any]:
     """Return a template's class name, wires, keywords and angles."""
     settings = dict(op.hyperparameters)
     work_wires = settings.pop("work_wires")
@@ -23,8 +23,8 @@ def describe(op: Template) -> dict[str, Any]:
     }
 
 
-def rebuild(fields: dict[str, Any], version: int) -> Template:
-    """Return the template that `describe` described, in a file of the given format version."""
+def from_fields(fields: dict[str, Any], version: int) -> Template:
+    """Return the template that `to_fields` described, in a file of the given format version."""
     kind = TEMPLATES[choice("template", fields["template"], TEMPLATES)]
     settings = fields["settings"]
     if version == 1 and "graph" in settings:

@@ -1,0 +1,95 @@
+"""The last check, which holds a template against the graph that the user gave."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+from scipy.sparse.linalg import expm_multiply
+
+from pl_nand.arguments import MAX_DENSE_NODES, Array
+from pl_nand.gates.circuit import Circuit
+from pl_nand.gates.simulator import Simulator
+from pl_nand.graphs.graph import Graph
+from pl_nand.search.request import Request
+from pl_nand.templates.walk_template import WalkTemplate, ansatz_of, flat_angles
+
+ROUNDING = 1e-15
+"""The error that rounding leaves for each unit of ``norm * time``."""
+
+_MAX_SIMULATED_WIRES = 16
+_ALL_COLUMNS_UP_TO, _LANCZOS_STEPS = 2**16, 12
+_DENSE_UP_TO, _LONGEST_SERIES = 256, 100
+
+_log = logging.getLogger(__name__)
+
+
+def passes(op: WalkTemplate, graph: Graph, request: Request) -> bool:
+    """Whether a template meets the error, whichever route made it.
+
+    On up to 2,048 nodes its gates are run, and compared with the exponential of the graph's own
+    matrix. Beyond that, the small matrices of its kind decide.
+    """
+    ansatz, angles, time = ansatz_of(op), flat_angles(op), request.time
+    allowed = request.error + ROUNDING * max(graph.norm_bound() * abs(time), 10)
+    if graph.count_nodes() > MAX_DENSE_NODES or graph.num_wires > _MAX_SIMULATED_WIRES:
+        error = ansatz.error_bound(angles, time)
+    else:
+        circuit = min(ansatz.circuits(), key=lambda circuit: circuit.num_ancillas)
+        error = _added_up(circuit, angles, graph, time)
+        if error > allowed:
+            error = gate_error(circuit, angles, graph, time)
+    _log.info("  check: the error of %s is %.2e", op.name, error)
+    return error <= allowed
+
+
+def gate_error(circuit: Circuit, angles: Array, graph: Graph, time: float) -> float:
+    """Return the spectral norm of the gates less the walk, on the nodes and with any leak.
+
+    It is exact on small graphs. On larger ones Lanczos' method comes close to it from below.
+    """
+    gates, walk = Simulator(circuit, angles, graph.num_wires), _walk(graph)
+    states = graph.basis_states
+
+    def difference(columns: Array) -> Array:
+        placed = np.zeros((gates.dimension, columns.shape[1]), dtype=complex)
+        placed[states] = columns
+        placed = gates.apply(placed)
+        placed[states] -= walk(time, columns)
+        return placed
+
+    if len(states) * gates.dimension <= _ALL_COLUMNS_UP_TO:
+        return float(np.linalg.norm(difference(np.eye(len(states))), 2))
+    basis, images = np.random.default_rng(0).normal(size=(len(states), 1)) + 0j, []
+    for _ in range(_LANCZOS_STEPS):
+        basis = np.linalg.qr(basis)[0]
+        images.append(image := difference(basis[:, -1:]))
+        back = gates.apply(image, inverse=True)[states] - walk(-time, image[states])
+        basis = np.hstack([basis, back])
+    return float(np.linalg.norm(np.hstack(images), 2))
+
+
+def _added_up(circuit: Circuit, angles: Array, graph: Graph, time: float) -> float:
+    """Return the errors of a circuit's repeats added up, which is quicker than running them all."""
+    if len(circuit.sections) != 1 or (repeats := circuit.sections[0].repeats) == 1:
+        return np.inf
+    once = replace(circuit, sections=[circuit.sections[0]._replace(repeats=1)])
+    return repeats * gate_error(once, angles, graph, time / repeats)
+
+
+def _walk(graph: Graph) -> Callable[[float, Array], Array]:
+    """Return a function that applies the exact walk for a time to some columns."""
+    matrix = graph.adjacency()
+    norm = abs(matrix).sum(axis=0).max()
+    eigenvectors = cache(lambda: np.linalg.eigh(matrix.toarray()))
+
+    def walk(time: float, columns: Array) -> Array:
+        if len(columns) > _DENSE_UP_TO and norm * abs(time) <= _LONGEST_SERIES:
+            return np.asarray(expm_multiply(1j * time * matrix, columns))
+        energies, modes = eigenvectors()
+        return np.asarray(
+            modes @ (np.exp(1j * time * energies)[:, None] * (modes.conj().T @ columns))
+        )
+
+    return walk

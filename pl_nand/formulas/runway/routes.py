@@ -1,0 +1,88 @@
+"""The circuits that a `NandGraph` offers to `evolve`. Their search never sees the bits."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from pl_nand.ansatz.model import Model, StepModel, spectral_error
+from pl_nand.ansatz.suzuki import product_formula
+from pl_nand.arguments import Array, check_dense
+from pl_nand.formulas.oracles.bits import distinct_inputs
+from pl_nand.formulas.runway.graph import NandGraph, checked_nand_graph
+from pl_nand.formulas.runway.nand_walk import NandWalk
+from pl_nand.formulas.runway.parts import Inputs, runway_ansatz
+from pl_nand.formulas.runway.steps import layer_shares
+from pl_nand.search import tuning
+from pl_nand.search.family import Family
+from pl_nand.search.kinds import kind_routes
+from pl_nand.search.request import Request, Route
+from pl_nand.search.routes import Trained, Untrained, cheapest
+from pl_nand.templates.template import rebuilt
+from pl_nand.templates.walk_template import WalkTemplate, ansatz_of, flat_angles
+
+_SHORTEST_RUNWAY = 12
+
+
+@kind_routes.register
+def _routes(graph: NandGraph, request: Request) -> list[Route]:
+    check_dense(graph, graph.shortened(_SHORTEST_RUNWAY).count_nodes())
+    return [_Blind(graph)]
+
+
+@dataclass(frozen=True)
+class _Blind(Route):
+    """Search on sample inputs. The bits only tighten that, should those have been too kind."""
+
+    graph: NandGraph
+
+    def __str__(self) -> str:
+        return "the best of these on the graph's own bits"
+
+    def follow(self, request: Request, ceiling: float) -> WalkTemplate | None:
+        graph, target = self.graph, tuning.ROOM_FOR_OTHER_BITS * request.error
+        while found := _on_samples(_all_ones(graph, graph.depth), replace(request, error=target)):
+            own = rebuilt(found[1], graph=graph)
+            if ansatz_of(own).error_bound(flat_angles(own), request.time) <= request.error:
+                return own
+            target /= 2
+        return None
+
+
+class _Layers(Family[NandGraph]):
+    """Layers of a `NandWalk`, trained and judged on inputs that do not depend on the graph's."""
+
+    name, growth = "layers on sample bits", tuning.RUNWAY_LAYERS
+
+    def formula(self, time: float, stages: Array) -> NandWalk:
+        shares = layer_shares(self.graph, "hops", product_formula(2, stages)[1])
+        return NandWalk(time * shares, self.graph, self.wires, mask=shares != 0)
+
+    def models(self, member: WalkTemplate, time: float) -> list[Model]:
+        # The order of a layer's parts depends on the depth only through its parity.
+        shallow = _all_ones(self.graph, min(self.graph.depth, 4 - self.graph.depth % 2))
+        return _sampled(member, shallow, time, tuning.TRAINING_SAMPLES)
+
+    def error(self, member: WalkTemplate, time: float) -> float:
+        models = _sampled(member, self.graph, time, tuning.JUDGING_SAMPLES)
+        return spectral_error(models, flat_angles(member))
+
+
+@lru_cache(maxsize=64)
+def _on_samples(graph: NandGraph, request: Request) -> tuple[Route, WalkTemplate] | None:
+    return cheapest([Trained(_Layers(graph)), Untrained(_Layers(graph))], request)
+
+
+def _all_ones(graph: NandGraph, depth: int) -> NandGraph:
+    return NandGraph([1] * 2**depth, graph.runway, shape=graph.shape)
+
+
+def _sampled(member: WalkTemplate, graph: NandGraph, time: float, count: int) -> list[Model]:
+    mask, depth = np.array(member.hyperparameters["mask"]), graph.depth
+    short = runway_ansatz(graph, mask).stand_in(time)
+    inputs = distinct_inputs(min(depth, 2))
+    if depth > 2:
+        random = np.random.default_rng(0).integers(2, size=(count - 2, 2**depth))
+        inputs = [(0,) * 2**depth, (1,) * 2**depth, *map(tuple, random.tolist())]
+    space = Inputs(checked_nand_graph(short.graph), tuple(inputs))
+    return [StepModel(short.steps, short.repeats, space, time)]

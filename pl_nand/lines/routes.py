@@ -1,0 +1,156 @@
+"""The circuits that a line or a loop offers to `evolve`."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from pl_nand.ansatz.suzuki import product_formula
+from pl_nand.arguments import Array, Tensor
+from pl_nand.lines.exact_line import ExactLine
+from pl_nand.lines.fourier import (
+    MAX_FOURIER_QUBITS,
+)
+from pl_nand.lines.graph import Chain, Line, Loop
+from pl_nand.lines.line_blocks import LineBlocks
+from pl_nand.lines.line_evolution import LineEvolution
+from pl_nand.lines.line_seam import LineSeam
+from pl_nand.lines.loop_evolution import LoopEvolution
+from pl_nand.lines.parts import GrayFrame
+from pl_nand.lines.seam import Turn, patch_of, seam_parts
+from pl_nand.refinement.restarts import scattered, scouted
+from pl_nand.search import tuning
+from pl_nand.search.family import Family
+from pl_nand.search.kinds import (
+    Relabelling,
+    exact_laplacian,
+    exact_template,
+    kind_routes,
+    relabelling,
+)
+from pl_nand.search.request import Request, Route
+from pl_nand.search.routes import Exact, Saturated, Trained, Untrained
+from pl_nand.templates.tensors import scaled
+from pl_nand.templates.walk_template import WalkTemplate, ansatz_of, flat_angles
+
+
+@kind_routes.register
+def _routes(graph: Chain, request: Request) -> list[Route]:
+    steps = LineSteps(graph)
+    trained: list[Route] = [Saturated(steps), Trained(steps), Untrained(steps)]
+    if graph.num_nodes >= 8:
+        trained.insert(1, Trained((SeamCrossings if graph.num_nodes % 4 else Crossings)(graph)))
+    exact = Exact(graph, least_cnots=graph.num_nodes // 2)
+    return [exact, *trained] if graph.num_wires <= tuning.QUICK_EXACT_WIRES else [*trained, exact]
+
+
+@exact_template.register
+def _exact(graph: Chain, time: Tensor, num_work: int) -> WalkTemplate | None:
+    size, layout = graph.num_wires, graph.layout
+    if size == 1:
+        return LineEvolution(scaled(np.ones(1), time), range(size), layout=layout)
+    if graph.closed and graph.num_nodes == 2**size and size <= MAX_FOURIER_QUBITS:
+        return LoopEvolution(time, range(size), layout=layout)
+    if graph.num_nodes == 2**size - 1 and _mirrors(graph, num_work):
+        return ExactLine(time, range(size), layout=layout, work_wires=[size])
+    return None
+
+
+@exact_laplacian.register
+def _exact_laplacian(graph: Chain, time: Tensor, num_work: int) -> ExactLine | None:
+    size = graph.num_wires
+    if graph.num_nodes == 2**size and _mirrors(graph, num_work):
+        return ExactLine(time, range(size), layout=graph.layout, laplacian=True, work_wires=[size])
+    return None
+
+
+@relabelling.register
+def _as_gray_codes(graph: Chain) -> Relabelling:
+    states = Line(graph.num_nodes).basis_states
+    return Relabelling(GrayFrame(graph).entry(), states, range(graph.num_wires))
+
+
+def _mirrors(graph: Chain, num_work: int) -> bool:
+    return not graph.closed and 1 < graph.num_wires < MAX_FOURIER_QUBITS and num_work > 0
+
+
+@dataclass(frozen=True)
+class _ChainFamily(Family[Chain]):
+    template: ClassVar[Callable[..., WalkTemplate]]
+
+    def _made_of(self, angles: Array) -> WalkTemplate:
+        graph = self.graph
+        shape = {"num_nodes": graph.num_nodes, "layout": graph.layout, "closed": graph.closed}
+        return type(self).template(angles, self.wires, **shape)
+
+
+class LineSteps(_ChainFamily):
+    name, growth, template = "layers of edges", tuning.LINE_STEPS, LineEvolution
+
+    @property
+    def saturation(self) -> float:
+        # A step has two angles, and the walks on a line lie in a copy of SO(num_nodes).
+        return math.comb(self.graph.num_nodes, 2) // 2 + 1
+
+    def formula(self, time: float, stages: Array) -> WalkTemplate:
+        return self._made_of(time * product_formula(2, stages)[1])
+
+
+class Crossings(_ChainFamily):
+    """A member's size is its number of crossings between blocks."""
+
+    name, growth = "blocks of four nodes", tuning.CROSSINGS
+    template: ClassVar[Callable[..., WalkTemplate]] = LineBlocks
+
+    def formula(self, time: float, stages: Array) -> WalkTemplate:
+        first, *rest = time * product_formula(2, stages)[1]
+        angles = [*self._within(first)]
+        for crossing, within in zip(rest[::2], rest[1::2], strict=True):
+            angles += [*self._crossing(crossing), *self._within(within)]
+        return self._made_of(np.array(angles))
+
+    def starts(self, time: float, size: int, rng: np.random.Generator) -> Iterator[Array]:
+        even = flat_angles(self.member(time, size))
+        if size >= tuning.SCOUTED_FROM and self.graph.num_nodes % 4 == 0:
+            yield self._scouted(time, size, rng)
+        yield even
+        yield from scattered(even, self.growth.restarts, rng, spreads=(0.3, 0.75))
+
+    def _scouted(self, time: float, size: int, rng: np.random.Generator) -> Array:
+        """Train on a loop first. A line's ends hide the basins in which its middle is best."""
+        member = Crossings(Loop(4 * math.ceil(abs(time) + 4))).member(time, size)
+        scouts = scattered(flat_angles(member), tuning.LOOP_SCOUTS, rng, spreads=[0.3])
+        best = scouted(ansatz_of(member).models(time), scouts)
+        return best if self.graph.closed else np.insert(best, 6 * np.arange(1, size + 1), 0)
+
+    def _within(self, time: float) -> list[float]:
+        return [time / 2, time, 0, time / 2]
+
+    def _crossing(self, time: float) -> list[float]:
+        return [time, 0] if self.graph.closed else [time, 0, 0]
+
+
+class SeamCrossings(Crossings):
+    growth, template = tuning.SEAM_CROSSINGS, LineSeam
+
+    def _within(self, time: float) -> list[float]:
+        """Share the time among the rotations of each role. Pairs that are no edges get none."""
+        patch, size = patch_of(self.graph), self.graph.num_nodes
+        turns = [part for part in seam_parts(self.graph, 0) if isinstance(part, Turn)]
+        roles = [turn.role for turn in turns]
+        angles = []
+        for place, turn in enumerate(turns):
+            at_an_end = place in (0, len(turns) - 1)
+            share = 1 / roles.count(turn.role)
+            if turn.role == "outer":
+                share = (0.5 if at_an_end else 1) / (roles.count("outer") - 1)
+            angles += {"outer": [time / 2], "inner": [time, 0]}[turn.role] if turn.bulk else []
+            for pair in patch.edges(turn.role):
+                left, right = (patch.node(slot) or 0 for slot in pair)
+                angles.append(time * share * ((left - right) % size in (1, size - 1)))
+        return angles
+
+    def _crossing(self, time: float) -> list[float]:
+        return [time, 0] if self.graph.closed else [0, time, 0]

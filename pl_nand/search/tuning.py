@@ -1,0 +1,79 @@
+"""All the numbers that tune the search of `evolve`. They change its CNOTs and time, not its error.
+
+Effort is counted in a model's `work`, about 30 ns a unit, and not by a clock, so results repeat.
+"""
+
+from dataclasses import dataclass, replace
+
+
+@dataclass(frozen=True)
+class Growth:
+    """How the search goes through the sizes of one family.
+
+    Attributes:
+        sizes: The sizes worth training.
+        size_per_time: The size that one unit of ``norm * time`` takes at least.
+        size_per_digit: The further size that a tenth of the error takes at least.
+        longest_repeat: The largest ``norm * time`` that still trains well. Longer times repeat.
+        whole_up_to: The nodes up to which repeats are also trained together, on the whole graph.
+        restarts: The scattered starting points to try at one size.
+        after_pruning: The share of its CNOTs that a trained member keeps at least, once single
+            angles are left out. At 1, none are.
+    """
+
+    sizes: range = range(1, 13)
+    size_per_time: float = 0.7
+    size_per_digit: float = 0.7
+    longest_repeat: float = 6.0
+    whole_up_to: int = 0
+    restarts: int = 16
+    after_pruning: float = 1.0
+
+
+LINE_STEPS = Growth()
+CROSSINGS = Growth(range(1, 21), 0.5, 1.2, longest_repeat=21.0, whole_up_to=140, restarts=8)
+SEAM_CROSSINGS = replace(CROSSINGS, longest_repeat=18.0)
+TREE_LAYERS = Growth(range(2, 31), 1.5, 1.5, after_pruning=0.9)
+RUNWAY_LAYERS = Growth(range(1, 23), 1.6, 4.0, restarts=5)
+STAGES = Growth(range(1, 31), 0.6, 3.0, longest_repeat=14.0, whole_up_to=64, restarts=4)
+FREE_STAGES = replace(STAGES, whole_up_to=0)
+
+# One descent
+ITERATIONS, DESCENT_WORK = 60, 1e8  # It ends at either.
+RATE_WINDOW = 6  # The iterations from which its rate is judged.
+MARGIN = 0.95  # It aims below the error, because a graph can differ from its stand-in.
+FLATTENINGS, FLATTENED_ENTRIES = 12, 2**20  # Steps on the spectral norm follow, if it is small
+FLATTENING_GAIN = 2.2  # and has missed by no more than this factor.
+
+# One size, and the step to the next
+RESTART_WORK = 1e7  # Further starts are tried until this is spent,
+HOPELESS = 50  # or while the best is within this factor of the error.
+FOURTH_ORDER_FROM = 5  # The stages from which a fourth-order formula is the first start.
+FIRST_STRIDE = 4  # A size grows by at most this much, or else doubles.
+WHOLE_ITERATIONS, WHOLE_GAIN = 8, 5  # Repeats that miss by up to this factor train together.
+FURTHER_CUTS = (1, 2, 8)  # The repeats are multiplied by these in turn, while no size suffices.
+
+# Pruning
+PRUNING_WORK, PRUNING_FAILURES = 1.2e7, 4  # It ends at either.
+PRUNED_MEMBERS, MEMBERS_PER_SIZE = 6, 2  # The members to prune, in all and of one size,
+WORTH_ANOTHER = 0.6  # while this share of the work is left.
+
+# Untrained product formulas
+ORDERS, TRIES_PER_ORDER = (2, 4, 6, 8), 6
+
+# Trees, lines and runways
+QUICK_EXACT_DEPTH, QUICK_EXACT_WIRES = (
+    8,
+    9,
+)  # Larger exact circuits are slow, so come last,
+MANY_REPEATS = 8  # unless training would need more repeats than this.
+SCOUT_DEPTH, TREE_SCOUTS, SCOUT_ITERATIONS = 6, 8, 15  # A shallow tree finds the basins,
+BEST_SCOUTS = 2  # of which this many are trained on the deep one.
+SCOUTED_FROM, LOOP_SCOUTS = 5, 3  # The crossings from which a loop finds a line's basin.
+ROOM_FOR_OTHER_BITS = 0.8  # The share of a runway's error that the sample inputs may take.
+TRAINING_SAMPLES, JUDGING_SAMPLES = 3, 6
+
+# Splitting
+MAX_FREE_NODES = 128  # Up to this size, edges may get angles of their own,
+ALMOST_FREE = 1.2  # where that multiplies their CNOTs by no more than this.
+FREE_GAIN = 0.75  # Such angles leave at least this share of the stages.
