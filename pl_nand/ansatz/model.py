@@ -16,7 +16,7 @@ MAX_JACOBIAN_ENTRIES = 2**27
 _THIN_OVERHEAD, _BLOCK_OVERHEAD = 50, 2e6
 _PRODUCTS_PER_UNIT = 200
 _SVD_UP_TO = 48
-_LARGEST_KEPT = 2**18
+_LARGEST_KEPT = 300_000
 """The entries up to which a space's generators are kept for the next model."""
 
 

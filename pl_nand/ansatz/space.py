@@ -105,9 +105,12 @@ class Generator:
     @cached_property
     def _maps(self) -> tuple[Matrices, Matrices]:
         stack, size, rank = self.basis.shape
-        if stack > 1 or size < _SPARSE_FROM_NODES or np.count_nonzero(self.basis) > 4 * rank:
+        if size < _SPARSE_FROM_NODES or np.count_nonzero(self.basis) > 4 * stack * rank:
             return dagger(self.basis), self.basis
-        return sparse.csr_array(dagger(self.basis[0])), sparse.csr_array(self.basis[0])
+        block, row, column = np.nonzero(self.basis)
+        entries = self.basis[block, row, column], (block * size + row, block * rank + column)
+        up = sparse.csr_array(entries, shape=(stack * size, stack * rank))
+        return up.conj().T.tocsr(), up
 
 
 def stacked(matrices: Matrices) -> Array:
@@ -137,4 +140,5 @@ def _product(matrix: Matrices, states: Array) -> Array:
     columns = states if matrix.dtype.kind == "c" else states.view(float)
     if not sparse.issparse(matrix):
         return np.asarray((matrix @ columns).view(complex))
-    return np.stack([matrix @ block for block in columns]).view(complex)
+    stack, _, width = columns.shape
+    return np.asarray((matrix @ columns.reshape(-1, width)).reshape(stack, -1, width).view(complex))

@@ -37,7 +37,7 @@ def evolve(
     logger ``pl_nand`` tells what was recognised, and each route's CNOTs and seconds.
 
     Args:
-        graph: GraphLike of our graphs. A networkx graph or a matrix is taken as `Network` takes it, so
+        graph: Any of our graphs. A networkx graph or a matrix is taken as `Network` takes it, so
             that node ``k`` is the basis state ``k``.
         time: The time to evolve for.
         wires: ``graph.num_wires`` wires, the top bit first. The default is ``0, 1, ...``.

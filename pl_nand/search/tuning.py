@@ -69,6 +69,7 @@ QUICK_EXACT_DEPTH, QUICK_EXACT_WIRES = (
 MANY_REPEATS = 8  # unless training would need more repeats than this.
 SCOUT_DEPTH, TREE_SCOUTS, SCOUT_ITERATIONS = 6, 8, 15  # A shallow tree finds the basins,
 BEST_SCOUTS = 2  # of which this many are trained on the deep one.
+DEEP_TREE = 32  # From this depth a descent is so dear that only scouted starts get one.
 SCOUTED_FROM, LOOP_SCOUTS = 5, 3  # The crossings from which a loop finds a line's basin.
 ROOM_FOR_OTHER_BITS = 0.8  # The share of a runway's error that the sample inputs may take.
 TRAINING_SAMPLES, JUDGING_SAMPLES = 3, 6

@@ -31,17 +31,26 @@ class TreeLayers(Family[Tree]):
         return self._layered(time * trotter_fractions(1 + size % 2, size // 2))
 
     def starts(self, time: float, size: int, rng: np.random.Generator) -> Iterator[Array]:
+        plain = [self.member(time, size)]
         if size % 2 and size // 2 >= tuning.FOURTH_ORDER_FROM:
-            yield flat_angles(self.formula(time, fourth_order_stages(size // 2)))
-        yield flat_angles(self.member(time, size))
+            plain.insert(0, self.formula(time, fourth_order_stages(size // 2)))
+        is_deep = self.graph.depth >= tuning.DEEP_TREE
+        if not is_deep:
+            yield from map(flat_angles, plain)
+
         # A good basin is found much sooner on a shallow tree with one angle for each layer.
         layers, weight = _hops(self.graph.depth, size)[0], self.norm / np.sqrt(8)
         shallow = Tree(max(2, min(self.graph.depth, tuning.SCOUT_DEPTH)))
         own_layers, levels = _hops(shallow.depth, size)
         models = _tied(hop_ansatz(shallow, levels), own_layers).models(time * weight)
-        even = np.full(size, np.sqrt(8) * time * weight / size)
-        scouts = scattered(even, tuning.TREE_SCOUTS, rng)
-        trails = [descend(models, scout, tuning.SCOUT_ITERATIONS) for scout in scouts]
+        scouts = scattered(
+            np.full(size, np.sqrt(8) * time * weight / size), tuning.TREE_SCOUTS, rng
+        )
+        if is_deep:
+            firsts = np.unique(layers, return_index=True)[1]
+            scouts += [weight * flat_angles(member)[firsts] for member in plain]
+        iterations = tuning.ITERATIONS if is_deep else tuning.SCOUT_ITERATIONS
+        trails = [descend(models, scout, iterations) for scout in scouts]
         for trail in sorted(trails, key=lambda trail: trail.values[-1])[: tuning.BEST_SCOUTS]:
             yield trail.angles[layers] / weight
 

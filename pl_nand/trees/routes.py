@@ -3,6 +3,8 @@
 from math import comb
 
 from pl_nand.arguments import Tensor
+from pl_nand.gates.circuit import rotation
+from pl_nand.gates.multiplexor import expansion_cnots
 from pl_nand.search import tuning
 from pl_nand.search.kinds import Relabelling, exact_template, kind_routes, relabelling
 from pl_nand.search.request import Request, Route
@@ -19,12 +21,20 @@ from pl_nand.trees.tree_evolution import TreeEvolution
 def _routes(tree: Tree, request: Request) -> list[Route]:
     check_strand_depth(tree)
     layers = TreeLayers(tree)
-    # Each θ stands twice, and has a control.
-    exact = Exact(tree, least_cnots=4 * comb(tree.depth + 1, 3))
+    exact = Exact(tree, least_cnots=_cnots_for_theta(tree.depth, request.num_work))
     is_long = layers.fewest_repeats(request.time) > tuning.MANY_REPEATS
     if tree.depth <= tuning.QUICK_EXACT_DEPTH or is_long:
         return [exact, Trained(layers), Untrained(layers)]
     return [Trained(layers), Untrained(layers), exact]
+
+
+def _cnots_for_theta(depth: int, num_work: int) -> int:
+    """Return the least that the θ take. Each stands twice, and a work wire saves one control."""
+    theta = rotation("X", 0, 1.0)
+    return sum(
+        2 * comb(depth + 1 - controls, 2) * expansion_cnots(theta, max(1, controls - num_work))
+        for controls in range(1, depth)
+    )
 
 
 @exact_template.register
