@@ -23,23 +23,22 @@ from pl_nand.lines.edge_evolution import EdgeEvolution
 from pl_nand.lines.exact_line import ExactLine
 from pl_nand.lines.graph import Line, Loop
 from pl_nand.lines.line_blocks import LineBlocks
-from pl_nand.lines.line_evolution import LineEvolution
+from pl_nand.lines.line_evolution import LineEvolution, trotter_steps
 from pl_nand.lines.line_seam import LineSeam
 from pl_nand.lines.loop_evolution import LoopEvolution
-from pl_nand.lines.steps import trotter_steps
 from pl_nand.methods.fitted.fitted_evolution import FittedEvolution
 from pl_nand.methods.splitting.graph_walk import GraphWalk, graph_angles
 from pl_nand.networks.network import Network
 from pl_nand.networks.product import Product
 from pl_nand.outcomes import on_nodes
 from pl_nand.refinement.cost import device_cost
-from pl_nand.refinement.error import operator_error
 from pl_nand.refinement.refine import refine
 from pl_nand.refinement.result import Refinement
-from pl_nand.saving import load, save
 from pl_nand.solvable.exact_walk import ExactWalk
 from pl_nand.solvable.graph import Complete, Hypercube
 from pl_nand.templates.lowering import count_cnots, lower
+from pl_nand.templates.saving import load, save
+from pl_nand.templates.walk_template import operator_error
 from pl_nand.trees.angles import exact_tree_angles, sweep_angles, tree_angles
 from pl_nand.trees.graph import Tree
 from pl_nand.trees.tree_evolution import TreeEvolution

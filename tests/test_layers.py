@@ -22,7 +22,7 @@ LAYERS = [
     ["methods"],
     ["compiler"],
     ["formulas"],
-    ["export", "outcomes", "saving"],
+    ["export", "outcomes"],
     ["plot"],
     ["__init__"],
     ["cli"],

@@ -3,10 +3,12 @@
 import numpy as np
 
 from pl_nand.ansatz.ansatz import Ansatz
+from pl_nand.ansatz.suzuki import trotter_fractions
 from pl_nand.arguments import Tensor
 from pl_nand.lines.chain import ChainTemplate, chain_graph
 from pl_nand.lines.parts import layer_ansatz
 from pl_nand.templates.inputs import WiresLike, angle_array
+from pl_nand.templates.tensors import scaled
 
 
 class LineEvolution(ChainTemplate):
@@ -49,3 +51,21 @@ class LineEvolution(ChainTemplate):
 
     def _ansatz(self) -> Ansatz:
         return layer_ansatz(self.graph, np.shape(self.data[0])[-1], self.hyperparameters["repeats"])
+
+
+def trotter_steps(time: Tensor, order: int = 2, num_steps: int = 1) -> Tensor:
+    """Return the step sizes of a product formula for two terms: A, B, A, ...
+
+    Neighbouring exponentials of one term are merged. Order 1 (Lie) has ``2 * num_steps`` of them,
+    order ``2k`` (Suzuki) has ``2 * 5**(k-1) * num_steps + 1``.
+
+    Args:
+        time: The time, or a row of times for a batch. The result is differentiable in it.
+        order: 1 or an even number. The error is O(time**(order+1) / num_steps**order).
+        num_steps: How many times the formula is repeated.
+
+    Example:
+        >>> nand.trotter_steps(1.0, order=2, num_steps=2)
+        array([0.25, 0.5 , 0.5 , 0.5 , 0.25])
+    """
+    return scaled(trotter_fractions(order, num_steps), time)

@@ -11,9 +11,7 @@ from pl_nand.progress import ProgressBar
 from pl_nand.refinement.cost import DeviceCost, device_stand_in
 from pl_nand.refinement.device import BudgetSpent, Device, DeviceLike
 from pl_nand.refinement.distributions import DistributionEngine
-from pl_nand.refinement.error import operator_error
-from pl_nand.refinement.gradients import ITERATIONS, GradientEngine
-from pl_nand.refinement.meter import Meter
+from pl_nand.refinement.gradients import ITERATIONS, GradientEngine, Meter
 from pl_nand.refinement.restarts import descend_with_restarts
 from pl_nand.refinement.result import Refinement
 from pl_nand.refinement.trail import Trail
@@ -22,6 +20,7 @@ from pl_nand.templates.walk_template import (
     WalkTemplate,
     ansatz_of,
     flat_angles,
+    operator_error,
     with_flat_angles,
 )
 

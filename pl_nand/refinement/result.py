@@ -5,7 +5,7 @@ from typing import Any
 
 from pl_nand.arguments import Array, integer, real, real_array
 from pl_nand.files import PathLike, load_document, save_document
-from pl_nand.templates.fields import from_fields, to_fields
+from pl_nand.templates.saving import from_fields, to_fields
 from pl_nand.templates.template import Template
 
 

@@ -1,5 +1,6 @@
 """The exact walk on a hypercube, a complete graph or a complete bipartite one."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,12 +9,12 @@ from pl_nand.ansatz.ansatz import Ansatz, ProductFormula
 from pl_nand.ansatz.part import Frame, Part, Step
 from pl_nand.ansatz.space import Generator, Space
 from pl_nand.arguments import Array, Tensor
-from pl_nand.gates.circuit import Angle, Gate
+from pl_nand.gates.circuit import Angle, Gate, conjugate, inverse, phase, rotation, spelling
+from pl_nand.gates.gadgets import plateaus
 from pl_nand.search.kinds import exact_template, kind_routes
 from pl_nand.search.request import Request, Route
 from pl_nand.search.routes import Exact
-from pl_nand.solvable.gates import exact_gates
-from pl_nand.solvable.graph import Solvable
+from pl_nand.solvable.graph import Bipartite, Hypercube, Solvable
 from pl_nand.templates.inputs import WiresLike, angle_array, check_wires_fit
 from pl_nand.templates.walk_template import WalkTemplate
 
@@ -82,3 +83,20 @@ class _Modes(Space[Solvable]):
     def embedding(self) -> Array:
         modes = self.graph.modes()
         return np.asarray((modes / np.linalg.norm(modes, axis=1, keepdims=True))[:, None])
+
+
+def exact_gates(graph: Solvable, angle: Angle) -> list[Gate]:
+    """Return one rotation for each wire of a hypercube, and else a phase on each eigenvector."""
+    qubits, size = range(graph.num_wires), graph.count_nodes()
+
+    def phase_on(stops: list[int], heights: list[float], energy: float) -> list[Gate]:
+        at_zero = phase(angle * (-0.5 * energy), spelling(0, qubits))
+        return conjugate(inverse(plateaus(stops, heights, qubits)), at_zero)
+
+    if isinstance(graph, Hypercube):
+        return [rotation("X", qubit, angle) for qubit in qubits]
+    if not isinstance(graph, Bipartite):
+        return phase_on([size], [1], size) + phase(angle * 0.5, [])
+    stops, left, right = [graph.left, size], graph.left**-0.5, graph.right**-0.5
+    energy = math.sqrt(graph.left * graph.right)
+    return phase_on(stops, [left, right], energy) + phase_on(stops, [left, -right], -energy)

@@ -28,7 +28,7 @@ from pl_nand.gates.circuit import (
     x,
 )
 from pl_nand.gates.edges import edge, fork
-from pl_nand.gates.states import plateaus
+from pl_nand.gates.gadgets import plateaus
 from pl_nand.lines.fourier import loop_phases
 from pl_nand.lines.gates import arc_layer, binary_to_gray
 from pl_nand.trees.frames import StrandFrame

@@ -16,7 +16,7 @@ from pl_nand.methods.splitting.pieces import Piece
 from pl_nand.networks.network import Network
 from pl_nand.networks.product import Product
 from pl_nand.search.kinds import Relabelling, relabelling
-from pl_nand.solvable.gates import exact_gates
+from pl_nand.solvable.exact_walk import exact_gates
 from pl_nand.solvable.graph import Solvable
 
 
