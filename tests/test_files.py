@@ -55,6 +55,32 @@ def test_version_2_templates_stay_readable(name):
         assert error_from_gates(op, 0.3) < 0.01
 
 
+@pytest.mark.parametrize(
+    ("name", "time", "error"),
+    [
+        ("marked", 0.05, 0.00169554543),
+        ("nested", 0.05, 4.74008312e-5),
+        ("pieces", 0.2, 0.326256461),
+    ],
+)
+def test_version_2_files_have_the_error_that_they_had(name, time, error):
+    op = nand.load(DATA / f"{name}-v2.json")
+    assert error_from_gates(op, time) == pytest.approx(error)
+    assert nand.operator_error(op, time) == pytest.approx(error)
+
+
+@pytest.mark.parametrize(("name", "setting"), [("network", "terms"), ("pieces", "pieces")])
+def test_a_new_file_states_its_pieces(name, setting, tmp_path):
+    op, path = nand.load(DATA / f"{name}-v2.json"), tmp_path / "op.json"
+    nand.save(op, path)
+    saved = json.loads(path.read_text())
+    assert nand.load(path) == op
+    saved["settings"][setting].reverse()
+    path.write_text(json.dumps(saved))
+    assert nand.load(path).hyperparameters[setting] == op.hyperparameters[setting][::-1]
+    assert error_from_gates(nand.load(path), 0.2) != pytest.approx(error_from_gates(op, 0.2))
+
+
 def test_an_evaluator_comes_back_bit_for_bit(tmp_path):
     evaluator = nand.train_evaluator(1, 3, restarts=0)
     evaluator.save(tmp_path / "evaluator.json")

@@ -4,7 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, Generic, NamedTuple
 
-from pl_nand.ansatz.space import Generator
+from pl_nand.ansatz.space import Generator, Matrices
+from pl_nand.arguments import check_dense
 from pl_nand.gates.circuit import Angle, Circuit, Gate, parameter
 from pl_nand.graphs.graph import G
 
@@ -21,9 +22,14 @@ class Part(ABC):
     def gates(self, frame: Any, angle: Angle) -> list[Gate]:
         """Return the exponential within a `Frame`."""
 
-    @abstractmethod
+    def matrix(self, graph: Any) -> Matrices:
+        """Return the matrix in the exponent, on all the nodes."""
+        raise NotImplementedError
+
     def generator(self, space: Any) -> Generator | None:
-        """Return the matrix in the exponent on a `Space`, or None if the part has no effect."""
+        """Return that matrix on a `Space`, or None if the part has no effect there."""
+        check_dense(space.graph, space.graph.count_nodes())
+        return Generator.of(self.matrix(space.graph))
 
 
 class Step(NamedTuple):

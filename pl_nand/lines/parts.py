@@ -32,9 +32,8 @@ class Layer(Part):
     def gates(self, frame: GrayFrame, angle: Angle) -> list[Gate]:
         return arc_layer(_arc(frame.graph), self.parity, angle)
 
-    def generator(self, space: Space[Chain]) -> Generator:
-        check_dense(space.graph, space.graph.num_nodes)
-        return Generator.of(_arc(space.graph).layer_matrix(self.parity))
+    def matrix(self, graph: Chain) -> sparse.csr_array:
+        return _arc(graph).layer_matrix(self.parity)
 
 
 @dataclass(frozen=True)
@@ -51,13 +50,13 @@ class Within(Part):
         }[self.role]
         return [rotation("X", target, angle, controls)]
 
-    def generator(self, space: Space[Chain]) -> Generator:
+    def matrix(self, graph: Chain) -> sparse.csr_array:
         patterns = {
             "outer": [(0, 2, 1)],
             "inner": [(1, 4, 1)],
             "mirror": [(1, 4, 1), (0, 4, 3)],
         }[self.role]
-        return Generator.of(sum(_pairs(space.graph, *pattern) for pattern in patterns))
+        return sum(_pairs(graph, *pattern) for pattern in patterns)
 
 
 @dataclass(frozen=True)
@@ -75,9 +74,8 @@ class EndEdge(Part):
         controls = spelling(gray(graph.num_nodes - 1), [*block_qubits(graph), 1])
         return [] if _is_full(graph) else [rotation("X", 0, angle, controls)]
 
-    def generator(self, space: Space[Chain]) -> Generator:
-        size = space.graph.num_nodes
-        return Generator.of(_pairs(space.graph, (size - 2) * self.last, size, 1))
+    def matrix(self, graph: Chain) -> sparse.csr_array:
+        return _pairs(graph, (graph.num_nodes - 2) * self.last, graph.num_nodes, 1)
 
 
 @dataclass(frozen=True)

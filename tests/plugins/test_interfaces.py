@@ -1,5 +1,6 @@
 """JAX, Torch and Catalyst, against finite differences."""
 
+import networkx as nx
 import numpy as np
 import pennylane as qp
 import pytest
@@ -201,3 +202,27 @@ def test_evolve_compiles_under_program_capture(catalyst):
     finally:
         qp.capture.disable()
     np.testing.assert_allclose(compiled, expected, atol=1e-10)
+
+
+@each(ONE_OF_EACH)
+def test_vmap_maps_over_a_template(example, jax):
+    batches = [jax.numpy.stack([param, 2 * param]) for param in example.params]
+    if batches:
+        for op in (example.build(*batches), example.build(*batches).adjoint()):
+            np.testing.assert_allclose(jax.vmap(lambda one: one.data[-1])(op), batches[-1])
+
+
+@pytest.mark.slow
+def test_a_recognised_graph_keeps_its_repeats_as_a_loop(catalyst):
+    def num_lines(graph):
+        op = nand.evolve(graph, 48, error=0.1)
+
+        @qp.qjit(target="jaxpr")
+        @qp.qnode(qp.device("lightning.qubit", wires=8))
+        def circuit():
+            qp.apply(op)
+            return qp.expval(qp.Z(0))
+
+        return len(str(circuit.jaxpr).splitlines())
+
+    assert num_lines(nx.path_graph(256)) < 1.1 * num_lines(nand.Line(256, layout="binary"))

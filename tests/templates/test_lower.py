@@ -79,3 +79,14 @@ def test_several_controls_go_to_the_rotations_alone(wrap):
     (tape,), _ = nand.lower(qp.tape.QuantumScript([op]))
     np.testing.assert_allclose(qp.matrix(tape, op.wires), qp.matrix(op), atol=1e-12)
     assert sum(gate.name == "CNOT" for gate in tape.operations) < nand.count_cnots(op)
+
+
+@pytest.mark.parametrize("values", [[1], [1, 0]])
+@pytest.mark.parametrize("wrap", [lambda op: op, qp.adjoint])
+def test_the_estimator_counts_the_gates_that_run_under_control(values, wrap):
+    template = nand.LineEvolution([0.1, 0.2], range(4), work_wires=range(4, 9))
+    op = qp.ctrl(wrap(template), ["c", "d"][: len(values)], values)
+    (tape,), _ = nand.lower(qp.tape.QuantumScript([op]))
+    counts = qp.estimator.estimate(op).gate_counts
+    assert counts["CNOT"] == sum(gate.name == "CNOT" for gate in tape.operations)
+    assert not counts.get("Toffoli")

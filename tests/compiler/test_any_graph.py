@@ -1,0 +1,148 @@
+"""Any kind of graph, under any stack of modifiers: the gates against SciPy.
+
+Each graph is drawn together with its matrix, which is built from the definition alone.
+"""
+
+from functools import reduce
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import pl_nand as nand
+from pl_nand.networks.description import describe
+from tests.references import adjacency, error_from_gates
+
+WEIGHTS = st.sampled_from([1, 1, 0.5, -1.5, 3, 1j, 0.6 - 0.8j])
+REAL = st.sampled_from([1, 0.25, -2, 7])
+SHAPES = [
+    nx.path_graph,
+    lambda n: nx.cycle_graph(n + 1),
+    nx.star_graph,
+    nx.complete_graph,
+    lambda n: nx.complete_bipartite_graph(2, n),
+    lambda n: nx.grid_2d_graph(2 + n % 2, 1 + n // 2),
+    lambda n: nx.balanced_tree(2, 1 + n % 3),
+    lambda n: nx.gnp_random_graph(n, 0.3, seed=n),
+    nx.empty_graph,
+]
+
+
+def degrees(matrix):
+    edges = matrix - np.diag(np.diag(matrix))
+    return (np.abs(edges) if edges.imag.any() else edges.real).sum(axis=1)
+
+
+@st.composite
+def kinds(draw, largest):
+    size, depth = draw(st.integers(3, largest)), draw(st.integers(1, largest.bit_length() - 2))
+    weights = draw(st.sampled_from([None, depth, 2 ** (depth + 1) - 2]))
+    weights = weights and draw(st.lists(REAL, min_size=weights, max_size=weights))
+    tree = nand.Tree(depth, layout=draw(st.sampled_from(["heap", "inorder"])), weights=weights)
+    layout = draw(st.sampled_from(["gray", "binary"]))
+    chains = [kind(size, layout=layout) for kind in (nand.Line, nand.Loop)]
+    options = [(graph, adjacency(graph)) for graph in (tree, *chains)]
+    options.append((nand.Complete(size), 1 - np.eye(size)))
+    options.append((nand.Hypercube(depth), nx.to_numpy_array(nx.hypercube_graph(depth))))
+    return draw(st.sampled_from(options))
+
+
+@st.composite
+def networks(draw, largest):
+    source = draw(st.sampled_from(SHAPES))(draw(st.integers(2, largest)))
+    upper = np.triu(nx.to_numpy_array(source)).astype(complex)
+    upper[upper != 0] = np.resize(
+        draw(st.lists(WEIGHTS, min_size=1, max_size=2)), len(source.edges)
+    )
+    matrix = upper + upper.conj().T
+    matrix -= draw(st.sampled_from([0, 0, 1])) * np.diag(degrees(matrix))
+    return nand.Network(matrix, layout=draw(st.sampled_from(["given", "cheapest"]))), matrix
+
+
+@st.composite
+def modified(draw, plain):
+    graph, matrix, own_degrees = draw(plain)
+    for modifier in draw(
+        st.lists(st.sampled_from(["laplacian", "constant", "node", "all"]), max_size=3)
+    ):
+        potential = np.zeros(len(matrix))
+        if modifier == "laplacian":
+            graph, matrix = graph.laplacian(), matrix - np.diag(own_degrees)
+            continue
+        if modifier == "constant":
+            potential += draw(st.sampled_from([1, -0.5, 1000]))
+        elif modifier == "node":
+            potential[draw(st.integers(0, len(matrix) - 1))] = draw(REAL)
+        else:
+            potential = np.random.default_rng(len(matrix)).uniform(-1, 1, len(matrix))
+        graph, matrix = graph.with_potential(potential), matrix + np.diag(potential)
+    return graph, matrix, own_degrees
+
+
+def single(largest):
+    return st.one_of(kinds(largest), networks(largest)).map(lambda p: (*p, degrees(p[1] + 0j)))
+
+
+def product(factors):
+    graphs, matrices, own_degrees = zip(*factors, strict=True)
+    matrix = reduce(lambda a, b: np.kron(a, np.eye(len(b))) + np.kron(np.eye(len(a)), b), matrices)
+    return nand.Product(*graphs), matrix, np.ravel(reduce(np.add.outer, own_degrees))
+
+
+GRAPHS = modified(single(24) | st.lists(modified(single(4)), min_size=1, max_size=2).map(product))
+
+
+def seeded(count):
+    return settings(max_examples=count, derandomize=True, deadline=None, database=None)
+
+
+@seeded(300)
+@given(GRAPHS)
+def test_a_graph_and_its_description_have_its_matrix(drawn):
+    graph, matrix, own_degrees = drawn
+    np.testing.assert_allclose(graph.adjacency().toarray(), matrix, atol=1e-9)
+    assert np.linalg.norm(matrix, 2) <= graph.norm_bound() + 1e-9
+    assert np.abs(own_degrees).max() <= graph.degree_bound() + 1e-9
+
+    found = describe(graph)
+    scaled = [
+        (f, s * f.adjacency().toarray(), 0)
+        for f, s in zip(found.factors, found.scales, strict=True)
+    ]
+    order = np.arange(len(matrix)) if found.order is None else found.order
+    potential = np.diag([found.potential_on(place) for place in range(len(matrix))])
+    np.testing.assert_allclose(
+        product(scaled)[1][np.ix_(order, order)] + potential, matrix, atol=1e-9
+    )
+    np.testing.assert_allclose(found.base.adjacency().toarray() + potential, matrix, atol=1e-9)
+
+
+def meets_the_error(drawn, time, error, num_work):
+    graph, matrix, _ = drawn
+    op = nand.evolve(graph, time, error=error, work_wires=range(50, 50 + num_work))
+    measured = error_from_gates(op, time, matrix)
+    assert op.graph == graph
+    assert measured <= error
+    assert measured == pytest.approx(nand.operator_error(op, time), abs=1e-8)
+
+
+REQUESTS = (
+    st.sampled_from([1e-6, 0.004, -0.1, 0.7, 25.0]),
+    st.sampled_from([0.1, 0.01]),
+    st.integers(0, 2),
+)
+
+
+@seeded(20)
+@given(GRAPHS, *REQUESTS)
+def test_the_gates_meet_the_error(drawn, time, error, num_work):
+    meets_the_error(drawn, time, error, num_work)
+
+
+@pytest.mark.slow
+@seeded(150)
+@given(GRAPHS, *REQUESTS)
+def test_the_gates_meet_the_error_on_many_graphs(drawn, time, error, num_work):
+    meets_the_error(drawn, time, error, num_work)
