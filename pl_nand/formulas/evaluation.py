@@ -57,6 +57,10 @@ class Evaluation:
             return None
         return float(betainc(self.counts[1 - self.value] + 1, self.counts[self.value] + 1, 0.5))
 
+    def __bool__(self) -> bool:
+        """Return `value`, so that ``if nand.evaluate(...)`` tests the formula."""
+        return bool(self.value)
+
     def __repr__(self) -> str:
         shots = f", counts {self.counts}, confidence {self.confidence:.4f}" if self.counts else ""
         proof = "" if self.guarantee is None else f", guarantee {self.guarantee:.3f}"

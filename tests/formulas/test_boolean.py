@@ -45,6 +45,12 @@ def test_variables_leaves_and_addresses():
     assert nand.Formula.balanced(4).variables[9:11] == ("x9", "x10")
 
 
+def test_an_evaluation_is_as_true_as_its_formula():
+    formula = nand.Formula("a & b")
+    assert nand.evaluate("11", formula=formula)
+    assert not nand.evaluate("10", formula=formula)
+
+
 def test_formulas_are_values():
     formulas = [nand.Formula("a&b"), nand.Formula("a and b"), nand.Formula("a&b", ["b", "a"])]
     formulas += [nand.Formula.balanced(40), nand.Formula.balanced(40), nand.Formula.balanced(2)]
