@@ -6,13 +6,24 @@ import numpy as np
 import pytest
 
 import pl_nand as nand
-from pl_nand.formulas.boolean.normal_form import node_values
+from pl_nand.formulas.boolean.normal_form import normal_form
 from tests.formulas.expressions import shaped
 
 
 def table(formula, names="abc"):
-    inputs = itertools.product((0, 1), repeat=len(names))
-    return [int(node_values(formula.nodes, dict(zip(names, x, strict=True)))[-1]) for x in inputs]
+    """The truth table, on which `value` and the normal form that a walk runs must agree."""
+    column, root = [], normal_form(formula.nodes)
+    for bits in itertools.product((0, 1), repeat=len(names)):
+        values = dict(zip(names, bits, strict=True))
+        column.append(formula.value({name: values[name] for name in formula.variables}))
+        assert term_value(root, values) == column[-1]
+    return column
+
+
+def term_value(term, values):
+    if term.gate == "leaf":
+        return values[term.name] != term.negated
+    return {"and": all, "or": any}[term.gate](term_value(child, values) for child in term.children)
 
 
 @pytest.mark.parametrize(
@@ -28,6 +39,12 @@ def table(formula, names="abc"):
         ("NAND(a, nor(b, 0), True) XOR c", lambda a, b, c: (not (a and not b)) ^ c),
         ("(a >> b) & (a << c)", lambda a, b, c: a <= b and c <= a),
         ("a -> b -> c", lambda a, b, c: a <= (b <= c)),
+        ("a -> b <-> c | a", lambda a, b, c: (a <= b) == (c or a)),
+        ("a <=> b <=> c", lambda a, b, c: (a == b) == c),
+        ("Equivalent(a, b, ~c)", lambda a, b, c: a == b == (not c)),
+        ("ITE(a, b, ~c) ^ ITE(1, c, a)", lambda a, b, c: (b if a else not c) ^ c),
+        ("~maj(a, b, ~c)", lambda a, b, c: a + b + (not c) < 2),
+        ("maj(a, b, c, a & b, 0)", lambda a, b, c: a + b + c + a * b > 2),
         ("\ufeff# a note\r\n¬a ∧ (b ∨\n c)  # another", lambda a, b, c: not a and (b or c)),
     ],
 )
@@ -43,6 +60,24 @@ def test_variables_leaves_and_addresses():
     assert nand.Formula(" ^ ".join("abcdefgh")).num_leaves == 64
     assert nand.Formula(shaped("balanced", 16)).addresses == tuple(range(16))
     assert nand.Formula.balanced(4).variables[9:11] == ("x9", "x10")
+
+
+def test_a_majority_of_seven():
+    expected = [sum(bits) > 3 for bits in itertools.product((0, 1), repeat=7)]
+    assert table(nand.Formula("maj(a, b, c, d, e, f, g)"), "abcdefg") == expected
+    assert nand.Formula("maj(a, b, c)").num_leaves == 5
+
+
+def test_the_new_functions_leave_their_names_to_variables():
+    assert nand.Formula("maj & ite | equivalent").variables == ("maj", "ite", "equivalent")
+
+
+def test_the_value_of_a_balanced_formula():
+    written = nand.Formula(shaped("balanced", 8))
+    for bits in itertools.product((0, 1), repeat=8):
+        assert nand.Formula.balanced(3).value(bits) == written.value(bits)
+    huge = nand.Formula.balanced(40)
+    assert [huge.value(nand.Bands((0, stop))) for stop in (5, 2**39)] == [0, 1]
 
 
 def test_an_evaluation_is_as_true_as_its_formula():
@@ -74,6 +109,10 @@ def test_formulas_are_values():
         ("a &\n 2", "line 2, column 2"),
         ("Not(a, b)", "takes 1 input"),
         ("nand()", "column 6"),
+        ("a & mux(a, b)", "'mux' is an unknown function; the known ones are and, eq"),
+        ("ITE(a, b)", "takes 3 input"),
+        ("maj(a, b)", "odd number of inputs"),
+        (f"maj({', '.join(f'v{k}' for k in range(5001))})", "262,144 leaves"),
         ("__import__('os').getcwd()", "column 11"),
         (" ^ ".join(f"v{k}" for k in range(5000)), "262,144 leaves"),
         ("a ^ (b & (" * 100 + "c" + "))" * 100, "262,144 leaves"),

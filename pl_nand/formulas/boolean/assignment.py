@@ -4,18 +4,27 @@ import difflib
 import reprlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from pl_nand.arguments import Array
-from pl_nand.formulas.boolean.formula import Formula
 from pl_nand.formulas.boolean.normal_form import MAX_LEAVES
 from pl_nand.formulas.oracles.bits import Bands, BitsLike, bands_of, bit_entries, checked_bits
 from pl_nand.formulas.oracles.text import named_fields
 
 
-def true_variables(formula: Formula, bits: BitsLike | Bands) -> Bands:
+class _Named(Protocol):
+    """What is needed here of a `Formula`."""
+
+    @property
+    def variables(self) -> Sequence[str]: ...
+
+    @property
+    def leaves(self) -> Sequence[str]: ...
+
+
+def true_variables(formula: _Named, bits: BitsLike | Bands) -> Bands:
     """Return the variables that are 1, by their places in ``formula.variables``."""
     variables = formula.variables
     if isinstance(bits, Bands):
@@ -40,11 +49,11 @@ def true_variables(formula: Formula, bits: BitsLike | Bands) -> Bands:
     return bands_of(checked_bits(entries, variables))
 
 
-def values_by_name(formula: Formula, bands: Bands) -> dict[str, int]:
+def values_by_name(formula: _Named, bands: Bands) -> dict[str, int]:
     return dict(zip(formula.variables, bands.listed(len(formula.variables)).tolist(), strict=True))
 
 
-def leaf_values(formula: Formula, bits: Array) -> Array:
+def leaf_values(formula: _Named, bits: Array) -> Array:
     """Return each leaf's variable's value, from the variables' values along the last axis."""
     places = {name: place for place, name in enumerate(formula.variables)}
     return np.asarray(bits[..., [places[name] for name in formula.leaves]])

@@ -1,5 +1,6 @@
 """A Boolean formula."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,9 +8,11 @@ from typing import Any
 
 from pl_nand.arguments import integer
 from pl_nand.files import PathLike, Savable, read_text
+from pl_nand.formulas.boolean.assignment import true_variables, values_by_name
 from pl_nand.formulas.boolean.dimacs import is_dimacs, read_dimacs
-from pl_nand.formulas.boolean.normal_form import MAX_LEAVES, normal_form
+from pl_nand.formulas.boolean.normal_form import MAX_LEAVES, node_values, normal_form
 from pl_nand.formulas.boolean.syntax import Node, parse
+from pl_nand.formulas.oracles.bits import Bands, BitsLike
 from pl_nand.formulas.span.program import SpanProgram, balanced_program, span_program
 from pl_nand.graphs.graph import set_fields
 
@@ -18,14 +21,16 @@ _MAX_BALANCED_DEPTH = 62
 
 @dataclass(frozen=True, init=False, repr=False)
 class Formula(Savable):
-    """A formula of AND, OR, NOT, NAND, NOR and XOR gates, immutable and hashable.
+    """A Boolean formula, immutable and hashable.
 
     Its **leaves** are the places where a variable stands, from left to right, once constants are
-    folded away and each XOR is expanded. A query asks for the value of one leaf's variable.
+    folded away and every gate is written as ANDs, ORs and NOTs. A query asks for the value of one
+    leaf's variable.
 
     Args:
         expression: Text such as ``"a & (b | ~c)"``, with Python's precedence. It can hold ``and``,
-            ``or``, ``not``, ``!``, ``^``, ``>>``, ``nand(...)``, ``nor(...)``, ``0`` and ``1``.
+            ``or``, ``not``, ``!``, ``^``, ``>>``, ``->``, ``<->``, ``0``, ``1`` and the functions
+            ``nand``, ``nor``, ``xnor``, ``maj``, ``Implies``, ``Equivalent`` and ``ITE``.
         variables: The order in which bits are given. The default is that of first appearance.
 
     Example:
@@ -112,6 +117,20 @@ class Formula(Savable):
         """The span program that a `FormulaWalk` runs."""
         return span_program(normal_form(self.nodes))
 
+    def value(self, bits: BitsLike | Bands) -> int:
+        """Return the formula's value, 0 or 1, computed classically.
+
+        Args:
+            bits: The variables' values: a dict, text such as ``"a=1 b=0"``, or a string, a sequence
+                or `Bands` in the order of `variables`.
+
+        Example:
+            >>> nand.Formula("maj(a, b, c)").value({"a": 1, "b": 0, "c": 1})
+            1
+        """
+        values = values_by_name(self, true_variables(self, bits))
+        return int(node_values(self.nodes, values)[-1])
+
     def keywords(self) -> dict[str, Any]:
         return {"expression": vars(self)["_expression"], "variables": self._variables}
 
@@ -152,6 +171,19 @@ class BalancedFormula(Formula):
     @cached_property
     def program(self) -> SpanProgram:
         return balanced_program(self._depth)
+
+    def value(self, bits: BitsLike | Bands) -> int:
+        changes = [end for band in true_variables(self, bits).bands for end in band]
+
+        def subtree(start: int, height: int) -> int:
+            passed = bisect_right(changes, start)
+            if passed == bisect_right(changes, start + 2**height - 1):
+                # Its leaves are all the same, and each level of NANDs flips them.
+                return (passed + height) % 2
+            middle = start + 2 ** (height - 1)
+            return 1 - (subtree(start, height - 1) and subtree(middle, height - 1))
+
+        return subtree(0, self._depth)
 
     def keywords(self) -> dict[str, Any]:
         return {"depth": self._depth}

@@ -13,25 +13,26 @@ class Node(NamedTuple):
     name: str = ""
 
 
-_TOKEN = re.compile(r"[^\W\d]\w*(\[\d+\])*|\d[\w.]*|&&|\|\||>>|<<|->|=>|\S")
+_TOKEN = re.compile(r"[^\W\d]\w*(\[\d+\])*|\d[\w.]*|&&|\|\||>>|<<|<?[-=]>|\S")
 _CONSTANTS = {"0": "0", "1": "1", "false": "0", "true": "1"}
 
 # Python's precedence, which SymPy and Qiskit inherit. A higher number binds tighter.
-_TIGHT_NOT, _WORD_NOT = 10, 5
+_TIGHT_NOT, _WORD_NOT, _ARROW = 11, 6, 2
 _INFIX = {
-    **dict.fromkeys([">>"], ("implies", 9)),
-    **dict.fromkeys(["<<"], ("follows", 9)),
-    **dict.fromkeys(["&", "∧"], ("and", 8)),
-    **dict.fromkeys(["^", "⊕"], ("xor", 7)),
-    **dict.fromkeys(["|", "∨"], ("or", 6)),
-    **dict.fromkeys(["and", "&&"], ("and", 4)),
-    **dict.fromkeys(["xor"], ("xor", 3)),
-    **dict.fromkeys(["or", "||"], ("or", 2)),
-    **dict.fromkeys(["->", "=>"], ("implies", 1)),
+    **dict.fromkeys([">>"], ("implies", 10)),
+    **dict.fromkeys(["<<"], ("follows", 10)),
+    **dict.fromkeys(["&", "∧"], ("and", 9)),
+    **dict.fromkeys(["^", "⊕"], ("xor", 8)),
+    **dict.fromkeys(["|", "∨"], ("or", 7)),
+    **dict.fromkeys(["and", "&&"], ("and", 5)),
+    **dict.fromkeys(["xor"], ("xor", 4)),
+    **dict.fromkeys(["or", "||"], ("or", 3)),
+    **dict.fromkeys(["->", "=>", "→"], ("implies", _ARROW)),
+    **dict.fromkeys(["<->", "<=>", "↔"], ("equivalent", 1)),
 }
-_FUNCTIONS = {"and", "or", "xor", "nand", "nor", "xnor", "not", "implies"}
-_ARITY = {"not": 1, "implies": 2}
-_RESERVED = _FUNCTIONS - {"implies"}
+_RESERVED = {"and", "or", "xor", "nand", "nor", "xnor", "not"}
+_FUNCTIONS = {*_RESERVED, "implies", "equivalent", "ite", "maj"}
+_ARITY = {"not": 1, "implies": 2, "ite": 3}
 
 
 @dataclass(eq=False)
@@ -90,6 +91,10 @@ class _Parser:
             elif word in _CONSTANTS:
                 return self._operands.append(_Draft("constant", name=_CONSTANTS[word]))
             elif token.partition("[")[0].isidentifier() and word not in _RESERVED:
+                if self._tokens[-1][0] == "(":
+                    known = ", ".join(sorted(_FUNCTIONS))
+                    cause = f"{_shown(token)} is an unknown function; the known ones are {known}"
+                    self._fail(self._tokens[-1][1], cause)
                 return self._operands.append(_Draft("variable", name=token))
             else:
                 self._fail(position, f"expected a variable, 0, 1 or '(', got {_shown(token)}")
@@ -101,7 +106,7 @@ class _Parser:
             if token.lower() in _INFIX:
                 gate, precedence = _INFIX[token.lower()]
                 # Arrows group from the right.
-                self._reduce(precedence + (precedence == 1))
+                self._reduce(precedence + (precedence == _ARROW))
                 self._pending.append(_Pending(gate, precedence, position))
                 return True
             if token not in (")", ",", ""):
@@ -128,6 +133,9 @@ class _Parser:
         count = len(self._operands) - bracket.first_operand
         if count != _ARITY.get(bracket.gate, count):
             cause = f"{bracket.gate} takes {_ARITY[bracket.gate]} input(s), got {count}"
+            self._fail(bracket.position, cause)
+        if bracket.gate == "maj" and count % 2 == 0:
+            cause = f"maj takes an odd number of inputs, got {count}; add a 0 or a 1 to break ties"
             self._fail(bracket.position, cause)
         if bracket.gate != "(":
             self._apply(bracket.gate, count)
