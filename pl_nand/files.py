@@ -3,8 +3,10 @@
 import codecs
 import json
 import os
+import re
 import secrets
 import shutil
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import fields
 from pathlib import Path
@@ -18,6 +20,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 T = TypeVar("T")
 
 FORMAT_VERSION = 3
+_CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _READERS = {
     "pl_nand.Template": "nand.load",
     "pl_nand.Refinement": "Refinement.load",
@@ -68,23 +71,44 @@ def restored_value(value: Any) -> Any:
     return tuple(map(restored_value, value)) if isinstance(value, list) else value
 
 
-def read_text(path: PathLike) -> str:
-    text = decode(Path(path).expanduser().read_bytes(), str(path))
+def read_text(path: PathLike, encoding: str | None = None) -> str:
+    text = decode(Path(path).expanduser().read_bytes(), str(path), encoding)
     if not text.strip():
         raise ValueError(f"{path} is empty")
     return text
 
 
-def decode(data: bytes, source: str) -> str:
-    """Return UTF-8, UTF-16 or UTF-32 as text, with or without a byte-order mark."""
+def decode(data: bytes, source: str, encoding: str | None = None) -> str:
+    """Return bytes as text, without any byte-order mark.
+
+    UTF-8, UTF-16 and UTF-32 are told apart. Code pages cannot be, so unless ``encoding`` names
+    one, the commonest is taken with a warning.
+    """
     # JSON's rule goes by the mark, or else by the zero bytes of a first ASCII character.
-    encoding = json.detect_encoding(data)
+    tried = json.detect_encoding(data) if encoding is None else encoding
     try:
-        return data.decode(encoding).removeprefix(codecs.BOM_UTF8.decode())
+        return data.decode(tried).removeprefix(codecs.BOM_UTF8.decode())
+    except LookupError:
+        raise ValueError(f"{encoding!r} is no known encoding; one is 'cp1252'") from None
     except UnicodeDecodeError as error:
+        fault = f"byte {error.start} is not valid {tried}"
+    if encoding is not None:
+        raise ValueError(f"{source} has another encoding: {fault}")
+    if tried != "utf-8" or _CONTROL_BYTES.search(data):
+        raise ValueError(f"{source} is not text, or is cut off: {fault}")
+    try:
+        text = data.decode("cp1252")
+    except UnicodeDecodeError:
         raise ValueError(
-            f"{source} is not text, or is cut off: byte {error.start} is not valid {encoding}"
+            f"{source} is not UTF-8: {fault}; name its code page, as in encoding='cp1250'"
         ) from None
+    word = re.findall(r"[!-~]{0,10}?[^\x00-\x7f]\w{0,10}", text)[0]
+    warnings.warn(
+        f"{source} is not UTF-8, and was read in Windows' Western code page, which gives {word!r}; "
+        "pass encoding='cp1252' if that is right, or else the file's own code page",
+        stacklevel=4,
+    )
+    return text
 
 
 def writable(path: PathLike) -> Path:

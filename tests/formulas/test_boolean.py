@@ -145,6 +145,8 @@ def test_deep_nesting(text, leaves):
         "c a note\nc\np cnf 3  2 \n 1   -3 0\n2 3 -1 0\n%\n0\n\n",
         "p cnf 3 2\r\n1\t-3 0 2\r\nc between\r\n3 -1",
         "1 -3 0\n2 3 -1 0\n",
+        "% before\np cnf 3 2\n1 -3 0\n% between\n2 3 -1 0\n%\n0\nthe end\n",
+        "% no header\n1 -3 0\n%\n2 3 -1 0\n",
         "p cnf 3 2\n1 -3 0\n2 3 -1 0\n0\n",
     ],
 )
@@ -155,12 +157,30 @@ def test_dimacs_as_it_comes(text, encoding, tmp_path):
     assert nand.Formula.load(tmp_path / "f") == expected
 
 
+@pytest.mark.parametrize("clauses", ["", "0", "-2 0", "1 2 0", "1 0 0 -3 3 1 0 -1 0"])
+def test_dimacs_equals_its_expression_and_may_have_spare_variables(clauses, tmp_path):
+    (tmp_path / "f").write_text(f"p cnf 4 {clauses.count('0')}\n{clauses}\n")
+    formula = nand.Formula.load(tmp_path / "f")
+    assert len(formula.variables) == 4
+    assert formula == nand.Formula(**formula.keywords())
+
+
+def test_a_code_page_is_named_or_warned_of(tmp_path):
+    (tmp_path / "f").write_text("Zoë & b", "cp1252")
+    with pytest.warns(UserWarning, match="gives 'Zoë'; pass encoding='cp1252'"):
+        assert nand.Formula.load(tmp_path / "f").variables == ("Zoë", "b")
+    assert nand.Formula.load(tmp_path / "f", encoding="cp1251").variables == ("Zoл", "b")
+    for encoding, message in [("utf-8", "has another encoding"), ("klingon", "no known encoding")]:
+        with pytest.raises(ValueError, match=message):
+            nand.Formula.load(tmp_path / "f", encoding=encoding)
+
+
 def test_an_expression_in_a_file_is_not_taken_for_a_comment(tmp_path):
     (tmp_path / "f").write_text("c & p\n | cnf\n")
     assert nand.Formula.load(tmp_path / "f").variables == ("c", "p", "cnf")
 
 
-@pytest.mark.parametrize(("header", "count"), [("2 2", 3), ("3 5", 3), ("11 2", 11)])
+@pytest.mark.parametrize(("header", "count"), [("2 2", 3), ("3 5", 3), ("11 3", 11)])
 def test_a_header_that_disagrees(header, count, tmp_path):
     (tmp_path / "f").write_text(f"p cnf {header}\n1 -3 0\n2 0\n")
     with pytest.warns(UserWarning, match="there are 2 clauses, on variables up to 3"):
@@ -175,6 +195,7 @@ def test_a_header_that_disagrees(header, count, tmp_path):
         ("p cnf 2\n1 0", "line 1: expected one 'p cnf"),
         ("p wcnf 2 1\n5 1 0", "line 1: expected one 'p cnf"),
         ("p cnf 99999999999 1\n1 0", "the limit is"),
+        ("1 2\n-1 3\n", "end each clause with a 0"),
         (" \n", "is empty"),
     ],
 )

@@ -9,7 +9,7 @@ from typing import Any
 from pl_nand.arguments import integer
 from pl_nand.files import PathLike, Savable, read_text
 from pl_nand.formulas.boolean.assignment import true_variables, values_by_name
-from pl_nand.formulas.boolean.dimacs import is_dimacs, read_dimacs
+from pl_nand.formulas.boolean.dimacs import cnf_expression, cnf_nodes, is_dimacs, read_dimacs
 from pl_nand.formulas.boolean.normal_form import MAX_LEAVES, node_values, normal_form
 from pl_nand.formulas.boolean.syntax import Node, parse
 from pl_nand.formulas.oracles.bits import Bands, BitsLike
@@ -53,8 +53,12 @@ class Formula(Savable):
         order = tuple(used if variables is None else variables)
         if not used.keys() <= set(order) or len(set(order)) < len(order):
             raise ValueError(f"variables must list each of {[*used]!r:.60} once, got {order!r:.60}")
-        set_fields(self, _nodes=nodes, _variables=order, _expression=expression)
-        normal_form(nodes)  # This refuses too many leaves at once.
+        self._fill(expression, nodes, order)
+
+    def _fill(self, expression: str, nodes: tuple[Node, ...], variables: tuple[str, ...]) -> None:
+        set_fields(self, _nodes=nodes, _variables=variables, _expression=expression)
+        # Making the normal form now refuses too many leaves at once.
+        set_fields(self, _root=normal_form(nodes))
 
     @staticmethod
     def balanced(depth: int) -> "Formula":
@@ -62,14 +66,26 @@ class Formula(Savable):
         return BalancedFormula(depth)
 
     @staticmethod
-    def load(path: PathLike) -> "Formula":
-        """Read an expression, or a DIMACS CNF file, whose variables become ``x1 .. xn``."""
-        text = read_text(path)
-        expression, variables = read_dimacs(text, str(path)) if is_dimacs(text) else (text, None)
+    def load(path: PathLike, encoding: str | None = None) -> "Formula":
+        """Read an expression, or a DIMACS CNF file, whose variables become ``x1 .. xn``.
+
+        Args:
+            path: The file.
+            encoding: Its encoding, such as ``"cp1252"``. UTF-8, UTF-16 and UTF-32 need none.
+        """
+        text = read_text(path, encoding)
+        cnf = read_dimacs(text, str(path)) if is_dimacs(text) else None
         try:
-            return Formula(expression, variables)
+            return Formula(text) if cnf is None else Formula._from_clauses(*cnf)
         except ValueError as error:
             raise ValueError(f"{path}: {error}") from None
+
+    @staticmethod
+    def _from_clauses(clauses: list[list[int]], num_variables: int) -> "Formula":
+        formula = Formula.__new__(Formula)
+        variables = tuple(f"x{k}" for k in range(1, num_variables + 1))
+        formula._fill(cnf_expression(clauses), cnf_nodes(clauses), variables)
+        return formula
 
     def __repr__(self) -> str:
         text = " ".join(self.keywords()["expression"].split())
@@ -115,7 +131,7 @@ class Formula(Savable):
     @cached_property
     def program(self) -> SpanProgram:
         """The span program that a `FormulaWalk` runs."""
-        return span_program(normal_form(self.nodes))
+        return span_program(vars(self)["_root"])
 
     def value(self, bits: BitsLike | Bands) -> int:
         """Return the formula's value, 0 or 1, computed classically.
