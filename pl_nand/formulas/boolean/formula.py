@@ -1,7 +1,9 @@
 """A Boolean formula."""
 
+import gc
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -48,7 +50,8 @@ class Formula(Savable):
                 f"expression must be text, got {expression!r:.60}; pass str() of a SymPy formula, "
                 "and use Formula.load for a file"
             )
-        nodes = parse(expression.removeprefix("\ufeff"))
+        with _no_garbage_collection():
+            nodes = parse(expression.removeprefix("\ufeff"))
         used = dict.fromkeys(node.name for node in nodes if node.gate == "variable")
         order = tuple(used if variables is None else variables)
         if not used.keys() <= set(order) or len(set(order)) < len(order):
@@ -84,7 +87,8 @@ class Formula(Savable):
     def _from_clauses(clauses: list[list[int]], num_variables: int) -> "Formula":
         formula = Formula.__new__(Formula)
         variables = tuple(f"x{k}" for k in range(1, num_variables + 1))
-        formula._fill(cnf_expression(clauses), cnf_nodes(clauses), variables)
+        with _no_garbage_collection():
+            formula._fill(cnf_expression(clauses), cnf_nodes(clauses), variables)
         return formula
 
     def __repr__(self) -> str:
@@ -131,7 +135,8 @@ class Formula(Savable):
     @cached_property
     def program(self) -> SpanProgram:
         """The span program that a `FormulaWalk` runs."""
-        return span_program(vars(self)["_root"])
+        with _no_garbage_collection():
+            return span_program(vars(self)["_root"])
 
     def value(self, bits: BitsLike | Bands) -> int:
         """Return the formula's value, 0 or 1, computed classically.
@@ -217,6 +222,18 @@ class _Numbered(Sequence[str]):
     def __getitem__(self, index: Any) -> Any:
         numbers = range(self.length)[index]
         return tuple(f"x{k}" for k in numbers) if isinstance(index, slice) else f"x{numbers}"
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Python would spend half of a large formula's time seeking cycles, of which it has none."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def checked_formula(formula: object) -> Formula:
