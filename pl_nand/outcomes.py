@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pennylane as qp
@@ -34,6 +34,22 @@ class NodeDistribution:
     __iter__ = None
 
 
+class _Register(NamedTuple):
+    """The two numbers of wires that can have been measured, and the nodes' states on the fewer."""
+
+    num_wires: int
+    num_system_wires: int
+    states: Array
+
+    @property
+    def widths(self) -> tuple[int, int]:
+        return self.num_wires, self.num_system_wires
+
+    @property
+    def lengths(self) -> tuple[int, int]:
+        return 2**self.num_wires, 2**self.num_system_wires
+
+
 def on_nodes(op: Template, outcomes: Any) -> NodeDistribution:
     """Turn measurements into a distribution on the graph's nodes, without the visible errors.
 
@@ -43,7 +59,8 @@ def on_nodes(op: Template, outcomes: Any) -> NodeDistribution:
     Args:
         op: The template, which has the graph.
         outcomes: What ``qp.probs``, ``qp.counts`` or ``qp.sample`` gave for ``op.wires``, or for
-            ``op.system_wires``. Probabilities may be a batch, and stay differentiable.
+            ``op.system_wires``, also under ``qp.qjit``. A batch or a shot vector gives one row for
+            each of its entries, the shot vector's axis first. Probabilities stay differentiable.
 
     Example:
         >>> op = nand.evolve(nand.Line(3), 0.5, work_wires=[2])
@@ -53,21 +70,8 @@ def on_nodes(op: Template, outcomes: Any) -> NodeDistribution:
     """
     if not isinstance(op, Template) or not hasattr(op, "graph"):
         raise TypeError(f"op must be a pl_nand template with a graph, got {op!r:.60}")
-    widths, states = (len(op.wires), len(op.system_wires)), op.graph.basis_states
-    if isinstance(outcomes, Mapping):
-        on_each, total = _tally(*_counted(outcomes, widths), states, widths[1])
-    elif (samples := _samples(outcomes, widths)) is not None:
-        on_each, total = _tally(samples, np.ones(len(samples)), states, widths[1])
-    else:
-        weights = real_tensor("outcomes", outcomes)
-        shape = tuple(qp.math.shape(weights))
-        if not shape or shape[-1] not in (2**width for width in widths):
-            raise ValueError(
-                f"outcomes must be probabilities, counts or samples on {widths[0]} wires "
-                f"(op.wires) or {widths[1]} (op.system_wires), got shape {shape}"
-            )
-        on_each = weights[..., states * (shape[-1] >> widths[1])]
-        total = qp.math.sum(weights, axis=-1)
+    register = _Register(len(op.wires), len(op.system_wires), op.graph.basis_states)
+    on_each, total = _tally(outcomes, register)
 
     kept = qp.math.sum(on_each, axis=-1)
     if (known := readable(kept)) is not None and not (known > 0).all():
@@ -78,35 +82,109 @@ def on_nodes(op: Template, outcomes: Any) -> NodeDistribution:
     return NodeDistribution(probabilities, share, op.graph)
 
 
-def _counted(counts: Mapping[Any, Any], widths: tuple[int, int]) -> tuple[Array, Array]:
-    keys = [str(key) for key in counts]
-    for key in keys:
-        if key.strip("01") or len(key) not in widths or len(key) != len(keys[0]):
-            raise ValueError(
-                f"each key of counts must be {widths[0]} bits (op.wires), or each {widths[1]} "
-                f"(op.system_wires), got {key!r:.40}"
-            )
-    bits = np.array([list(map(int, key)) for key in keys], dtype=int).reshape(
-        len(keys), len(keys[0]) if keys else widths[0]
-    )
-    return bits, real_array("counts", [float(count) for count in counts.values()])
+def _tally(outcomes: Any, register: _Register) -> tuple[Tensor, Tensor]:
+    """Return the weight on each node, along the last axis, and the weight of all outcomes."""
+    if isinstance(outcomes, Mapping):
+        return _tally_counts(outcomes, register)
+    if _is_pair_of_counts(outcomes, register):
+        return _tally_weights(outcomes[1], register)
+    if _holds_several(outcomes):
+        on_each, totals = zip(*(_tally(entry, register) for entry in outcomes), strict=True)
+        return qp.math.stack(on_each), qp.math.stack(totals)
+    if (samples := _samples(outcomes, register)) is not None:
+        return _tally_samples(samples, register)
+    return _tally_weights(outcomes, register)
 
 
-def _samples(outcomes: Any, widths: tuple[int, int]) -> Array | None:
-    """Return one row of bits for each shot, if that is what the outcomes are."""
-    values = readable(outcomes if hasattr(outcomes, "shape") else real_array("outcomes", outcomes))
-    if values is None or not np.isin(values, (0, 1)).all():
+def _is_pair_of_counts(outcomes: Any, register: _Register) -> bool:
+    """Whether these are the basis states and their counts, as ``qp.counts`` gives under qjit."""
+    if not isinstance(outcomes, list | tuple) or len(outcomes) != 2:
+        return False
+    shape, other = (tuple(getattr(entry, "shape", ())) for entry in outcomes)
+    if not shape or shape != other or shape[-1] not in register.lengths:
+        return False
+    if not _are_integers(outcomes[1]):
+        return False
+    if len(shape) > 1 and shape[-1] in register.widths:
+        # Two sets of samples look like this too, but all their entries are bits.
+        counts = readable(outcomes[1])
+        if counts is None or counts.max(initial=0) <= 1:
+            return False
+    states = readable(outcomes[0])
+    return states is None or bool((states == np.arange(shape[-1])).all())
+
+
+def _holds_several(outcomes: Any) -> bool:
+    """Whether these are the results of a shot vector, or the dicts of a batch."""
+    if isinstance(outcomes, np.ndarray):
+        return outcomes.dtype == object and outcomes.ndim > 0 and outcomes.size > 0
+    if not isinstance(outcomes, list | tuple) or not outcomes:
+        return False
+    first = outcomes[0]
+    if isinstance(first, list | tuple):
+        return bool(first) and (isinstance(first[0], Mapping) or np.ndim(first[0]) > 0)
+    return isinstance(first, Mapping) or len(getattr(first, "shape", ())) > 1
+
+
+def _are_integers(values: Tensor) -> bool:
+    return "int" in qp.math.get_dtype_name(values)
+
+
+def _samples(outcomes: Any, register: _Register) -> Tensor | None:
+    """Return each shot's bits along the last axis, if that is what the outcomes are."""
+    tensor = outcomes if hasattr(outcomes, "shape") else real_tensor("outcomes", outcomes)
+    values = readable(tensor)
+    if values is None:
+        has_rows = tensor.ndim > 1 and tensor.shape[-1] in register.widths
+        return tensor if has_rows and _are_integers(tensor) else None
+    if not np.isin(values, (0, 1)).all():
         return None
-    if values.ndim == 1 and 1 in widths and len(values) not in (2**width for width in widths):
+    if values.ndim == 1 and 1 in register.widths and len(values) not in register.lengths:
         values = values[:, None]
-    if values.ndim != 2 or values.shape[1] not in widths:
+    if values.ndim < 2 or values.shape[-1] not in register.widths:
         return None
     # On few wires a row of bits can be as long as one of probabilities, which sum to 1.0.
-    could_be_batch = values.shape[1] in (2**width for width in widths) and values.dtype.kind == "f"
-    return None if could_be_batch and (values.sum(axis=1) == 1).all() else values.astype(int)
+    could_be_batch = values.shape[-1] in register.lengths and values.dtype.kind == "f"
+    return None if could_be_batch and (values.sum(axis=-1) == 1).all() else values.astype(int)
 
 
-def _tally(bits: Array, weights: Array, states: Array, num_wires: int) -> tuple[Array, float]:
-    clean = ~bits[:, num_wires:].any(axis=1)
-    measured = bits[clean, :num_wires] @ (1 << np.arange(num_wires)[::-1])
-    return np.bincount(measured, weights[clean], 2**num_wires)[states], float(weights.sum())
+def _tally_weights(outcomes: Any, register: _Register) -> tuple[Tensor, Tensor]:
+    """Tally a probability or a count for each basis state."""
+    weights = real_tensor("outcomes", outcomes)
+    shape = tuple(qp.math.shape(weights))
+    if not shape or shape[-1] not in register.lengths:
+        raise ValueError(
+            f"outcomes must be probabilities, counts or samples on {register.num_wires} wires "
+            f"(op.wires) or {register.num_system_wires} (op.system_wires), got shape {shape}"
+        )
+    stride = shape[-1] >> register.num_system_wires
+    return weights[..., register.states * stride], qp.math.sum(weights, axis=-1)
+
+
+def _tally_counts(counts: Mapping[Any, Any], register: _Register) -> tuple[Array, float]:
+    keys, size = [str(key) for key in counts], register.num_system_wires
+    weights = real_array("counts", [float(count) for count in counts.values()])
+    on_states = np.zeros(2**size)
+    for key, weight in zip(keys, weights, strict=True):
+        if key.strip("01") or len(key) not in register.widths or len(key) != len(keys[0]):
+            raise ValueError(
+                f"each key of counts must be {register.num_wires} bits (op.wires), or each {size} "
+                f"(op.system_wires), got {key!r:.40}"
+            )
+        if "1" not in key[size:]:
+            on_states[int(key[:size], 2)] += weight
+    return on_states[register.states], float(weights.sum())
+
+
+def _tally_samples(bits: Tensor, register: _Register) -> tuple[Tensor, Tensor]:
+    size = register.num_system_wires
+    measured = bits[..., :size] @ (1 << np.arange(size)[::-1])
+    # A shot with a work wire at 1 goes to one more bin, beyond all states.
+    measured = qp.math.where(bits[..., size:].any(axis=-1), 2**size, measured)
+    if isinstance(measured, np.ndarray):
+        histograms = np.apply_along_axis(np.bincount, -1, measured, minlength=2**size + 1)
+        on_each = histograms[..., register.states]
+    else:
+        # Catalyst cannot compile a histogram of traced numbers.
+        on_each = (measured[..., None] == register.states).sum(axis=-2)
+    return on_each * 1.0, np.full(bits.shape[:-2], float(bits.shape[-2]))

@@ -23,6 +23,63 @@ def test_visible_errors_are_dropped(measure, wires):
     np.testing.assert_allclose(result.probabilities, abs(exact(OP.graph, 0.7)[0]) ** 2, atol=0.02)
 
 
+@pytest.mark.parametrize("measure", [qp.probs, qp.counts, qp.sample])
+@pytest.mark.parametrize("shots", [4000, (4000, 4000), (4000, 5000, 6000)], ids=str)
+@pytest.mark.parametrize("times", [0.7, np.array([0.2, 0.7])], ids=np.ndim)
+@pytest.mark.parametrize("size", [2, 3])
+def test_batches_and_shot_vectors(measure, shots, times, size):
+    wires = range(size - 1)
+    op = nand.LineEvolution(nand.trotter_steps(times, 4), wires, num_nodes=size, work_wires=["w"])
+
+    @qp.qnode(qp.device("default.qubit", seed=0), shots=shots)
+    def circuit():
+        qp.apply(op)
+        qp.RY(np.pi / 3, "w")
+        return measure(wires=op.wires), measure(wires=op.system_wires)
+
+    expected = np.squeeze([abs(exact(op.graph, time)[0]) ** 2 for time in np.ravel(times)])
+    expected = np.broadcast_to(expected, np.shape(shots) + expected.shape)
+    results = zip(*circuit(), strict=True) if np.ndim(shots) else circuit()
+    for outcomes, kept in zip(results, (0.75, 1), strict=True):
+        found = nand.on_nodes(op, outcomes)
+        np.testing.assert_allclose(found.probabilities, expected, atol=0.04, strict=True)
+        np.testing.assert_allclose(found.kept, np.full(expected.shape[:-1], kept), atol=0.04)
+
+
+def test_the_pair_that_counts_are_under_qjit():
+    pair = (np.arange(4), np.array([60, 20, 5, 15]))
+    np.testing.assert_allclose(nand.on_nodes(OP, pair).probabilities, np.array([60, 20, 15]) / 95)
+    for several in ((pair, pair), tuple(np.stack([entry, entry]) for entry in pair)):
+        np.testing.assert_allclose(nand.on_nodes(OP, several).kept, [0.95, 0.95])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("measure", "shots"),
+    [(qp.probs, 4000), (qp.counts, 4000), (qp.sample, 4000), (qp.sample, (4000, 5000))],
+)
+def test_inside_and_after_qjit(measure, shots):
+    pytest.importorskip("catalyst")
+    angles = nand.trotter_steps(0.7, 4)
+    op = nand.LineEvolution(angles, [0, 1], num_nodes=3, work_wires=[2, 3])
+
+    @qp.qnode(qp.device("lightning.qubit", wires=4), shots=shots)
+    def circuit():
+        nand.LineEvolution(angles, [0, 1], num_nodes=3, work_wires=[2, 3])
+        qp.RY(np.pi / 3, 3)
+        return measure(wires=range(4))
+
+    @qp.qjit(seed=0)
+    def program():
+        outcomes = circuit()
+        return outcomes, nand.on_nodes(op, outcomes).probabilities
+
+    outcomes, inside = program()
+    expected = np.broadcast_to(abs(exact(op.graph, 0.7)[0]) ** 2, (*np.shape(shots), 3))
+    np.testing.assert_allclose(inside, expected, atol=0.04)
+    np.testing.assert_allclose(nand.on_nodes(op, outcomes).probabilities, inside)
+
+
 def test_a_batch_of_probabilities_stays_differentiable():
     def first(weights):
         return nand.on_nodes(OP, weights).probabilities[1, 0]
