@@ -96,12 +96,13 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
         raise ValueError(f"{source} has another encoding: {fault}")
     if tried != "utf-8" or _CONTROL_BYTES.search(data):
         raise ValueError(f"{source} is not text, or is cut off: {fault}")
-    try:
-        text = data.decode("cp1252")
-    except UnicodeDecodeError:
+    text = data.decode("cp1252", "replace")
+    # Where some of it is UTF-8, it is damaged, or in a code page of another script.
+    if "\ufffd" in text or not data.decode("utf-8", "ignore").isascii():
         raise ValueError(
-            f"{source} is not UTF-8: {fault}; name its code page, as in encoding='cp1250'"
-        ) from None
+            f"{source} is damaged or not UTF-8: {fault}; if it is in a code page, name that, "
+            "as in encoding='cp1250'"
+        )
     word = re.findall(r"[!-~]{0,10}?[^\x00-\x7f]\w{0,10}", text)[0]
     warnings.warn(
         f"{source} is not UTF-8, and was read in Windows' Western code page, which gives {word!r}; "
