@@ -90,12 +90,14 @@ def _grid_order(edges: nx.Graph) -> list[int] | None:
         if corner not in along:
             return None
         # One side is walked from the corner. What lies across it shares a coordinate.
-        across = nx.restricted_view(edges, [], list(along.edges))
+        across = nx.empty_graph(edges)
+        across.add_edges_from(edge for edge in edges.edges if frozenset(edge) not in direction)
+        layers = {node: layer for layer in nx.connected_components(across) for node in layer}
         places: dict[int, int] = {}
         for place, node in enumerate(nx.dfs_preorder_nodes(along, corner)):
             if node in places:
                 return None
-            places |= dict.fromkeys(nx.node_connected_component(across, node), place)
+            places |= dict.fromkeys(layers[node], place)
         coordinates.append(places)
     return sorted(edges, key=lambda node: [places.get(node, 0) for places in coordinates])
 
