@@ -91,8 +91,15 @@ class Graph(Savable, ABC):
         return WithPotential(self, less_degrees=True)
 
     def to_networkx(self) -> nx.Graph:
-        """Return a ``networkx.Graph`` with the same nodes and weighted edges."""
-        graph = nx.from_scipy_sparse_array(self.adjacency())
+        """Return a ``networkx.Graph`` with the same nodes and weighted edges.
+
+        If a weight is complex, it is a ``networkx.DiGraph``, whose edges back have the conjugates.
+        """
+        matrix = self.adjacency()
+        if matrix.data.imag.any():
+            graph = nx.from_scipy_sparse_array(matrix, create_using=nx.DiGraph)
+        else:
+            graph = nx.from_scipy_sparse_array(matrix.real)
         return nx.relabel_nodes(graph, dict(enumerate(self.nodes)))
 
     @property

@@ -1,9 +1,11 @@
 """A user's graph or matrix as nodes, edges and a potential."""
 
+import cmath
 import numbers
 import reprlib
+import warnings
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -21,38 +23,127 @@ class Source(NamedTuple):
     entries: dict[tuple[int, int], complex]
 
 
-def read_source(source: Any) -> Source:
-    nodes, entries = (
-        _from_networkx(source) if isinstance(source, nx.Graph) else _from_matrix(source)
-    )
+def read_source(source: Any, weight: str | None = "weight") -> Source:
+    """Read a networkx graph, a matrix or a pandas table. `Network` describes the arguments."""
+    if not isinstance(weight, str | None):
+        raise TypeError(f"weight must be an attribute's name or None, got {reprlib.repr(weight)}")
+    if isinstance(source, nx.Graph):
+        nodes, entries = _from_networkx(source, weight)
+    elif weight not in ("weight", None):
+        raise ValueError(f"only a networkx graph has named weights, got weight={weight!r}")
+    else:
+        nodes, entries = source if isinstance(source, Source) else _from_matrix(source)
+        if weight is None:
+            entries = {pair: 1 + 0j for pair, value in entries.items() if value}
     if not nodes:
         raise ValueError("the graph is empty; give it at least one node")
-    for (row, column), weight in entries.items():
-        if not np.isfinite(weight) or (row == column and weight.imag):
+    for (row, column), value in entries.items():
+        if not cmath.isfinite(value) or (row == column and value.imag):
             kind = "real and finite" if row == column else "finite"
             raise ValueError(
                 f"the weight from {nodes[row]!r} to {nodes[column]!r} must be {kind}, got "
-                f"{weight if weight.imag else weight.real}; mend it, or remove that edge"
+                f"{shown_weight(value)}; mend it, or remove that edge"
             )
     return Source(nodes, entries)
 
 
-def _from_networkx(graph: nx.Graph) -> Source:
-    if graph.is_directed():
-        raise ValueError(
-            "a quantum walk needs an undirected graph, got a directed one; "
-            "pass graph.to_undirected(), or a Hermitian matrix"
+def labelled_matrix(matrix: Any, rows: Sequence[Hashable], columns: Sequence[Hashable]) -> Source:
+    """Read a square matrix whose rows and columns name the nodes, in any two orders."""
+    row_names, column_names = list(map(str, rows)), list(map(str, columns))
+    if len(set(row_names)) < len(rows) or len(set(column_names)) < len(columns):
+        raise ValueError(f"the matrix names a node twice, among {reprlib.repr(row_names)}")
+    if set(row_names) == set(column_names):
+        places = {name: place for place, name in enumerate(column_names)}
+        matrix = matrix[:, [places[name] for name in row_names]]
+    elif _only_count(row_names) and not _only_count(column_names):
+        rows = columns
+    elif not _only_count(column_names):
+        fault = (
+            f"an adjacency matrix must have the same nodes on both sides, got the rows "
+            f"{reprlib.repr(row_names)} and the columns {reprlib.repr(column_names)}"
         )
-    places = {node: place for place, node in enumerate(graph)}
+        if not set(row_names).isdisjoint(column_names):
+            raise ValueError(f"{fault}; give them the same names")
+        warnings.warn(f"{fault}; they were matched in order, so name them alike", stacklevel=5)
+    return Source(tuple(rows), _hermitian_entries(matrix, rows))
+
+
+def shown_weight(weight: complex) -> complex | float:
+    return weight if weight.imag else weight.real
+
+
+def _only_count(names: Sequence[str]) -> bool:
+    """Whether these are the names that pandas or R give to what has none: 0, 1, ... or V1, ..."""
+    counts = [str(number) for number in range(len(names) + 1)]
+    return [name.lstrip("VX") for name in names] in (counts[:-1], counts[1:])
+
+
+def _from_networkx(graph: nx.Graph, weight: str | None) -> Source:
+    _check_attribute(graph, weight)
+    nodes, directed = tuple(graph), graph.is_directed()
+    places = {node: place for place, node in enumerate(nodes)}
     entries: dict[tuple[int, int], complex] = defaultdict(complex)
-    for start, end, weight in graph.edges(data="weight", default=1):
-        if not isinstance(weight, numbers.Number | np.bool_):
+    for start, end, attributes in graph.edges(data=True):
+        value = attributes.get(weight, 1)
+        if not isinstance(value, numbers.Number | np.bool_):
             raise TypeError(
-                f"the weight from {start!r} to {end!r} must be a number, got {weight!r:.40}"
+                f"the weight from {start!r} to {end!r} must be a number, got {value!r:.40}"
             )
-        row, column = sorted((places[start], places[end]))
-        entries[row, column] += complex(weight)  # type: ignore[arg-type]
-    return Source(tuple(places), dict(entries))
+        row, column = places[start], places[end]
+        if row > column and not directed:
+            row, column = column, row
+        entries[row, column] += complex(value)  # type: ignore[arg-type]
+    if directed:
+        return Source(nodes, _both_ways_once(entries, nodes))
+    if any(value.imag for (row, column), value in entries.items() if row != column):
+        warnings.warn(
+            "an undirected graph does not say which way a complex weight points, so each was taken "
+            "from the earlier node to the later; pass the Hermitian matrix itself, or a "
+            "networkx.DiGraph whose edges back have the conjugate weights",
+            stacklevel=4,
+        )
+    return Source(nodes, dict(entries))
+
+
+def _check_attribute(graph: nx.Graph, weight: str | None) -> None:
+    names = {name for *_, attributes in graph.edges(data=True) for name in attributes}
+    if weight is None or weight in names or not graph.number_of_edges():
+        return
+    if weight != "weight":
+        found = sorted(map(str, names))
+        raise ValueError(f"no edge has the attribute {weight!r}; they have {reprlib.repr(found)}")
+    if alike := [name for name in names if str(name).lower() in ("weight", "weights")]:
+        warnings.warn(
+            f"no edge has the attribute 'weight', so each counts as 1; pass weight={alike[0]!r} to "
+            "use that one, or weight=None",
+            stacklevel=5,
+        )
+
+
+def _both_ways_once(
+    arcs: dict[tuple[int, int], complex], nodes: Sequence[Hashable]
+) -> dict[tuple[int, int], complex]:
+    """Return the upper triangle of a directed graph, which must be Hermitian."""
+    slack = _ROUNDING * max(map(abs, arcs.values()), default=0)
+    entries: dict[tuple[int, int], complex] = {}
+    for (row, column), there in arcs.items():
+        back = arcs.get((column, row), 0j)
+        if not cmath.isfinite(there):
+            return {(row, column): there}
+        if abs(there - back.conjugate()) > slack:
+            # to_undirected keeps one weight of two, and forgets which way a complex one points.
+            is_safe = all(not w.imag and arcs.get(pair[::-1], w) == w for pair, w in arcs.items())
+            cure = (
+                "graph.to_undirected()" if is_safe else "one whose edges back have the conjugates"
+            )
+            raise ValueError(
+                "a quantum walk needs an undirected or Hermitian graph, got a directed one; pass "
+                f"{cure}. The weight from {nodes[row]!r} to {nodes[column]!r} is "
+                f"{shown_weight(there)}, and back it is {shown_weight(back)}"
+            )
+        if row <= column:
+            entries[row, column] = (there + back.conjugate()) / 2
+    return entries
 
 
 def _from_matrix(source: Any) -> Source:
@@ -70,24 +161,34 @@ def _from_matrix(source: Any) -> Source:
             "graph must be one of pl_nand's or networkx's graphs, or a constant square matrix, "
             f"got {reprlib.repr(source)}{hint}"
         )
+    is_table = hasattr(source, "index") and hasattr(source, "columns")
     if array.ndim != 2 or array.shape[0] != array.shape[1]:
+        edges = "from_pandas_edgelist(table)" if is_table else "Graph(edges)"
         raise ValueError(
             f"an adjacency matrix must be square, got shape {array.shape}; "
-            "for a list of edges, pass networkx.Graph(edges)"
+            f"for a list of edges, pass networkx.{edges}"
         )
-    if not array.shape[0]:
-        return Source((), {})
+    if is_table:
+        return labelled_matrix(array, source.index.tolist(), source.columns.tolist())
+    nodes = tuple(range(array.shape[0]))
+    return Source(nodes, _hermitian_entries(array, nodes))
+
+
+def _hermitian_entries(array: Any, nodes: Sequence[Hashable]) -> dict[tuple[int, int], complex]:
+    if not nodes:
+        return {}
     matrix = sparse.csr_array(array.astype(complex))
     if np.isfinite(matrix.data).all():
         excess = abs(matrix - matrix.conj().T).tocoo()
         if excess.nnz and excess.data.max() > _ROUNDING * abs(matrix).max():
             row, column = (int(axis[excess.data.argmax()]) for axis in excess.coords)
             there, back = (np.real_if_close(matrix[k]) for k in ((row, column), (column, row)))
+            start, end = nodes[row], nodes[column]
             raise ValueError(
-                f"the matrix must be Hermitian, but has {there} at [{row}, {column}] and {back} at "
-                f"[{column}, {row}]; pass (A + A.conj().T) / 2"
+                f"the matrix must be Hermitian, but has {there} at [{start!r}, {end!r}] and {back} "
+                f"at [{end!r}, {start!r}]; pass (A + A.conj().T) / 2"
             )
     with np.errstate(invalid="ignore"):
         upper = sparse.triu((matrix + matrix.conj().T) * 0.5, format="csr").sorted_indices().tocoo()
     places = zip(*(axis.tolist() for axis in upper.coords), strict=True)
-    return Source(tuple(range(array.shape[0])), dict(zip(places, upper.data.tolist(), strict=True)))
+    return dict(zip(places, upper.data.tolist(), strict=True))
