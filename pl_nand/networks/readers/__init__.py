@@ -1,0 +1,1 @@
+"""Graphs in files. `formats.read_graph` tells the format, and hands the text to its reader."""
