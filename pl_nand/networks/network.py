@@ -1,6 +1,6 @@
 """The user's own graph."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -16,7 +16,7 @@ from pl_nand.graphs.cartesian import grid_positions, joined_states
 from pl_nand.graphs.graph import Graph, edge_matrix, set_fields, unweighted
 from pl_nand.lines.graph import gray
 from pl_nand.networks.numbering import along_paths
-from pl_nand.networks.reading import read_graph
+from pl_nand.networks.readers.formats import read_graph
 from pl_nand.networks.recognition import Shape, recognise
 from pl_nand.networks.sources import Source, read_source
 
@@ -31,8 +31,13 @@ class Network(Graph):
     bipartite graph is recognised, and `evolve` gives it that kind's cheap circuit.
 
     Args:
-        source: A networkx graph, whose ``weight`` attributes count, whose parallel edges add up
-            and whose self-loops are a potential. Or a Hermitian matrix of NumPy or SciPy.
+        source: A networkx graph, whose parallel edges add up and whose self-loops are a potential.
+            Or a Hermitian matrix of NumPy or SciPy, or a pandas table, whose labels are the nodes.
+            ``adjacency()[u, v]`` is the weight from ``u`` to ``v``, and the way back is its
+            conjugate. A ``DiGraph`` must have both ways. An undirected graph cannot say which way
+            a complex weight points, so it is taken from the earlier node, with a warning.
+        weight: The edges' attribute that has the weights; an edge without it counts as 1. None
+            ignores all weights, a matrix's too.
         layout: ``"given"`` encodes node ``k`` as the basis state ``k``, and recognises a graph
             only in networkx's own node order. ``"cheapest"`` recognises it in any order, and
             chooses the `basis_states` that take the fewest CNOTs.
@@ -49,25 +54,45 @@ class Network(Graph):
     _entries: tuple[tuple[int, int, float, float], ...]
     _states: tuple[int, ...]
 
-    def __init__(self, source: Any, *, layout: str = "given"):
+    def __init__(self, source: Any, weight: str | None = "weight", *, layout: str = "given"):
         layout = choice("layout", layout, ("given", "cheapest"))
         if isinstance(source, Graph):
-            content = Source(tuple(source.nodes), read_source(source.adjacency()).entries)
-        else:
-            content = read_source(source)
+            source = Source(tuple(source.nodes), read_source(source.adjacency()).entries)
+        content = read_source(source, weight)
         entries = tuple((*pair, w.real, w.imag) for pair, w in content.entries.items())
         set_fields(self, layout=layout, _nodes=content.nodes, _entries=entries)
         set_fields(self, _states=tuple(self._chosen_states()))
 
     @classmethod
-    def load(cls, path: PathLike, *, layout: str = "given") -> "Network":
-        """Read an edge list, Matrix Market, GraphML or graph6."""
-        try:
-            return cls(read_graph(path), layout=layout)
-        except (TypeError, ValueError) as error:
-            raise ValueError(
-                str(error) if str(path) in str(error) else f"{path}: {error}"
-            ) from None
+    def load(
+        cls,
+        path: PathLike,
+        format: str | None = None,
+        columns: Sequence[str | int] | None = None,
+        encoding: str | None = None,
+        *,
+        weight: str | None = "weight",
+        layout: str = "given",
+    ) -> "Network":
+        """Read a graph from a file, which may be compressed by gzip or bzip2.
+
+        A file that could mean two graphs gives a warning or an error, which names the argument
+        that settles it.
+
+        Args:
+            path: The file.
+            format: One of ``"edgelist"``, ``"matrix"``, ``"adjlist"``, ``"multiline_adjlist"``,
+                ``"mtx"`` (Matrix Market), ``"graphml"``, ``"gexf"``, ``"gml"``, ``"pajek"``,
+                ``"json"`` (node-link), ``"graph6"``, ``"sparse6"``, ``"dimacs"`` and ``"metis"``.
+                By default it is told from the file's content and suffix.
+            columns: An edge list's ``(source, target)`` or ``(source, target, weight)``, each as
+                its name in the header or its number from 0. By default they are found by the
+                header, or are the first three.
+            encoding: The file's encoding, such as ``"cp1252"``. UTF-8, UTF-16 and UTF-32 need none.
+            weight: The name of the column or attribute that has the weights. None ignores them.
+            layout: As for `Network`.
+        """
+        return cls(read_graph(path, format, columns, encoding, weight)[0], layout=layout)
 
     def __repr__(self) -> str:
         layout = "" if self.layout == "given" else f", layout={self.layout!r}"
