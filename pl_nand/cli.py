@@ -4,6 +4,7 @@ import argparse
 import logging
 import os
 import re
+import shlex
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
@@ -19,6 +20,8 @@ from pl_nand.files import decode, writable, write_text
 from pl_nand.formulas.evaluation import METHODS
 from pl_nand.graphs.graph import Graph
 from pl_nand.lines.graph import Chain
+from pl_nand.networks.readers.formats import FORMATS, read_graph
+from pl_nand.networks.sources import Source
 from pl_nand.templates.lowering import lowered
 from pl_nand.templates.template import Template, rebuilt
 from pl_nand.templates.walk_template import WalkTemplate, ansatz_of, flat_angles
@@ -28,12 +31,7 @@ _KINDS: dict[str, tuple[Any, str | None, str, tuple[str, str]]] = {
     "tree": (nand.Tree, "--depth", "edges from root to leaf", ("heap", "inorder")),
     "line": (nand.Line, "--nodes", "the number of nodes", ("gray", "binary")),
     "loop": (nand.Loop, "--nodes", "the number of nodes", ("binary", "gray")),
-    "graph": (
-        nand.Network.load,
-        None,
-        "an edge list, Matrix Market, GraphML or graph6",
-        ("given", "cheapest"),
-    ),
+    "graph": (nand.Network, None, "an edge list, a matrix or a graph file", ("given", "cheapest")),
 }
 
 
@@ -43,16 +41,26 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda text, *_, **__: print(
-                f"pl-nand: warning: {text}", file=sys.stderr
+                f"pl-nand: warning: {_with_flags(str(text))}", file=sys.stderr
             )
             args.run(args)
     except (ImportError, OSError, TypeError, ValueError, qp.exceptions.DeviceError) as error:
-        message = str(error).replace("without a device", "with --device none")
-        print(f"pl-nand: error: {message}", file=sys.stderr)
+        print(f"pl-nand: error: {_with_flags(str(error))}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
     return 0
+
+
+def _with_flags(message: str) -> str:
+    """Reword a message's advice for the command line."""
+    message = message.replace("without a device", "with --device none")
+    message = message.replace("weight=None", "--unweighted")
+    message = re.sub(
+        r"\bcolumns=\(([\d, ]+)\)", lambda m: f"--columns {m[1].replace(' ', '')}", message
+    )
+    keyword = r"""\b(format|encoding|weight)=(['"])(.*?)\2"""
+    return re.sub(keyword, lambda m: f"--{m[1]} {shlex.quote(m[3])}", message)
 
 
 def _refine(args: argparse.Namespace) -> None:
@@ -132,7 +140,7 @@ def _with_fewest_work_wires(op: Template) -> Template:
 
 def _evaluate(args: argparse.Namespace) -> None:
     method = nand.Evaluator.load(args.evaluator) if args.evaluator else args.method
-    formula = None if args.formula is None else _formula(args.formula)
+    formula = None if args.formula is None else _formula(args.formula, args.encoding)
     options = {key: getattr(args, key) for key in ("success", "device", "shots", "seed")}
     result = nand.evaluate(_bits(args), formula=formula, method=method, **options)
     _report(value=result.value, probability=f"{result.probability:.4f}", queries=result.queries)
@@ -142,10 +150,10 @@ def _evaluate(args: argparse.Namespace) -> None:
         _report(counts=result.counts, confidence=f"{result.confidence:.4f}", kept=result.kept)
 
 
-def _formula(text: str) -> nand.Formula:
+def _formula(text: str, encoding: str | None) -> nand.Formula:
     # No expression has a slash, or ends as a file's name does.
     is_path = os.path.isfile(text) or re.fullmatch(r"[^&|()]*([/\\][^&|()]*|\.[A-Za-z]\w*)", text)
-    return nand.Formula.load(text) if is_path else nand.Formula(text)
+    return nand.Formula.load(text, encoding) if is_path else nand.Formula(text)
 
 
 def _bits(args: argparse.Namespace) -> str:
@@ -158,19 +166,43 @@ def _bits(args: argparse.Namespace) -> str:
         return text
     source = args.file or text
     if source == "-" or not (source or sys.stdin.isatty()):
-        return decode(sys.stdin.buffer.read(), "standard input")
+        return decode(sys.stdin.buffer.read(), "standard input", args.encoding)
     if not source:
         raise ValueError("give the bits, a file of them, or - to read standard input")
     # What is no file and looks like mistyped bits is left for the message that names the bad one.
     if args.file or os.path.exists(source) or not re.fullmatch(r"\d[^./\\]*", source):
-        return decode(Path(source).read_bytes(), source)
+        return decode(Path(source).read_bytes(), source, args.encoding)
     return text
 
 
 def _graph(args: argparse.Namespace) -> Graph:
     layout = {"layout": args.layout} if args.layout else {}
-    graph: Graph = args.kind(args.source, **layout)
+    graph: Graph = args.kind(_read(args) if args.graph == "graph" else args.source, **layout)
     return graph.laplacian() if args.laplacian else graph
+
+
+def _read(args: argparse.Namespace) -> Source:
+    """Read a graph's file, and say what was found in it."""
+    weight = None if args.unweighted else args.weight
+    source, reading = read_graph(args.source, args.format, args.columns, args.encoding, weight)
+    weights = [value for (row, column), value in source.entries.items() if row != column]
+    potential = [value for (row, column), value in source.entries.items() if row == column]
+    _report(format=reading.format)
+    if reading.used:
+        _report(columns=reading.used)
+    _report(nodes=len(source.nodes), edges=len(weights), weights=_range(weights))
+    if potential:
+        _report(self_loops=f"{len(potential)}, as a potential: {_range(potential)}")
+    return source
+
+
+def _range(values: Sequence[complex]) -> str:
+    if not values:
+        return "none"
+    if any(value.imag for value in values):
+        return f"complex, in size {_range([abs(value) for value in values])}"
+    low, high = min(value.real for value in values), max(value.real for value in values)
+    return f"all {low:g}" if low == high else f"{low:g} to {high:g}"
 
 
 def _depth(op: Template) -> int | str:
@@ -234,6 +266,7 @@ def _parser() -> argparse.ArgumentParser:
         "--formula",
         help="an expression, or a file with one or with DIMACS CNF (default: a NAND tree)",
     )
+    _add_encoding(evaluate)
     evaluate.add_argument("--success", type=float, help="least chance per shot (default 2/3)")
     methods = evaluate.add_mutually_exclusive_group()
     methods.add_argument(
@@ -253,6 +286,7 @@ def _graph_parsers(parent: argparse.ArgumentParser) -> dict[str, argparse.Argume
         sub.set_defaults(kind=kind)
         if flag is None:
             sub.add_argument("source", metavar="FILE", help=meaning)
+            _add_reading(sub)
         else:
             sub.add_argument(
                 flag, dest="source", metavar="N", type=int, required=True, help=meaning
@@ -263,6 +297,26 @@ def _graph_parsers(parent: argparse.ArgumentParser) -> dict[str, argparse.Argume
         )
         sub.add_argument("--time", type=float, default=0.5, help="time to evolve (default 0.5)")
     return parsers
+
+
+def _add_reading(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--format", choices=FORMATS, help="(default: told from the file)")
+    parser.add_argument(
+        "--columns",
+        type=lambda text: [int(c) if c.isdecimal() else c for c in map(str.strip, text.split(","))],
+        metavar="SOURCE,TARGET[,WEIGHT]",
+        help="an edge list's columns, by name or by number from 0",
+    )
+    _add_encoding(parser)
+    weights = parser.add_mutually_exclusive_group()
+    weights.add_argument(
+        "--weight", default="weight", metavar="NAME", help="the column or attribute of the weights"
+    )
+    weights.add_argument("--unweighted", action="store_true", help="ignore any weights")
+
+
+def _add_encoding(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--encoding", help="such as cp1252 (default: UTF-8, UTF-16 or UTF-32)")
 
 
 def _add_device(parser: argparse.ArgumentParser, alternative: str, seed: int | None) -> None:

@@ -1,4 +1,5 @@
 import io
+import re
 import subprocess
 import sys
 
@@ -112,3 +113,33 @@ def test_a_graph_from_a_file(layout, run, tmp_path):
     assert (
         float(run("refine graph --laplacian --steps 2", tmp_path / "g.csv")["error after"]) < 1e-4
     )
+
+
+def test_it_says_what_it_read(run, tmp_path):
+    (tmp_path / "g.csv").write_text(",ça,là,km\n0,a,b,2\n1,b,b,5\n2,c,b,-1\n", "cp1252")
+    command = "compile graph --time 0 --encoding cp1252"
+    report = run(f"{command} --format edgelist --columns ça,là,3", tmp_path / "g.csv")
+    assert [report[key] for key in ("format", "columns", "nodes", "edges", "weights")] == [
+        "edgelist",
+        "source 'ça', target 'là', weight 'km'",
+        "3",
+        "2",
+        "-1 to 2",
+    ]
+    assert report["self loops"] == "1, as a potential: all 5"
+    assert run(f"{command} --weight km", tmp_path / "g.csv")["weights"] == "-1 to 2"
+    assert run(f"{command} --unweighted", tmp_path / "g.csv")["weights"] == "all 1"
+
+
+@pytest.mark.filterwarnings("always")
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("1 2 3 4\n2 3\n", "pass --format adjlist if .* or --columns 0,1,2 for"),
+        ("from,to,my km\n1,2,3\n", "pass --weight 'my km' if .* or else --unweighted"),
+    ],
+)
+def test_advice_names_flags(text, advice, capsys, tmp_path):
+    (tmp_path / "g").write_text(text)
+    main(["compile", "graph", "--time", "0", str(tmp_path / "g")])
+    assert re.search(advice, capsys.readouterr().err)
