@@ -6,7 +6,9 @@ python benchmarks/speed.py
 import importlib.util
 import multiprocessing
 import resource
+import tempfile
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -99,8 +101,22 @@ def cubic(size):
     return evolve(nand.Network(nx.random_regular_graph(3, size, seed=0), layout="cheapest"), 0.5)
 
 
+def quaternary_tree(depth):
+    return f"{nand.Network(nx.balanced_tree(4, depth), layout='cheapest').count_nodes():,} nodes"
+
+
+def load_cnf(num_clauses):
+    rng, shape = np.random.default_rng(0), (num_clauses, 3)
+    literals = rng.integers(1, 12_001, shape) * rng.choice((-1, 1), shape)
+    with tempfile.TemporaryDirectory() as folder:
+        np.savetxt(path := Path(folder, "random.cnf"), np.pad(literals, ((0, 0), (0, 1))), "%d")
+        return f"{nand.Formula.load(path).num_wires} wires"
+
+
 CASES = [
     ("import only", nothing),
+    ("`Network` of a tree with 4 branches and depth 7, cheapest layout", quaternary_tree, 7),
+    ("`Formula.load` and `num_wires`, 50,000 clauses", load_cnf, 50_000),
     ("refine, tree of depth 12, no device", refine_tree, 12, None),
     ("refine, tree of depth 4, lightning", refine_tree, 4, LIGHTNING),
     ("peer: 100 steps of `qp.AdamOptimizer` on the same", adam, 4, 100),
