@@ -1,0 +1,94 @@
+"""Levenberg-Marquardt on the one-qubit gates of a circuit, with its CZs held fixed."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import lapack
+
+from pl_nand.arguments import Array
+from pl_nand.methods.fitted.cz_circuit import CZCircuit
+from pl_nand.methods.fitted.goal import Goal, stepped
+
+_MAX_REFUSALS = 8
+_CORRECTIONS = 2
+_WINDOW = 6
+_LEAST_DAMPING = 1e-7
+"""Relative to the curvature. Single precision resolves no less."""
+
+
+class Descent(NamedTuple):
+    """Where a descent ended: the circuit, its error in the spectral norm, and the steps taken."""
+
+    circuit: CZCircuit
+    error: float
+    iterations: int
+
+
+def descend(goal: Goal, circuit: CZCircuit, tolerance: float, max_iterations: int) -> Descent:
+    """Improve a circuit until it is within ``tolerance``, or will not get there at its rate."""
+    miss, caution, sizes = goal.miss(circuit), 0.3, list[float]()
+    while len(sizes) < max_iterations and not _is_within(miss, tolerance):
+        sizes.append(float(np.linalg.norm(miss)))
+        if _has_stalled(sizes, tolerance, max_iterations):
+            break
+        equations = _Equations(goal, circuit)
+        for _ in range(_MAX_REFUSALS):
+            trial, trial_miss, gain = equations.step(miss, caution * sizes[-1])
+            if gain > 0:
+                circuit, miss = trial, trial_miss
+                caution *= max(1 / 3, 1 - (2 * min(gain, 1) - 1) ** 3)
+                break
+            caution *= 4
+        else:
+            break
+    return Descent(circuit, float(np.linalg.norm(miss, 2)), len(sizes))
+
+
+def _is_within(miss: Array, tolerance: float) -> bool:
+    could_be = np.linalg.norm(miss) <= tolerance * math.sqrt(miss.shape[1])
+    return bool(could_be and np.linalg.norm(miss, 2) <= tolerance)
+
+
+def _has_stalled(sizes: list[float], tolerance: float, max_iterations: int) -> bool:
+    """Whether the rate of the last steps is too slow. Near a solution, it would rise sharply."""
+    if len(sizes) <= _WINDOW:
+        return False
+    rate = (sizes[-1] / sizes[-1 - _WINDOW]) ** (1 / _WINDOW)
+    return bool(sizes[-1] * rate ** (2 * max_iterations) > max(tolerance, sizes[-1] / 100))
+
+
+class _Equations:
+    """The linear equations around one circuit."""
+
+    def __init__(self, goal: Goal, circuit: CZCircuit):
+        self._goal, self._circuit = goal, circuit
+        self._jacobian, self._frame = goal.linearize(circuit)
+        self._gram = self._jacobian.T @ self._jacobian
+
+    def step(self, miss: Array, damping: float) -> tuple[CZCircuit, Array, float]:
+        """Return the next circuit, its miss, and the share of the foreseen gain that it makes."""
+        damping = damping * math.sqrt(miss.shape[1]) + _LEAST_DAMPING * self._gram.max(initial=0)
+        damped = self._gram.copy()
+        damped.flat[:: len(damped) + 1] += damping
+        factor, failed = lapack.spotrf(damped.T, lower=True, overwrite_a=True, clean=False)
+        if failed:
+            return self._circuit, miss, 0.0
+        residuals = self._goal.residuals(miss, self._frame)
+        weights = lapack.spotrs(factor, residuals, lower=True)[0]
+        foreseen = damping * weights
+
+        # The valleys are curved. The same factor cheaply leads a step back to where it should end.
+        trials = []
+        for _ in range(1 + _CORRECTIONS):
+            trial = stepped(self._circuit, self._jacobian @ weights)
+            trial_miss = self._goal.miss(trial)
+            cost = np.linalg.norm(trial_miss) ** 2
+            if trials and cost >= trials[-1][0]:
+                break
+            trials.append((cost, trial, trial_miss))
+            astray = self._goal.residuals(trial_miss, self._frame) - foreseen
+            weights = weights + lapack.spotrs(factor, astray, lower=True)[0]
+        cost, trial, trial_miss = trials[-1]
+        promised = max(float(residuals @ residuals - foreseen @ foreseen), 1e-300)
+        return trial, trial_miss, float(np.linalg.norm(miss) ** 2 - cost) / promised
