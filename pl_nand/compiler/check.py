@@ -1,13 +1,11 @@
 """The last check, which holds a template against the graph that the user gave."""
 
 import logging
-from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
-from scipy.sparse.linalg import expm_multiply
 
+from pl_nand.ansatz.exact import walked
 from pl_nand.arguments import MAX_DENSE_NODES, Array
 from pl_nand.gates.circuit import Circuit
 from pl_nand.gates.simulator import Simulator
@@ -20,7 +18,6 @@ ROUNDING = 1e-15
 
 _MAX_SIMULATED_WIRES = 16
 _ALL_COLUMNS_UP_TO, _LANCZOS_STEPS = 2**16, 12
-_DENSE_UP_TO, _LONGEST_SERIES = 256, 100
 
 _log = logging.getLogger(__name__)
 
@@ -49,14 +46,13 @@ def gate_error(circuit: Circuit, angles: Array, graph: Graph, time: float) -> fl
 
     It is exact on small graphs. On larger ones Lanczos' method comes close to it from below.
     """
-    gates, walk = Simulator(circuit, angles, graph.num_wires), _walk(graph)
-    states = graph.basis_states
+    gates, states = Simulator(circuit, angles, graph.num_wires), graph.basis_states
 
     def difference(columns: Array) -> Array:
         placed = np.zeros((gates.dimension, columns.shape[1]), dtype=complex)
         placed[states] = columns
         placed = gates.apply(placed)
-        placed[states] -= walk(time, columns)
+        placed[states] -= walked(graph, time, columns)
         return placed
 
     if len(states) * gates.dimension <= _ALL_COLUMNS_UP_TO:
@@ -65,7 +61,7 @@ def gate_error(circuit: Circuit, angles: Array, graph: Graph, time: float) -> fl
     for _ in range(_LANCZOS_STEPS):
         basis = np.linalg.qr(basis)[0]
         images.append(image := difference(basis[:, -1:]))
-        back = gates.apply(image, inverse=True)[states] - walk(-time, image[states])
+        back = gates.apply(image, inverse=True)[states] - walked(graph, -time, image[states])
         basis = np.hstack([basis, back])
     return float(np.linalg.norm(np.hstack(images), 2))
 
@@ -76,20 +72,3 @@ def _added_up(circuit: Circuit, angles: Array, graph: Graph, time: float) -> flo
         return np.inf
     once = replace(circuit, sections=[circuit.sections[0]._replace(repeats=1)])
     return repeats * gate_error(once, angles, graph, time / repeats)
-
-
-def _walk(graph: Graph) -> Callable[[float, Array], Array]:
-    """Return a function that applies the exact walk for a time to some columns."""
-    matrix = graph.adjacency()
-    norm = abs(matrix).sum(axis=0).max()
-    eigenvectors = cache(lambda: np.linalg.eigh(matrix.toarray()))
-
-    def walk(time: float, columns: Array) -> Array:
-        if len(columns) > _DENSE_UP_TO and norm * abs(time) <= _LONGEST_SERIES:
-            return np.asarray(expm_multiply(1j * time * matrix, columns))
-        energies, modes = eigenvectors()
-        return np.asarray(
-            modes @ (np.exp(1j * time * energies)[:, None] * (modes.conj().T @ columns))
-        )
-
-    return walk

@@ -11,7 +11,6 @@ from pl_nand.compiler.check import passes
 from pl_nand.compiler.pipeline import compiled
 from pl_nand.graphs.graph import Graph
 from pl_nand.methods.factors.routes import exact_by_factors
-from pl_nand.methods.fitted.fitting import MAX_FITTED_WIRES
 from pl_nand.networks.network import GraphLike, as_graph
 from pl_nand.progress import ProgressBar
 from pl_nand.search.request import Pairs, Request
@@ -19,6 +18,8 @@ from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.inputs import WiresLike, check_wires_fit, split_wires
 from pl_nand.templates.tensors import is_variable, real_scalar
 from pl_nand.templates.walk_template import WalkTemplate, moved
+
+MAX_COUPLED_WIRES = 5
 
 
 def evolve(
@@ -43,7 +44,7 @@ def evolve(
         wires: ``graph.num_wires`` wires, the top bit first. The default is ``0, 1, ...``.
         error: The largest `operator_error` allowed.
         work_wires: Labels of wires in ``|0>`` that save CNOTs. ``graph.num_wires`` always suffice.
-        coupling: The pairs of wires that may share a CNOT, for a graph on up to 4 wires. Pairs with
+        coupling: The pairs of wires that may share a CNOT, for a graph on up to 5 wires. Pairs with
             other wires are ignored, and no work wires are used.
 
     Example:
@@ -92,9 +93,9 @@ def _is_exact(graph: Graph, num_work: int) -> bool:
 
 def _places(coupling: Iterable[Sequence[Hashable]], wires: list[Hashable]) -> Pairs:
     """Return the pairs among ``wires``, by their places there."""
-    if len(wires) > MAX_FITTED_WIRES:
+    if len(wires) > MAX_COUPLED_WIRES:
         raise ValueError(
-            f"coupling= can be kept on at most {MAX_FITTED_WIRES} wires, got {len(wires)}; "
+            f"coupling= can be kept on at most {MAX_COUPLED_WIRES} wires, got {len(wires)}; "
             "leave it out, and let the plugin route the CNOTs"
         )
     allowed = nx.empty_graph(wires)

@@ -13,8 +13,8 @@ from pl_nand.compiler.check import ROUNDING, passes
 from pl_nand.graphs.graph import Graph
 from pl_nand.methods.factors.routes import ByFactors
 from pl_nand.methods.factors.side_by_side import num_borrowed
-from pl_nand.methods.fitted.fitting import Fitted
-from pl_nand.methods.fitted.synthesis import MAX_SYNTHESIS_WIRES, Synthesis, usual_cnots
+from pl_nand.methods.fitted.routes import Fitted
+from pl_nand.methods.fitted.synthesis import MAX_SYNTHESIS_WIRES, usual_czs
 from pl_nand.methods.splitting.routes import Split
 from pl_nand.methods.standstill import StandingStill
 from pl_nand.networks.description import Description, describe
@@ -51,7 +51,7 @@ def _offer(description: Description, request: Request) -> list[Route]:
         return []
     routes = _along_edges(description, request)
     if _may_fit(description, request):
-        routes += [Fitted(graph)] if request.coupling else [Fitted(graph), Synthesis(graph)]
+        routes.append(Fitted(graph))
     return routes
 
 
@@ -82,7 +82,7 @@ def _search(
 ) -> tuple[Route, WalkTemplate] | None:
     # No route need go on beyond what the synthesis will take, unless that misses the error.
     if _may_fit(description, request):
-        ceiling = usual_cnots(description.graph.num_wires) + 1
+        ceiling = usual_czs(description.graph.num_wires) + 1
         if found := cheapest(routes, request, ceiling):
             return found
     return cheapest(routes, request, math.inf)

@@ -78,3 +78,16 @@ TRAINING_SAMPLES, JUDGING_SAMPLES = 3, 6
 MAX_FREE_NODES = 128  # Up to this size, edges may get angles of their own,
 ALMOST_FREE = 1.2  # where that multiplies their CNOTs by no more than this.
 FREE_GAIN = 0.75  # Such angles leave at least this share of the stages.
+
+# Fits of CZs with any one-qubit gates between them
+DEAREST_ITERATION = 1e7  # A matrix whose fit would take more work an iteration is split first,
+LEAF_WIRES = {6: 5, 7: 5, 8: 4}  # into leaves on so many wires,
+LEAF_SLACK = 1.01  # which get this multiple of the CZs that they need.
+FIT_ITERATIONS = 80
+EXTRA_CZS = (0, 0, 1, 1, 2, 4, 8, 16, 32, 64)  # Beyond those needed, in turn, until one fit works.
+PATIENCE, LONG_PATIENCE = 150, 900  # The iterations for one CZ fewer. The second holds for a goal
+NEAR_MISS = 4  # with structure, and once a fit is within this factor of the error.
+PATIENCE_WORK, SHORTENING_WORK = 3e7, 7e7  # The most work for one CZ fewer, and for all of them.
+TRIES_PER_PATTERN = 4  # Few CZs or few wires have few patterns.
+LUCKY_WIRES, LUCK = 3, 0.95  # On more wires, a fit is not expected to get below this share
+BAD_LUCK = 1.03  # of the CZs that its freedoms ask for, or on any to need more than this multiple.

@@ -11,8 +11,8 @@ from scipy.stats import unitary_group
 from pl_nand.methods.fitted.cz_circuit import CZCircuit, Local
 from pl_nand.methods.fitted.eigenbasis import diagonalizing, least_turn
 from pl_nand.methods.fitted.goal import Goal
-from pl_nand.methods.fitted.isometry import synthesize, synthesize_on_nodes
 from pl_nand.methods.fitted.staircase import staircase
+from pl_nand.methods.fitted.synthesis import synthesize
 from pl_nand.methods.fitted.zxz import diagonal_gates, split_and_fit
 
 
@@ -93,12 +93,6 @@ def test_the_gates_of_a_diagonal():
     assert distance(matrix(circuit), np.diag(np.exp(1j * phases))) < 1e-13
 
 
-def test_one_node_beyond_a_power_of_two_is_a_turn_of_two_states():
-    unitary = random_unitary(5)
-    circuit = synthesize_on_nodes(unitary, 3, 1e-9)
-    assert distance(matrix(circuit)[:, :5], np.pad(unitary, [(0, 3), (0, 0)])) < 1e-9
-
-
 def test_the_commonest_eigenvalue_needs_no_columns():
     adjacency = nx.to_numpy_array(nx.star_graph(7))
     goal, diagonal = diagonalizing(*np.linalg.eigh(adjacency))
@@ -109,7 +103,8 @@ def test_the_commonest_eigenvalue_needs_no_columns():
 
 def test_the_least_turn_moves_one_state_for_each_column():
     inputs, outputs = (random_unitary(8, seed)[:, :2] for seed in (1, 2))
-    goal, phases = least_turn(inputs, outputs, 1e-12)
+    goal, phases = diagonalizing(*least_turn(inputs, outputs, 1e-12))
+    assert goal.outputs.shape == (8, 2)
     turn = np.eye(8) + goal.outputs * np.expm1(1j * phases[:2]) @ goal.outputs.conj().T
     assert distance(turn @ inputs, outputs) < 1e-12
 

@@ -11,13 +11,12 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from pl_nand.arguments import Array
+from pl_nand.gates.simulator import PAULIS
+from pl_nand.search.request import Pairs
 
 Pair: TypeAlias = tuple[int, int]
-Pairs: TypeAlias = tuple[Pair, ...]
-"""The two wires of each CNOT or CZ, as places among a template's wires."""
 
-PAULIS = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
-HADAMARD = np.array([[1, 1], [1, -1]]) / np.sqrt(2)
+PAULI_VECTOR = np.array([PAULIS[axis] for axis in "XYZ"])
 CZ_SIGNS = np.array([1, 1, 1, -1])
 
 
@@ -60,7 +59,7 @@ class CZCircuit:
 
     @classmethod
     def random(cls, num_wires: int, pairs: Pairs, rng: np.random.Generator) -> "CZCircuit":
-        stack = turns(rng.normal(size=(num_wires + 2 * len(pairs), 3)))
+        stack = exponentials(rng.normal(size=(num_wires + 2 * len(pairs), 3)))
         return cls(pairs, stack[:num_wires], stack[num_wires:].reshape(-1, 2, 2, 2))
 
     @property
@@ -82,7 +81,7 @@ class CZCircuit:
 
     def blocks(self) -> Array:
         """Return each CZ and the two gates after it as one matrix."""
-        return kron(self.after[:, 0], self.after[:, 1]) * CZ_SIGNS
+        return np.asarray(kron(self.after[:, 0], self.after[:, 1]) * CZ_SIGNS)
 
     def apply(self, states: Array) -> Array:
         """Return the circuit's action on columns."""
@@ -96,10 +95,13 @@ class CZCircuit:
 
 def apply_locals(matrices: Array, states: Array) -> Array:
     """Apply a gate on each wire to columns."""
-    shape = states.shape
     for wire, matrix in enumerate(matrices):
-        states = matrix @ states.reshape(2**wire, 2, -1)
-    return states.reshape(shape)
+        states = apply_local(matrix, wire, states)
+    return states
+
+
+def apply_local(matrix: Array, wire: int, states: Array) -> Array:
+    return np.asarray((matrix @ states.reshape(2**wire, 2, -1)).reshape(states.shape))
 
 
 def apply_blocks(
@@ -118,10 +120,10 @@ def apply_blocks(
     return states.take(_reordering(last, None, size), axis=0)
 
 
-def turns(vectors: Array) -> Array:
+def exponentials(vectors: Array) -> Array:
     """Return ``exp(i * (x X + y Y + z Z))`` for each row ``(x, y, z)``."""
     length = np.sqrt((vectors**2).sum(axis=-1, keepdims=True))
-    generators = (vectors * np.sinc(length / np.pi)) @ PAULIS.reshape(3, 4)
+    generators = (vectors * np.sinc(length / np.pi)) @ PAULI_VECTOR.reshape(3, 4)
     entries = np.cos(length) * [1, 0, 0, 1] + 1j * generators
     return np.asarray(entries.reshape(*vectors.shape[:-1], 2, 2))
 

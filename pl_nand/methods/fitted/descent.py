@@ -12,7 +12,7 @@ from pl_nand.methods.fitted.goal import Goal, stepped
 
 _MAX_REFUSALS = 8
 _CORRECTIONS = 2
-_WINDOW = 6
+_WINDOW, _LEVEL = 6, 0.99
 _LEAST_DAMPING = 1e-7
 """Relative to the curvature. Single precision resolves no less."""
 
@@ -52,6 +52,8 @@ def _is_within(miss: Array, tolerance: float) -> bool:
 
 def _has_stalled(sizes: list[float], tolerance: float, max_iterations: int) -> bool:
     """Whether the rate of the last steps is too slow. Near a solution, it would rise sharply."""
+    if len(sizes) > 3 and sizes[-1] > _LEVEL * sizes[-3] and sizes[-1] > 10 * tolerance:
+        return True
     if len(sizes) <= _WINDOW:
         return False
     rate = (sizes[-1] / sizes[-1 - _WINDOW]) ** (1 / _WINDOW)
@@ -79,11 +81,11 @@ class _Equations:
         foreseen = damping * weights
 
         # The valleys are curved. The same factor cheaply leads a step back to where it should end.
-        trials = []
+        trials: list[tuple[float, CZCircuit, Array]] = []
         for _ in range(1 + _CORRECTIONS):
             trial = stepped(self._circuit, self._jacobian @ weights)
             trial_miss = self._goal.miss(trial)
-            cost = np.linalg.norm(trial_miss) ** 2
+            cost = float(np.linalg.norm(trial_miss) ** 2)
             if trials and cost >= trials[-1][0]:
                 break
             trials.append((cost, trial, trial_miss))

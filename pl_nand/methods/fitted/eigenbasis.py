@@ -1,13 +1,15 @@
 """Matrices as ``V D V†``, with the eigenvalues placed so that ``V`` and ``D`` cost few CNOTs."""
 
 import numpy as np
-from scipy.linalg import schur
+from scipy.linalg import pinv, schur
 
 from pl_nand.arguments import Array
 from pl_nand.methods.fitted.goal import Goal
 
 ROUNDING = 1e-13
 """The share of the largest eigenvalue within which two are equal."""
+
+_TOO_CLOSE = 1e-12
 
 
 def diagonalizing(values: Array, vectors: Array) -> tuple[Goal, Array]:
@@ -30,21 +32,23 @@ def diagonalizing(values: Array, vectors: Array) -> tuple[Goal, Array]:
     return Goal(np.eye(len(vectors), len(placed)), vectors[:, placed], groups[placed]), diagonal
 
 
-def least_turn(inputs: Array, outputs: Array, tolerance: float) -> tuple[Goal, Array]:
-    """Return the goal for ``V``, and the phases in ``D``, of a unitary that moves few states.
+def least_turn(inputs: Array, outputs: Array, tolerance: float) -> tuple[Array, Array]:
+    """Return the eigenphases and eigenvectors of a unitary that takes some columns to others.
 
-    It takes the inputs to the outputs within ``tolerance``, and leaves alone all that is orthogonal
-    to their differences.
+    It leaves alone all that is orthogonal to their differences, so most of the phases are 0.
     """
-    left, sizes, right = np.linalg.svd(outputs - inputs, full_matrices=False)
-    moved = sizes > tolerance
-    span, mixtures = left[:, moved], right[moved].conj().T
-    before, after = (span.conj().T @ columns @ mixtures for columns in (inputs, outputs))
-    triangle, vectors = schur(nearest_isometry(after @ np.linalg.inv(before)), output="complex")
-    phases = np.zeros(len(inputs))
-    phases[: len(vectors)] = np.angle(np.diag(triangle))
-    slots = np.eye(len(inputs), len(vectors))
-    return Goal(slots, span @ vectors, np.arange(len(vectors))), phases
+    spare, free = complement(inputs), complement(outputs)
+    loop = pinv(np.eye(inputs.shape[1]) - outputs.conj().T @ inputs, atol=_TOO_CLOSE, rtol=0)
+    rest = nearest_isometry(free.conj().T @ (spare + inputs @ loop @ outputs.conj().T @ spare))
+    unitary = outputs @ inputs.conj().T + free @ rest @ spare.conj().T
+    triangle, vectors = schur(unitary, output="complex")
+    phases = np.angle(np.diag(triangle))
+    return np.where(np.abs(phases) > tolerance, phases, 0), vectors
+
+
+def complement(columns: Array) -> Array:
+    """Return the columns that complete some orthonormal ones to a basis."""
+    return np.asarray(np.linalg.qr(columns, mode="complete").Q[:, columns.shape[1] :])
 
 
 def nearest_isometry(matrix: Array) -> Array:

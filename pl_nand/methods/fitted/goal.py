@@ -9,16 +9,17 @@ from scipy.linalg import null_space
 from pl_nand.arguments import Array
 from pl_nand.methods.fitted.cz_circuit import (
     CZ_SIGNS,
-    PAULIS,
+    PAULI_VECTOR,
     CZCircuit,
     apply_blocks,
+    apply_local,
     apply_locals,
+    exponentials,
     kron,
-    turns,
 )
 
 _IDLE = np.array([np.eye(2)] * 2)
-_AFTER_A_CZ = np.concatenate([kron(PAULIS[:2], _IDLE), kron(_IDLE, PAULIS[:2])])
+_AFTER_A_CZ = np.concatenate([kron(PAULI_VECTOR[:2], _IDLE), kron(_IDLE, PAULI_VECTOR[:2])])
 """X and Y on the first wire, then on the second. A Z would commute with the CZ, and add nothing."""
 
 _BEFORE_A_CZ = (_AFTER_A_CZ * np.outer(CZ_SIGNS, CZ_SIGNS)).reshape(16, 4).astype(np.complex64)
@@ -48,14 +49,14 @@ class Goal:
     def freedoms(self) -> int:
         """The real equations that a circuit must meet."""
         size, count = self.inputs.shape
-        return count * (2 * size - count) - sum(len(group) ** 2 for group in self._members)
+        return int(count * (2 * size - count) - sum(len(group) ** 2 for group in self._members))
 
     def miss(self, circuit: CZCircuit) -> Array:
         """Return the nearest outputs that are allowed, less the circuit's."""
         reached = circuit.apply(self.inputs)
         if self.groups is None:
             return np.asarray(self.outputs - reached)
-        nearest = self.outputs * np.exp(1j * np.angle(np.vecdot(self.outputs, reached, axis=0)))
+        nearest = self.outputs * np.exp(1j * np.angle(np.vecdot(self.outputs.T, reached.T)))
         for group in self._members:
             if len(group) > 1:
                 left, _, right = np.linalg.svd(self.outputs[:, group].conj().T @ reached[:, group])
@@ -120,9 +121,9 @@ class Goal:
     def _first_rows(self) -> Array:
         """The Jacobian's rows for the global phase and the first gates, which never change."""
         turned = [self.inputs] + [
-            (pauli @ self.inputs.reshape(2**wire, 2, -1)).reshape(self.inputs.shape)
+            apply_local(pauli, wire, self.inputs)
             for wire in range(self.num_wires)
-            for pauli in PAULIS
+            for pauli in PAULI_VECTOR
         ]
         bras = np.conj(turned).swapaxes(1, 2)
         return self._equations((bras @ self._basis).astype(np.complex64, order="C"))
@@ -134,7 +135,7 @@ def stepped(circuit: CZCircuit, step: Array) -> CZCircuit:
     vectors = np.zeros((count + 2 * len(circuit.pairs), 3))
     vectors[:count] = step[1 : 1 + 3 * count].reshape(-1, 3)
     vectors[count:, :2] = step[1 + 3 * count :].reshape(-1, 2)
-    changes = turns(vectors)
+    changes = exponentials(vectors)
     changes[0] *= np.exp(1j * float(step[0]))
     after = circuit.after @ changes[count:].reshape(-1, 2, 2, 2)
     return CZCircuit(circuit.pairs, circuit.first @ changes[:count], after)

@@ -4,23 +4,32 @@ The angles are a global phase, then Z, Y and Z on each wire, then after each CNO
 control and Y and X on its target. Any further rotation could be moved through the CNOT.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+import cmath
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property, reduce
 from itertools import groupby
 
 import numpy as np
 
 from pl_nand.ansatz.ansatz import Ansatz
+from pl_nand.ansatz.exact import on_wires, walked
 from pl_nand.ansatz.model import Model
-from pl_nand.ansatz.space import Generator, Space, dagger
+from pl_nand.ansatz.space import Space
 from pl_nand.ansatz.tangents import DenseTangents, Tangents
-from pl_nand.arguments import Array
+from pl_nand.arguments import Array, check_dense
 from pl_nand.gates.circuit import Circuit, Gate, flip, parameter, phase, rotation
-from pl_nand.gates.simulator import PAULIS, turns
+from pl_nand.gates.simulator import HADAMARD, PAULIS, turns
+from pl_nand.methods.fitted.cz_circuit import (
+    CZCircuit,
+    apply_blocks,
+    apply_local,
+    apply_locals,
+    kron,
+)
 from pl_nand.search.request import Pairs
 
-_CNOT = np.eye(4)[[0, 1, 3, 2]]
+_CNOT_ROWS = [0, 1, 3, 2]
 _FUSED_WIRES = 4
 
 
@@ -45,67 +54,89 @@ class PatternModel(Model):
     """The nodes' columns of the whole unitary. The nodes' rows come first."""
 
     def __init__(self, space: Space, pairs: Pairs, time: float):
-        self.space, self._pairs, self._num_wires = space, pairs, space.graph.num_wires
-        size, self._states = 2**self._num_wires, space.graph.basis_states
-        self.unused_states = np.setdiff1d(range(size), self._states)
-        self._rows = np.append(self._states, self.unused_states)
-        identity = np.eye(len(self._states), dtype=complex)[None]
-        exact = Generator.of(space.adjacency()).apply(time, identity)[0]
-        self.target = np.pad(exact, [(0, 0), (0, size - len(self._states)), (0, 0)])
+        graph = space.graph
+        check_dense(graph, graph.count_nodes())
+        self.space, self._pairs, self._num_wires = space, pairs, graph.num_wires
+        size, states = 2**self._num_wires, graph.basis_states
+        self.unused_states = np.setdiff1d(range(size), states)
+        self._rows = np.append(states, self.unused_states)
+        columns = np.eye(len(states))
+        self._inputs = on_wires(graph, columns)
+        self.target = on_wires(graph, walked(graph, time, columns))[None, self._rows]
         self.indices = np.arange(count_angles(self._num_wires, len(pairs)))
-        self.jacobian_entries = len(self.indices) * max(len(self.indices), 4 * size**2)
-        self.work = 20_000 + len(self.indices) * (size**2 + len(self.indices))
+        count = len(self.indices)
+        self.jacobian_entries = count * max(count, 4 * self.target.size)
+        self.work = 20_000 + count * (size**2 + count)
 
     def unitary(self, angles: Array) -> Array:
         count = self._num_wires
         first, second, third = angles[1 : 1 + 3 * count].reshape(-1, 3).T
         local = turns("Z", third) @ turns("Y", second) @ turns("Z", first)
-        product = np.exp(1j * angles[0]) * reduce(_kron, local)[:, self._states]
+        product = np.exp(1j * angles[0]) * apply_locals(local, self._inputs)
         own = angles[1 + 3 * count :].reshape(-1, 4).T
         control = turns("Z", own[1]) @ turns("Y", own[0])
         target = turns("X", own[3]) @ turns("Y", own[2])
-        blocks = _kron(control, target) @ _CNOT
+        blocks = kron(control, target)[..., _CNOT_ROWS]
 
         # Most of a long pattern stays on its last wires, and is multiplied out on those alone.
-        low = count - _FUSED_WIRES
-        gates = zip(self._pairs, blocks, strict=True)
-        for confined, run in groupby(gates, key=lambda gate: 0 < low <= min(gate[0])):
+        low, pairs = count - _FUSED_WIRES, self._pairs
+        for confined, run in groupby(range(len(pairs)), key=lambda k: 0 < low <= min(pairs[k])):
+            places = list(run)
             if confined:
-                fused = _applied(run, np.eye(2**_FUSED_WIRES, dtype=complex), low)
+                moved = [(pairs[k][0] - low, pairs[k][1] - low) for k in places]
+                fused = apply_blocks(moved, blocks[places], np.eye(2**_FUSED_WIRES))
                 product = (fused @ product.reshape(2**low, len(fused), -1)).reshape(product.shape)
             else:
-                product = _applied(run, product, 0)
+                product = apply_blocks([pairs[k] for k in places], blocks[places], product)
         return np.asarray(product[None, self._rows])
 
     def linearize(self, angles: Array) -> tuple[Array, Tangents]:
-        size, (paulis, entanglers) = 2**self._num_wires, self._sequence
-        cos, sin = np.cos(angles[1:, None, None]), np.sin(angles[1:, None, None])
-        prefixes, product = cos * np.eye(size) + 1j * sin * paulis, np.eye(size, dtype=complex)
-        for prefix, pair in zip(prefixes, entanglers, strict=True):
+        """Carry the gates so far along, and take each slope back through them to the inputs."""
+        product = np.eye(len(self._inputs), dtype=complex)
+        slopes = [self._inputs]
+        rotations = _rotations(self._num_wires, self._pairs)
+        for (axis, wire, pair), angle in zip(rotations, angles[1:], strict=True):
             if pair:
-                product = product[_cnot_rows(pair, size)]
-            prefix[:] = product = prefix @ product
+                product = apply_blocks([(pair[0], pair[1])], np.eye(4)[None, _CNOT_ROWS], product)
+            product = apply_local(turns(axis, angle), wire, product)
+            reached = product @ self._inputs
+            slopes.append((apply_local(PAULIS[axis], wire, reached).conj().T @ product).conj().T)
         whole = np.exp(1j * angles[0]) * product[self._rows]
-        unitary = whole[None, :, self._states]
-        slopes = (whole @ dagger(prefixes)) @ (paulis @ prefixes[..., self._states])
-        return unitary, DenseTangents(1j * np.concatenate([unitary, slopes])[:, None])
-
-    @cached_property
-    def _sequence(self) -> tuple[Array, Sequence[tuple[int, ...]]]:
-        """Each rotation's Pauli matrix on all wires, and the CNOT before it."""
-        rotations = list(_rotations(self._num_wires, self._pairs))
-        paulis = [_on_wire(axis, wire, self._num_wires) for axis, wire, _ in rotations]
-        return np.array(paulis), [pair for _, _, pair in rotations]
+        return (whole @ self._inputs)[None], DenseTangents(1j * (whole @ np.array(slopes))[:, None])
 
 
 def count_angles(num_wires: int, num_cnots: int) -> int:
     return 1 + 3 * num_wires + 4 * num_cnots
 
 
-def _kron(left: Array, right: Array) -> Array:
-    size = left.shape[-1] * right.shape[-1]
-    product = left[..., :, None, :, None] * right[..., None, :, None, :]
-    return np.asarray(product.reshape(*left.shape[:-2], size, size))
+def angles_of(circuit: CZCircuit) -> Array:
+    """Return the angles with which the pattern of the same pairs equals a circuit of CZs.
+
+    It goes backwards, and hands on through each CNOT the rotations that commute with it.
+    """
+    later = [np.eye(2, dtype=complex)] * circuit.num_wires
+    total, backwards = 0.0, []
+    for (control, target), gates in zip(circuit.pairs[::-1], circuit.after[::-1], strict=True):
+        own, first_z, y, z = _euler(later[control] @ gates[0])
+        # A CZ is a CNOT between Hadamards on its target, which also exchange Z and X there.
+        other, first_x, minus_y, x = _euler(HADAMARD @ later[target] @ gates[1])
+        later[control], later[target] = _turn_z(first_z), HADAMARD @ _turn_z(first_x)
+        total = math.remainder(total + own + other, 2 * math.pi)
+        backwards += [x, -minus_y, z, y]
+    first = np.array([_euler(matrix) for matrix in np.array(later) @ circuit.first])
+    return np.concatenate([[total + first[:, 0].sum()], first[:, 1:].ravel(), backwards[::-1]])
+
+
+def _euler(matrix: Array) -> tuple[float, float, float, float]:
+    """Return a one-qubit gate's global phase, and its angles about Z, Y and Z as they act."""
+    (a, b), (c, d) = matrix.tolist()
+    mean = cmath.phase(a * d - b * c) / 2
+    total, difference = cmath.phase(a) - mean, cmath.phase(b) - mean
+    return mean, (total - difference) / 2, math.atan2(abs(b), abs(a)), (total + difference) / 2
+
+
+def _turn_z(angle: float) -> Array:
+    return np.array([[cmath.exp(1j * angle), 0], [0, cmath.exp(-1j * angle)]])
 
 
 def _rotations(num_wires: int, pairs: Pairs) -> Iterator[tuple[str, int, tuple[int, ...]]]:
@@ -118,30 +149,3 @@ def _rotations(num_wires: int, pairs: Pairs) -> Iterator[tuple[str, int, tuple[i
             ("Y", pair[1], ()),
             ("X", pair[1], ()),
         )
-
-
-def _applied(gates: Iterable[tuple[Sequence[int], Array]], states: Array, first: int) -> Array:
-    """Apply two-qubit gates in place to columns whose top bit is on the wire ``first``."""
-    for (control, target), block in gates:
-        groups = _groups((control - first, target - first), len(states))
-        states[groups] = (block @ states[groups].reshape(4, -1)).reshape(*groups.shape, -1)
-    return states
-
-
-@cache
-def _groups(pair: tuple[int, ...], size: int) -> Array:
-    """Return the basis states in four rows, by the values of two wires."""
-    tensor = np.arange(size).reshape([2] * (size.bit_length() - 1))
-    return np.moveaxis(tensor, pair, (0, 1)).reshape(4, -1)
-
-
-@cache
-def _cnot_rows(pair: tuple[int, ...], size: int) -> Array:
-    rows, groups = np.empty(size, dtype=int), _groups(pair, size)
-    rows[groups] = groups[[0, 1, 3, 2]]
-    return rows
-
-
-@cache
-def _on_wire(axis: str, wire: int, num_wires: int) -> Array:
-    return np.kron(np.kron(np.eye(2**wire), PAULIS[axis]), np.eye(2 ** (num_wires - 1 - wire)) + 0j)

@@ -2,22 +2,17 @@
 
 import itertools
 import math
-from collections.abc import Iterator
 from functools import cache
 
 import networkx as nx
 import numpy as np
 
-from pl_nand.methods.fitted.cz_circuit import CZCircuit, Pair, Pairs
-from pl_nand.methods.fitted.descent import descend
+from pl_nand.methods.fitted.cz_circuit import CZCircuit, Pair
+from pl_nand.methods.fitted.descent import Descent, descend
 from pl_nand.methods.fitted.goal import Goal
 from pl_nand.progress import report
-
-_ITERATIONS = 80
-_DEAREST_ITERATION = 1e7
-_PATIENCE_ITERATIONS, _PATIENCE_WORK, _PATIENCES = 250, 3e7, 3
-_EXTRA_CZS = (0, 0, 1, 1, 2, 4, 8, 16, 32, 64)
-_TRIES_ON_TWO_WIRES = 4
+from pl_nand.search import tuning
+from pl_nand.search.request import Pairs
 
 
 def shortest_fit(
@@ -28,16 +23,16 @@ def shortest_fit(
     Args:
         coupling: The wires that may share a CZ. The default is all pairs.
     """
-    fitter = _Fitter(goal, tolerance, coupling)
-    best = fitter.first(enough_czs(goal), ceiling)
-    if best is None and ceiling > enough_czs(goal):
+    fitter, enough = _Fitter(goal, tolerance, coupling), enough_czs(goal)
+    best = fitter.first(enough, ceiling)
+    if best is None and ceiling > enough:
         return None
-    count, stride = len(best.pairs) if best else int(ceiling), 1
-    fitter.allow_work(count)
-    while count > 0 and fitter.work_left > 0:
+    count, stride = len(best.pairs) if best else math.ceil(ceiling), 1
+    limit = fitter.spent + tuning.SHORTENING_WORK
+    while count > 0 and fitter.spent < limit:
         # A goal with structure can need far fewer, so each success doubles the next cut.
         stride = min(stride, count)
-        smaller = fitter.fresh(count - stride) if stride > 1 else fitter.one_fewer(best, count)
+        smaller = fitter.fresh(count - stride) if stride > 1 else fitter.shortened(best, count - 1)
         if smaller is not None:
             best, count, stride = smaller, count - stride, 2 * stride
         elif stride == 1:
@@ -48,8 +43,10 @@ def shortest_fit(
 
 
 def quick_fit(goal: Goal, tolerance: float) -> CZCircuit | None:
-    """Return a circuit with about 1% more CZs than it needs, which a fit finds at the first try."""
-    return _Fitter(goal, tolerance, None).first(math.ceil(1.01 * enough_czs(goal)), math.inf)
+    """Return a circuit with a few more CZs than it needs, which a fit finds at the first try."""
+    return _Fitter(goal, tolerance, None).first(
+        math.ceil(tuning.LEAF_SLACK * enough_czs(goal)), math.inf
+    )
 
 
 def enough_czs(goal: Goal) -> int:
@@ -64,7 +61,7 @@ def enough_czs(goal: Goal) -> int:
 def can_fit(num_wires: int, num_columns: int) -> bool:
     """Whether a fit of so many columns ends within seconds."""
     freedoms = num_columns * (2 ** (num_wires + 1) - num_columns)
-    return _iteration_work(num_wires, num_columns, freedoms // 4) <= _DEAREST_ITERATION
+    return _iteration_work(num_wires, num_columns, freedoms // 4) <= tuning.DEAREST_ITERATION
 
 
 def _iteration_work(num_wires: int, num_columns: int, num_czs: int) -> float:
@@ -73,54 +70,64 @@ def _iteration_work(num_wires: int, num_columns: int, num_czs: int) -> float:
 
 
 class _Fitter:
-    """Fits of one goal, from seeded starts, with a count of the work that they took."""
+    """Fits of one goal from seeded starts.
+
+    Attributes:
+        spent: The work that they have taken.
+    """
 
     def __init__(self, goal: Goal, tolerance: float, coupling: Pairs | None):
         self._goal, self._tolerance, self._rng = goal, tolerance, np.random.default_rng(0)
         self._pairs = coupling or tuple(itertools.combinations(range(goal.num_wires), 2))
-        self._patience = self.work_left = 0.0
-
-    def allow_work(self, count: int) -> None:
-        self._patience = min(_PATIENCE_ITERATIONS * self._work(count), _PATIENCE_WORK)
-        self.work_left = _PATIENCES * self._patience
+        self.spent = 0.0
 
     def first(self, fewest: int, ceiling: float) -> CZCircuit | None:
-        counts = (fewest + extra for extra in _EXTRA_CZS if fewest + extra < ceiling)
+        counts = (fewest + extra for extra in tuning.EXTRA_CZS if fewest + extra < ceiling)
         return next(filter(None, map(self.fresh, counts)), None)
 
-    def fresh(self, count: int, *, shuffled: bool = False) -> CZCircuit | None:
-        """Fit a pattern of bricks, or pairs in a random order, from random gates."""
-        if shuffled and len(self._pairs) > 1:
-            order = np.cumsum(self._rng.integers(1, len(self._pairs), count)) % len(self._pairs)
-            pairs = tuple(self._pairs[k] for k in order)
-        else:
-            pairs = _bricks(self._pairs, count)
-        return self._fit(CZCircuit.random(self._goal.num_wires, pairs, self._rng))
-
-    def one_fewer(self, longer: CZCircuit | None, count: int) -> CZCircuit | None:
-        limit = max(self.work_left - self._patience, 0)
-        # Two wires have one pattern of each length, which needs no long search.
-        most = None if self._pairs[1:] and count > 1 else _TRIES_ON_TWO_WIRES * self._goal.num_wires
-        for found in itertools.islice(self._tries(longer, count - 1), most):
-            if found or self.work_left <= limit:
-                return found
-        return None
-
-    def _tries(self, longer: CZCircuit | None, count: int) -> Iterator[CZCircuit | None]:
-        """In turn, start afresh, and take one CZ out of a longer circuit."""
-        yield self.fresh(count)
-        if longer is not None:
-            for dropped in self._rng.permutation(len(longer.pairs)).tolist():
-                yield self._fit(longer.without(dropped))
-                yield self.fresh(count, shuffled=True)
-        while True:
-            yield self.fresh(count, shuffled=True)
-
-    def _fit(self, start: CZCircuit) -> CZCircuit | None:
-        circuit, error, iterations = descend(self._goal, start, self._tolerance, _ITERATIONS)
-        self.work_left -= (iterations + 1) * self._work(len(start.pairs))
-        report(f"fitted {len(start.pairs)} CNOTs, error {error:.1e}")
+    def fresh(self, count: int) -> CZCircuit | None:
+        """Fit a pattern of bricks, from random gates."""
+        circuit, error, _ = self._fit(self._random(_bricks(self._pairs, count)))
         return circuit if error <= self._tolerance else None
+
+    def shortened(self, longer: CZCircuit | None, count: int) -> CZCircuit | None:
+        """Try other patterns, for longer where the goal has structure or a try comes close."""
+        begun, closest = self.spent, self._fit(self._random(_bricks(self._pairs, count)))
+        has_structure = longer is not None and count < enough_czs(self._goal) - 2
+        for tried in range(tuning.TRIES_PER_PATTERN * len(self._pairs) ** count):
+            is_close = closest.error <= tuning.NEAR_MISS * self._tolerance
+            iterations = tuning.LONG_PATIENCE if has_structure or is_close else tuning.PATIENCE
+            patience = min(iterations * self._work(count), tuning.PATIENCE_WORK)
+            if closest.error <= self._tolerance or self.spent >= begun + patience:
+                break
+            if tried % 3 == 0 and longer is not None:
+                start = longer.without(int(self._rng.integers(count + 1)))
+            elif tried % 3 == 2 and count:
+                start = self._with_one_moved(closest.circuit)
+            else:
+                start = self._random(self._shuffled(count))
+            closest = min(closest, self._fit(start), key=lambda descent: descent.error)
+        return closest.circuit if closest.error <= self._tolerance else None
+
+    def _random(self, pairs: Pairs) -> CZCircuit:
+        return CZCircuit.random(self._goal.num_wires, pairs, self._rng)
+
+    def _shuffled(self, count: int) -> Pairs:
+        """Return pairs in a random order, in which none follows itself if that can be helped."""
+        order = np.cumsum(self._rng.integers(1, max(2, len(self._pairs)), count))
+        return tuple(self._pairs[k % len(self._pairs)] for k in order)
+
+    def _with_one_moved(self, circuit: CZCircuit) -> CZCircuit:
+        old, new = self._rng.integers(len(circuit.pairs), size=2).tolist()
+        kept, added = circuit.without(old), self._random(self._shuffled(2)[1:])
+        pairs = kept.pairs[:new] + added.pairs + kept.pairs[new:]
+        return CZCircuit(pairs, kept.first, np.insert(kept.after, new, added.after, axis=0))
+
+    def _fit(self, start: CZCircuit) -> Descent:
+        descent = descend(self._goal, start, self._tolerance, tuning.FIT_ITERATIONS)
+        self.spent += (descent.iterations + 1) * self._work(len(start.pairs))
+        report(f"fitted {len(start.pairs)} CNOTs, error {descent.error:.1e}")
+        return descent
 
     def _work(self, count: int) -> float:
         return _iteration_work(self._goal.num_wires, self._goal.inputs.shape[1], count)

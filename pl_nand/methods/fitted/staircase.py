@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from pl_nand.arguments import Array
-from pl_nand.methods.fitted.cz_circuit import CZCircuit, Local, Pair, Pairs
+from pl_nand.methods.fitted.cz_circuit import CZCircuit, Local, Pair
 from pl_nand.methods.fitted.eigenbasis import nearest_isometry
 from pl_nand.methods.fitted.goal import Goal
 from pl_nand.methods.fitted.shortest import can_fit, enough_czs, shortest_fit
+from pl_nand.search.request import Pairs
 
 
 def staircase(

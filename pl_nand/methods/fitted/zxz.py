@@ -10,7 +10,8 @@ import numpy as np
 from scipy.linalg import cossin, hadamard, schur
 
 from pl_nand.arguments import Array
-from pl_nand.methods.fitted.cz_circuit import HADAMARD, CZCircuit, Local, Pair, turns
+from pl_nand.gates.simulator import HADAMARD, turns
+from pl_nand.methods.fitted.cz_circuit import CZCircuit, Local, Pair
 from pl_nand.methods.fitted.goal import Goal
 from pl_nand.methods.fitted.shortest import quick_fit
 
@@ -40,7 +41,7 @@ def split_and_fit(
         groups = np.arange(len(leaf)) if pieces or up_to_diagonal else None
         if (circuit := quick_fit(Goal(identity, leaf, groups), share)) is None:
             return None
-        owed = np.exp(1j * np.angle(np.vecdot(circuit.apply(identity), leaf, axis=0)))
+        owed = np.exp(1j * np.angle(np.vecdot(circuit.apply(identity).T, leaf.T)))
         backwards.append(list(circuit.gates(num_wires - leaf_wires)))
     return CZCircuit.of(num_wires, (gate for gates in reversed(backwards) for gate in gates))
 
@@ -103,7 +104,7 @@ def _multiplexed_x(angles: Array, wire: int) -> list[Local | Pair]:
     """
     size = len(angles)
     codes = np.arange(size) ^ np.arange(size) >> 1
-    matrices = turns(np.outer((hadamard(size) @ angles)[codes] / size, [1, 0, 0]))
+    matrices = turns("X", (hadamard(size) @ angles)[codes] / size)
     gates: list[Local | Pair] = []
     for matrix, change in zip(matrices, (codes ^ np.roll(codes, -1)).tolist(), strict=True):
         gates.append(Local(wire, matrix))

@@ -1,0 +1,66 @@
+"""The exact walk of a few states, from the graph's own matrix."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy import sparse
+from scipy.special import jv
+
+from pl_nand.arguments import MAX_DENSE_NODES, Array
+from pl_nand.graphs.graph import Graph
+
+MAX_WALKED_WIRES = 22
+_DENSE_UP_TO, _LONGEST_SERIES = 256, 100
+_MAX_ENTRIES, _MAX_PRODUCTS = 2**24, 2**30
+
+
+def walked(graph: Graph, time: float, columns: Array) -> Array:
+    """Return ``exp(i * time * A)`` times columns that have a row for each node."""
+    matrix, norm = _matrix(graph)
+    is_long = len(columns) <= MAX_DENSE_NODES and norm * abs(time) > _LONGEST_SERIES
+    if len(columns) <= _DENSE_UP_TO or is_long:
+        energies, modes = spectrum(graph)
+        phases = np.exp(1j * time * energies)[:, None]
+        return np.asarray(modes @ (phases * (modes.conj().T @ columns)))
+
+    # Chebyshev's series stays real on a real graph, and is several times quicker than SciPy's.
+    span = norm * time
+    orders = np.arange(int(abs(span) + 12 * np.cbrt(abs(span)) + 12))
+    columns = columns if columns.imag.any() else columns.real
+    earlier, term = matrix @ columns / norm, columns
+    total = -jv(0, span) * columns.astype(complex)
+    for weight in 2 * np.array([1, 1j, -1, -1j])[orders % 4] * jv(orders, span):
+        total += weight * term
+        earlier, term = term, 2 / norm * (matrix @ term) - earlier
+    return np.asarray(total)
+
+
+def can_walk(graph: Graph, time: float, num_columns: int) -> bool:
+    """Whether `walked` takes no more than seconds."""
+    if graph.count_nodes() <= MAX_DENSE_NODES:
+        return True
+    if graph.num_wires > MAX_WALKED_WIRES:
+        return False
+    entries = graph.count_nodes() * max(graph.degree_bound(), num_columns)
+    products = entries * num_columns * graph.norm_bound() * abs(time)
+    return entries <= _MAX_ENTRIES and products <= _MAX_PRODUCTS
+
+
+def on_wires(graph: Graph, columns: Array) -> Array:
+    """Return columns that have a row for each node as columns with one for each basis state."""
+    placed = np.zeros((2**graph.num_wires, columns.shape[1]), dtype=complex)
+    placed[graph.basis_states] = columns
+    return placed
+
+
+@lru_cache(maxsize=1)
+def spectrum(graph: Graph) -> tuple[Array, Array]:
+    """Return the eigenvalues and the eigenvectors of the graph's matrix."""
+    return np.linalg.eigh(graph.adjacency().toarray())
+
+
+@lru_cache(maxsize=1)
+def _matrix(graph: Graph) -> tuple[sparse.csr_array, float]:
+    """Return the graph's matrix, and a bound on its norm that is above 0."""
+    matrix = graph.adjacency()
+    return matrix, float(abs(matrix).sum(axis=0).max()) or 1.0
