@@ -16,7 +16,7 @@ from report import header, row, timed
 import pl_nand as nand
 from pl_nand import Line, Loop, Tree
 from pl_nand.compiler.pipeline import compiled
-from pl_nand.methods.fitted.synthesis import usual_cnots
+from pl_nand.methods.fitted.synthesis import usual_czs
 
 
 def uniform(low, high, count):
@@ -106,7 +106,7 @@ def sweep(peers):
         # One short time and one long one.
         for time in np.exp(rng.uniform(np.log([0.1, 2.2]), np.log([2.2, 50]))).tolist():
             cnots = ours(graph, time, graph.num_wires)[0]
-            assert cnots <= usual_cnots(graph.num_wires)
+            assert cnots <= usual_czs(graph.num_wires)
             if (theirs := peer_counts(peers, graph, time, with_formulas=False)[0]) < cnots:
                 losses += 1
                 row(graph, f"{time:.3g}", cnots, theirs)

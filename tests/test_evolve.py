@@ -53,7 +53,7 @@ def with_work_wires(graph, time, **options):
         (nand.Loop(8), 2, 8),
         (nand.Loop(5), 2, 12),
         (nand.Loop(7), 2, 14),
-        (nand.Line(20), 10, 528),
+        slow(nand.Line(20), 10, 220),
         (nand.Line(100), 0.5, 130),
         (nand.Loop(101), 0.5, 300),
         (nand.Line(127), 100, 400),
@@ -66,7 +66,7 @@ def with_work_wires(graph, time, **options):
         slow(nand.Loop(101), 17.5, 7000),
         slow(nand.Line(128), 20, 1200),
         slow(nand.Line(128), 100, 6500),
-        slow(nand.Tree(4, weights=np.random.default_rng(0).uniform(0.5, 1.5, 30)), 0.5, 528),
+        slow(nand.Tree(4, weights=np.random.default_rng(0).uniform(0.5, 1.5, 30)), 0.5, 255),
         slow(nand.Tree(6, weights=np.random.default_rng(0).uniform(0.5, 1.5, 126)), 0.5, 1800),
     ],
     ids=repr,
@@ -193,9 +193,9 @@ def test_the_gates_meet_the_error(graph, time, error):
 
 
 def test_a_long_time_repeats_a_block():
-    op = nand.evolve(nand.Line(64), 20, error=0.01)
+    op = with_work_wires(nand.Line(64), 20, error=0.01)
     assert op.hyperparameters["repeats"] > 1
-    assert error_from_gates(op, 20) <= 0.01
+    assert error_on_a_state(op, 20) - 1e-12 <= nand.operator_error(op, 20) <= 0.01
 
 
 def test_a_short_line_needs_no_repeats_for_any_time():
@@ -257,7 +257,7 @@ def test_a_trainable_time_gets_its_gradient(graph):
         (lambda: nand.evolve(nand.Line(8), 1, error=0), "error must be above 0"),
         (lambda: nand.evolve(nand.Line(8), 1, range(4)), "wires must hold 3 labels"),
         (lambda: nand.evolve("line", 1), "graph must be one of pl_nand's"),
-        (lambda: nand.evolve(nand.Line(32), 1, coupling=[(0, 1)]), "let the plugin route"),
+        (lambda: nand.evolve(nand.Line(64), 1, coupling=[(0, 1)]), "let the plugin route"),
         (lambda: nand.evolve(nand.Line(8), 1, coupling=[(0, 1)]), r"groups \[\[0, 1\], \[2\]\]"),
         (lambda: nand.evolve(nand.Line(4), 1, coupling=[0, 1]), "pairs of wires, got 0"),
     ],

@@ -85,6 +85,7 @@ LEAF_WIRES = {6: 5, 7: 5, 8: 4}  # into leaves on so many wires,
 LEAF_SLACK = 1.01  # which get this multiple of the CZs that they need.
 FIT_ITERATIONS = 80
 EXTRA_CZS = (0, 0, 1, 1, 2, 4, 8, 16, 32, 64)  # Beyond those needed, in turn, until one fit works.
+SPARE_ONE_IN, WORTH_ONE_IN = 150, 100  # A large fit begins with spare CZs, and loses several.
 PATIENCE, LONG_PATIENCE = 150, 900  # The iterations for one CZ fewer. The second holds for a goal
 NEAR_MISS = 4  # with structure, and once a fit is within this factor of the error.
 PATIENCE_WORK, SHORTENING_WORK = 3e7, 7e7  # The most work for one CZ fewer, and for all of them.

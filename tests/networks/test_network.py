@@ -94,7 +94,7 @@ def test_near_misses_are_not(source):
         slow(lambda: nand.Hypercube(6).with_potential({0: 6}), 2 * np.pi / 3, 1000),
         slow(nx.petersen_graph, 1, 61),
         slow(lambda: cheapest(nx.random_regular_graph(3, 256, seed=0)), 0.5, 15_000),
-        slow(nx.karate_club_graph, 0.5, 2208),
+        slow(nx.karate_club_graph, 0.5, 600),
     ],
 )
 def test_cnot_ceilings(make, time, ceiling):

@@ -24,21 +24,22 @@ def shortest_fit(
         coupling: The wires that may share a CZ. The default is all pairs.
     """
     fitter, enough = _Fitter(goal, tolerance, coupling), enough_czs(goal)
-    best = fitter.first(enough, ceiling)
-    if best is None and ceiling > enough:
+    best = fitter.first(enough + enough // tuning.SPARE_ONE_IN, ceiling)
+    if best is None and ceiling > enough + 1:
         return None
-    count, stride = len(best.pairs) if best else math.ceil(ceiling), 1
+    count = len(best.pairs) if best else math.ceil(ceiling)
     limit = fitter.spent + tuning.SHORTENING_WORK
+    stride = finest = 1 + count // tuning.WORTH_ONE_IN
     while count > 0 and fitter.spent < limit:
         # A goal with structure can need far fewer, so each success doubles the next cut.
         stride = min(stride, count)
         smaller = fitter.fresh(count - stride) if stride > 1 else fitter.shortened(best, count - 1)
         if smaller is not None:
             best, count, stride = smaller, count - stride, 2 * stride
-        elif stride == 1:
+        elif stride <= finest:
             break
         else:
-            stride = 1
+            stride = finest
     return best
 
 
