@@ -1,24 +1,23 @@
 """The walk that evaluates any formula."""
 
-from collections.abc import Callable, Iterable
-from typing import Any
-
 import numpy as np
 
 from pl_nand.arguments import Array, Tensor, real
-from pl_nand.formulas.boolean.assignment import leaf_values, true_variables
-from pl_nand.formulas.boolean.formula import Formula, checked_formula
-from pl_nand.formulas.oracles.bits import Bands, BitsLike, bands_of
+from pl_nand.formulas.boolean.formula import Formula
+from pl_nand.formulas.readout import Inputs
 from pl_nand.formulas.span.gates import FIRST_LEVEL, PHASE, TILT, TWIST, SpanGates, address_levels
-from pl_nand.formulas.span.guarantee import Schedule, fewest_queries
-from pl_nand.gates.circuit import Circuit
-from pl_nand.templates.inputs import WiresLike, angle_array, check_wires_fit
-from pl_nand.templates.template import Template, shapes_of
+from pl_nand.formulas.span.guarantee import MAX_QUERIES, Schedule, fewest_queries
+from pl_nand.formulas.span.template import SpanTemplate, with_leaves
+from pl_nand.gates.circuit import Circuit, Gate
+from pl_nand.templates.inputs import WiresLike, angle_array
+from pl_nand.templates.template import shapes_of
 
 DEFAULT_SUCCESS = 2 / 3
+MIN_FAILURE = 1e-13
+"""Below this, rounding in the phases and in ``success`` itself would matter."""
 
 
-class FormulaWalk(Template):
+class FormulaWalk(SpanTemplate):
     """Evaluate a formula from ``|0...0>``, with one query for each row of phases but the first.
 
     The formula's span program has a vector ``u`` on the leaves, and at each level *cycles* or
@@ -53,22 +52,13 @@ class FormulaWalk(Template):
         self,
         phases: Tensor,
         formula: Formula,
-        bits: BitsLike | Bands | Callable[..., Any],
+        bits: Inputs,
         wires: WiresLike,
         *,
         work_wires: WiresLike = None,
     ):
-        self.formula = _with_leaves(formula)
-        check_wires_fit(formula, wires, work_wires)
-        phases = angle_array("phases", phases, (None, None))
-        (rows, columns), wide = np.shape(phases)[-2:], num_columns(formula)
-        if rows < 2 or columns not in (TWIST, wide):
-            raise ValueError(
-                f"phases must have at least 2 rows, and 2 or {wide} columns for {formula!r}, "
-                f"got shape {(rows, columns)}"
-            )
-        bits = bits if callable(bits) else true_variables(formula, bits)
-        super().__init__(phases, wires=wires, work_wires=work_wires, formula=formula, bits=bits)
+        phases = checked_phases(phases, formula)
+        super().__init__(phases, formula=formula, bits=bits, wires=wires, work_wires=work_wires)
 
     @property
     def queries(self) -> int:
@@ -80,18 +70,20 @@ class FormulaWalk(Template):
         """For each outcome on the ``system_wires``, whether it says that the formula is true."""
         return outcome_values(self.formula)
 
-    def _circuits(self) -> Iterable[Circuit]:
-        bits = self.hyperparameters["bits"]
-        signs = _false_leaves(self.formula, Bands() if callable(bits) else bits)
-        gates = SpanGates(self.formula.program, shapes_of(self)[0])
-        return gates.circuits(*signs, queried=callable(bits))
+    def _circuit(self, query: list[Gate]) -> Circuit:
+        return SpanGates(self.formula.program, shapes_of(self)[0]).walk(query)
 
 
 def formula_phases(formula: Formula, success: float = DEFAULT_SUCCESS) -> Array:
     """Return the phases of the shortest `FormulaWalk` that is right with the chance ``success``.
 
     That holds for every input. It takes about ``sqrt(leaves) * success / (2 - 2 * success)``
-    queries, one fewer than there are rows.
+    queries, one fewer than there are rows. So above 0.9 `amplified_phases` needs fewer, and a
+    ``success`` above 0.999 is refused for most formulas.
+
+    Args:
+        formula: The `Formula`.
+        success: The least chance that one shot reads the formula's value.
 
     Example:
         >>> nand.formula_phases(nand.Formula.balanced(8)).shape
@@ -101,9 +93,33 @@ def formula_phases(formula: Formula, success: float = DEFAULT_SUCCESS) -> Array:
 
 
 def schedule_for(formula: Formula, success: float) -> Schedule:
+    schedule = fewest_queries(with_leaves(formula).program.witness_sizes, checked_success(success))
+    if schedule is None:
+        raise ValueError(
+            f"one FormulaWalk cannot guarantee success={success} on {formula!r} within "
+            f"{MAX_QUERIES:,} queries; use evaluate(..., success={success}), or give "
+            f"amplified_phases(formula, {success}) to AmplifiedFormulaWalk"
+        )
+    return schedule
+
+
+def checked_success(success: float) -> float:
     if not 0.5 < real("success", success) < 1:
         raise ValueError(f"success must be above 0.5 and below 1, got {success}")
-    return fewest_queries(_with_leaves(formula).program.witness_sizes, float(success))
+    if success > 1 - MIN_FAILURE:
+        raise ValueError(f"success must be at most 1 - {MIN_FAILURE}, got {success}")
+    return float(success)
+
+
+def checked_phases(phases: Tensor, formula: Formula) -> Tensor:
+    phases = angle_array("phases", phases, (None, None))
+    (rows, columns), wide = np.shape(phases)[-2:], num_columns(with_leaves(formula))
+    if rows < 2 or columns not in (TWIST, wide):
+        raise ValueError(
+            f"phases must have at least 2 rows, and 2 or {wide} columns for {formula!r}, "
+            f"got shape {(rows, columns)}"
+        )
+    return phases
 
 
 def phases_of(schedule: Schedule) -> Array:
@@ -123,21 +139,3 @@ def outcome_values(formula: Formula) -> Array:
     inside = np.tile(np.array([*cycles, False])[address_levels(program)], 2)
     inside[0] = True
     return np.asarray(inside != program.negated)
-
-
-def _false_leaves(formula: Formula, ones: Bands) -> tuple[Bands, bool]:
-    """Return the addresses of the false leaves, or else those of the true ones and ``True``."""
-    program = formula.program
-    if formula.depth is not None:
-        return ones, not program.negations[0]
-    false = leaf_values(formula, ones.listed(len(formula.variables))) == program.negations
-    inverted = 2 * int(false.sum()) > len(false)
-    table = np.zeros(2**program.num_address_bits, dtype=int)
-    table[list(program.addresses)] = false != inverted
-    return bands_of(table), inverted
-
-
-def _with_leaves(formula: Formula) -> Formula:
-    if not checked_formula(formula).num_leaves:
-        raise ValueError(f"{formula!r} is a constant, so it has no leaves to walk on")
-    return formula

@@ -27,6 +27,7 @@ from pl_nand.gates.circuit import (
     phase,
     rotation,
     spelling,
+    substituted,
     x,
 )
 from pl_nand.gates.diagonal import diagonal, linear_angles
@@ -40,13 +41,13 @@ TILT, PHASE, TWIST, FIRST_LEVEL = range(4)
 class SpanGates:
     """The gates for a program whose angles have the given shape."""
 
-    def __init__(self, program: SpanProgram, shape: tuple[int, ...]):
+    def __init__(self, program: SpanProgram, shape: tuple[int, ...] = (2, TWIST)):
         self._program, (self._num_rows, self._num_columns) = program, shape
         self._flag = program.num_address_bits
         self._address = range(self._flag)
 
-    def circuits(self, signs: Bands, inverted: bool, *, queried: bool) -> Iterator[Circuit]:
-        """Yield the walk's circuits.
+    def queries(self, signs: Bands, inverted: bool, *, queried: bool) -> Iterator[list[Gate]]:
+        """Yield the ways to make one query.
 
         Args:
             signs: The addresses that a query negates, or with ``inverted`` those that it does not.
@@ -58,14 +59,14 @@ class SpanGates:
             on_leaves += conjugate([h(flag)], [Query((*top_first, flag))])
         spread = inverse(self.gather())
         for oracle in sign_oracles(signs, top_first, [(flag, 1)]):
-            yield self._circuit(conjugate(spread, [*on_leaves, *oracle]))
+            yield conjugate(spread, [*on_leaves, *oracle])
 
         if self._is_even() and not queried:
             # If the idle state stays at the address 0, the signs need not look at the flag.
             spread = [gate for qubit in top_first for gate in controlled_hadamard(flag, qubit)]
             idle = phase(np.pi, [(flag, 0)]) * (bool(signs.bands) and signs.bands[0][0] == 0)
             for oracle in sign_oracles(signs, top_first, []):
-                yield self._circuit(conjugate(spread, [*on_leaves, *idle, *oracle]))
+                yield conjugate(spread, [*on_leaves, *idle, *oracle])
 
     def gather(self) -> list[Gate]:
         """Return the change from the leaves to the root's vector, the cycles and the cuts."""
@@ -85,12 +86,24 @@ class SpanGates:
             gates.append(Rotation("Y", bit, tuple(map(Angle, table)), controls, selectors))
         return gates
 
-    def _circuit(self, query: list[Gate]) -> Circuit:
+    def walk(self, query: list[Gate]) -> Circuit:
+        """Return the circuit of a `FormulaWalk`."""
         width, last = self._num_columns, self._num_rows - 1
         reflection = [*self._level_phases(width), *self._flag_rotation(width)]
         first = Section(inverse(self._to_axis(0)))
         middle = Section([*query, *reflection], repeats=last - 1, stride=width)
         return Circuit([first, middle, Section([*query, *self._to_axis(last * width)])])
+
+    def reading_phase(self, index: int) -> list[Gate]:
+        """Give outcomes that read 1 the phase ``parameters[index]``, and others its opposite."""
+        narrow = SpanGates(self._program)
+        gates = [*narrow._level_phases(-PHASE), self._root_phase(-PHASE)]
+        return substituted(gates, parameter(index, -1 if self._program.negated else 1))
+
+    def start_phase(self, index: int) -> list[Gate]:
+        """Give ``|0...0>`` the phase ``parameters[index]``, and other states its opposite."""
+        start = spelling(0, range(self._flag + 1))
+        return [*phase(parameter(index, -1), start), *phase(parameter(index, 0.5), [])]
 
     def _to_axis(self, row: int) -> list[Gate]:
         """Take the state that a row's tilt and twist describe to the flag's 0."""
@@ -100,8 +113,10 @@ class SpanGates:
         return [rotation("Z", self._flag, parameter(row + TWIST)), tilt]
 
     def _flag_rotation(self, row: int) -> list[Gate]:
-        at_root = rotation("Z", self._flag, parameter(row + PHASE), spelling(0, self._address))
-        return conjugate(self._to_axis(row), [at_root])
+        return conjugate(self._to_axis(row), [self._root_phase(row)])
+
+    def _root_phase(self, row: int) -> Gate:
+        return rotation("Z", self._flag, parameter(row + PHASE), spelling(0, self._address))
 
     def _level_phases(self, row: int) -> list[Gate]:
         """Give the cycles the row's phase, and the cuts its opposite."""

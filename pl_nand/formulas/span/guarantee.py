@@ -25,7 +25,14 @@ _FEW_QUERIES = 12
 
 _SEARCH_POINTS, _PROOF_POINTS = 200, 20_000
 _REACH = 1e3
-"""The grid starts this far below the λ that would meet the first constraint alone."""
+"""The grid starts this far below the λ that would meet the first constraint alone.
+
+Nothing is known of ``f`` below the grid, so no filter is proved to fail less often than
+``(1 - 1 / w₋) / _REACH``.
+"""
+
+_HOPELESS = 16
+"""Near that bound, a search that fails with this many times the usual queries is given up."""
 
 _STEEPEST = 30
 """The cap on β and γ, which grow without end for a plain OR, where ν is one point."""
@@ -45,15 +52,20 @@ class Schedule(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def fewest_queries(witness_sizes: tuple[float, float], success: float) -> Schedule:
-    """Return the shortest search that is right with at least the chance ``success``."""
+def fewest_queries(
+    witness_sizes: tuple[float, float], success: float, limit: int = MAX_QUERIES
+) -> Schedule | None:
+    """Return the shortest search that is right with the chance ``success``, if ``limit`` allows."""
+    positive, negative = witness_sizes
+    if limit < 1 or 1 - success <= (1 - 1 / negative) / _REACH:
+        return None
+    if positive == 1:
+        return Schedule(Tapered(1, ripple=0.5), spread=2.0, guarantee=1.0)
     # The odds of success are about twice the queries over the square root of the leaves.
-    estimate = int(success / (1 - success) * math.sqrt(math.prod(witness_sizes)) / 4)
-    if 2 * estimate > MAX_QUERIES:
-        raise ValueError(f"success={success} takes more than {MAX_QUERIES:,} queries here")
-    kinds: list[type[Chebyshev | Tapered]] = [Tapered] * (2 * estimate <= _MAX_TAPERED_QUERIES)
-    if not kinds or 2 * estimate < _FEW_QUERIES:
-        kinds.append(Chebyshev)
+    estimate = int(success / (1 - success) * math.sqrt(positive * negative) / 4)
+    kinds: list[type[Chebyshev | Tapered]] = [Chebyshev]
+    if 2 * estimate <= _MAX_TAPERED_QUERIES:
+        kinds = [Tapered, Chebyshev] if 2 * estimate < _FEW_QUERIES else [Tapered]
 
     @cache
     def best_with(half: int) -> Schedule:
@@ -63,11 +75,17 @@ def fewest_queries(witness_sizes: tuple[float, float], success: float) -> Schedu
     def suffices(half: int) -> bool:
         return half >= 0 and best_with(half).guarantee >= success
 
-    low, high, stride = estimate, estimate, 1 + estimate // 32
+    top = (min(limit, MAX_QUERIES) - 1) // 2
+    if 1 - success < 1 / _REACH and not suffices(min(top, _HOPELESS * estimate)):
+        return None
+    low = high = min(estimate, top)
+    stride = 1 + high // 32
     while suffices(low):
         low, high, stride = max(low - stride, -1), low, 2 * stride
     while not suffices(high):
-        low, high, stride = high, high + stride, 2 * stride
+        if high == top:
+            return None
+        low, high, stride = high, min(high + stride, top), 2 * stride
     return best_with(bisect_left(range(high), True, lo=low + 1, key=suffices))
 
 
@@ -79,8 +97,6 @@ def _tuned(
 ) -> Schedule:
     """Choose the ripple for the least spread that serves true inputs, then share out any slack."""
     positive, negative = witness_sizes
-    if positive == 1:
-        return Schedule(kind(1, ripple=0.5), spread=2.0, guarantee=1.0)
     false_error = partial(_false_error, negative_size=negative)
 
     def with_odds(odds: float, ripple: float) -> Schedule:
