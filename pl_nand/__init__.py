@@ -17,6 +17,8 @@ from pl_nand.formulas.runway.graph import NandGraph
 from pl_nand.formulas.runway.nand_walk import NandWalk
 from pl_nand.formulas.runway.steps import best_order, walk_steps
 from pl_nand.formulas.runway.wave_packet import WavePacket
+from pl_nand.formulas.span.amplified_walk import AmplifiedFormulaWalk, amplified_phases
+from pl_nand.formulas.span.formula_phase import FormulaPhase
 from pl_nand.formulas.span.formula_walk import FormulaWalk, formula_phases
 from pl_nand.formulas.training import train_evaluator
 from pl_nand.lines.edge_evolution import EdgeEvolution
@@ -47,6 +49,7 @@ from pl_nand.trees.tree_sweeps import TreeSweeps
 __version__ = "0.2.0"
 
 __all__ = [
+    "AmplifiedFormulaWalk",
     "Bands",
     "BitOracle",
     "Complete",
@@ -57,6 +60,7 @@ __all__ = [
     "ExactWalk",
     "FittedEvolution",
     "Formula",
+    "FormulaPhase",
     "FormulaWalk",
     "GraphWalk",
     "GroverWalk",
@@ -77,6 +81,7 @@ __all__ = [
     "TreeEvolution",
     "TreeSweeps",
     "WavePacket",
+    "amplified_phases",
     "best_order",
     "count_cnots",
     "device_cost",

@@ -176,33 +176,52 @@ def kernel_reflection():
     )
 
 
-def formula_walk(name, given, num_columns):
-    """The inputs a, b, c = 1, 1, 1. The span program is that of the negation, ~a | (~b & c)."""
-    phases = generic(3, num_columns)
-    rows = np.pad(phases, [(0, 0), (0, 5 - num_columns)])
-    half = np.sqrt(0.5)
-    root, cycle = np.array([[half, 0.5, 0.5], [-half, 0.5, 0.5]])
-    basis = np.array([root, cycle, [0, -half, half]])
-    query = block_diag(1, basis @ np.diag([-1, -1, 1]) @ basis.T)
+# The inputs are a, b, c = 1, 1, 1. The span program is that of the negation, ~a | (~b & c).
+FORMULA = nand.Formula("a & (b | ~c)")
+SPAN_BASIS = np.array([[2**0.5, 1, 1], [-(2**0.5), 1, 1], [0, -(2**0.5), 2**0.5]]) / 2
+LEAF_SIGNS = SPAN_BASIS @ np.diag([-1, -1, 1]) @ SPAN_BASIS.T
+"""A query on the root's vector, the cycle and the cut."""
 
-    def axis(tilt, _, twist, *__):
-        turn = qp.RZ.compute_matrix(2 * twist) @ qp.RY.compute_matrix(2 * tilt)
-        return np.asarray(turn)
 
-    _, phase, _, on_cycles, on_cuts = rows[1]
-    middle = axis(*rows[1]) @ np.diag(np.exp([1j * phase, -1j * phase])) @ axis(*rows[1]).conj().T
-    reflection = block_diag(
-        middle, np.diag(np.exp([1j * (phase + on_cycles), 1j * (on_cuts - phase)]))
-    )
-    state = query @ reflection @ query @ np.pad(axis(*rows[0])[:, 0], (0, 2))
+def span_axis(tilt, _, twist=0, *__):
+    return np.asarray(qp.RZ.compute_matrix(2 * twist) @ qp.RY.compute_matrix(2 * tilt))
+
+
+def span_walk(phases, reflections):
+    """The walk before its last turn, and the projector that reads 1. The idle state comes first."""
+    rows = np.pad(phases, [(0, 0), (0, 5 - phases.shape[1])])
+    query = block_diag(1, LEAF_SIGNS)
+    once = query @ block_diag(span_axis(*rows[0]), np.eye(2))
+    for row in rows[1:-1]:
+        (_, phase, _, on_cycles, on_cuts), axis = row, span_axis(*row)
+        middle = axis @ np.diag(np.exp([1j * phase, -1j * phase])) @ axis.conj().T
+        levels = np.diag(np.exp([1j * (phase + on_cycles), 1j * (on_cuts - phase)]))
+        once = query @ block_diag(middle, levels) @ once
+    away = span_axis(*rows[-1])[:, 1]
+    reads_one, matrix = block_diag(np.outer(away, away.conj()), 0, 1), once
+    for a, b in np.reshape(reflections, (-1, 2)):
+        matrix = once.conj().T @ expm(1j * a * (2 * reads_one - np.eye(4))) @ matrix
+        matrix = once @ expm(1j * b * np.diag([1, -1, -1, -1])) @ matrix
+    return matrix, reads_one
+
+
+def formula_walk(kind, name, given, phases, reflections=()):
+    state = span_walk(phases, reflections)[0][:, 0]
     # The last turn acts on the flag at every address.
-    final = axis(*rows[2]).conj().T @ [[state[0], 0, 0], state[1:]]
+    final = span_axis(*phases[-1]).conj().T @ [[state[0], 0, 0], state[1:]]
+    params = (phases, reflections) if len(reflections) else (phases,)
+    make, states = partial(kind, formula=FORMULA, bits=given), np.array([0, 2, 3, 4, 6, 7])
+    return Example(f"{kind.__name__}-{name}", 3, params, make, final.reshape(6, 1), states)
 
-    def make(phases, **wires):
-        return nand.FormulaWalk(phases, nand.Formula("a & (b | ~c)"), given, **wires)
 
-    states = np.array([0, 2, 3, 4, 6, 7])
-    return Example(f"FormulaWalk-{name}", 3, (phases,), make, final.reshape(6, 1), states)
+def formula_phase():
+    phases, reflections = nand.amplified_phases(FORMULA, 1 - 0.45**2)
+    matrix, reads_one = span_walk(phases, reflections)
+    state = matrix.conj().T @ (np.eye(4) - 2 * reads_one) @ matrix[:, :1]
+    # Undoing the first turn also tilts the flag at the cycle and the cut.
+    state[2:] *= np.cos(phases[0, 0])
+    make = partial(nand.FormulaPhase, FORMULA, "111", error=0.9)
+    return Example("FormulaPhase", 3, (), make, state, np.array([0, 4, 6, 7]))
 
 
 def line_seam():
@@ -290,8 +309,10 @@ EXAMPLES = [
     bit_oracle([0, 1, 1, 0, 1, 0, 0, 1]),
     nand_walk("loop", 6),
     nand_walk("tail", 4),
-    formula_walk("bits", "111", 2),
-    formula_walk("own", all_ones, 5),
+    formula_walk(nand.FormulaWalk, "bits", "111", generic(3, 2)),
+    formula_walk(nand.FormulaWalk, "own", all_ones, generic(3, 5)),
+    formula_walk(nand.AmplifiedFormulaWalk, "bits", "111", generic(2, 2), generic(2)),
+    formula_phase(),
     line_seam(),
     exact_line(),
     exact_walk(),

@@ -1,6 +1,7 @@
 """Evaluating a formula on a device."""
 
 import inspect
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -63,10 +64,13 @@ class Evaluation:
 
     def __repr__(self) -> str:
         shots = f", counts {self.counts}, confidence {self.confidence:.4f}" if self.counts else ""
-        proof = "" if self.guarantee is None else f", guarantee {self.guarantee:.3f}"
+        # A guarantee close to 1 gets the digits that tell it from 1.
+        failure = 1 - (self.guarantee or 0)
+        digits = 1 - math.floor(math.log10(failure)) if 0 < failure < 1e-3 else 3
+        proof = "" if self.guarantee is None else f", guarantee {self.guarantee:.{digits}f}"
         shots += f", kept {self.kept:.3f}" * (self.kept < 0.9995)
         return (
-            f"<Evaluation: value {self.value}, probability of 1 {self.probability:.3f}, "
+            f"<Evaluation: value {self.value}, probability of 1 {self.probability:.{digits}f}, "
             f"{self.queries} queries{proof}{shots}>"
         )
 
@@ -100,6 +104,7 @@ def evaluate(
             others spell the address of a leaf whose variable is 1. It may use further wires, with
             labels that are not numbers, if it returns them to ``|0>``.
         success: For ``"span"``, the least chance that one shot is right. The default is 2/3.
+            It takes one `FormulaWalk` or an `AmplifiedFormulaWalk`, whichever needs fewer queries.
         method: ``"span"``, ``"scattering"``, ``"phase_estimation"``, ``"reflections"``, or what
             `train_evaluator` returned. The default is ``"span"``, but scattering for bare bits.
         device: A PennyLane device, or the name of one. The default is ``lightning.qubit``.

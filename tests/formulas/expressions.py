@@ -61,3 +61,7 @@ def shaped(shape, size):
         return f"nand({split(names[:cut])}, {split(names[cut:])})" if names[1:] else names[0]
 
     return split(names)
+
+
+def check(result, value, success=2 / 3):
+    assert 1 - abs(result.probability - value) >= result.guarantee - 1e-9 >= success - 1e-9

@@ -8,16 +8,20 @@ import pytest
 import pl_nand as nand
 from pl_nand.formulas.span.filters import Chebyshev, Tapered
 from pl_nand.formulas.span.formula_walk import schedule_for
-from tests.formulas.expressions import RULES, hard_bits, random_tree, shaped, text_of, value_of
+from tests.formulas.expressions import (
+    RULES,
+    check,
+    hard_bits,
+    random_tree,
+    shaped,
+    text_of,
+    value_of,
+)
 from tests.gradients import autograd_gradient, finite_differences
 from tests.references import formula_value, lowered_cnots
 
 SHAPES = ["and", "or", "balanced", "lopsided", "nested", "cnf"]
 WORK = range(100, 140)
-
-
-def check(result, value, success=2 / 3):
-    assert 1 - abs(result.probability - value) >= result.guarantee - 1e-9 >= success - 1e-9
 
 
 def oracle_for(formula, values, calls):

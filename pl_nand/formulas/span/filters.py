@@ -61,23 +61,12 @@ class Tapered(NamedTuple):
         return np.asarray(np.where(beyond, self.ripple**2 + slope**2, exact))
 
     def phases(self) -> Array:
-        """Complete ``P`` to a unitary, and strip the queries off it one by one."""
+        """Complete ``P`` to a unitary, and return the phases between its queries."""
         count = self.queries
-        angles = np.pi * (np.arange(count + 1) + 0.5) / (count + 1)
+        angles = sample_angles(count)
         top = self.ripple * np.cos(count * angles) + self._slope(angles) * np.sin(count * angles)
         bottom = np.sqrt(np.maximum(1 - top**2, 0)) * self._complement_phase(np.cos(angles))
-        # In the query's eigenbasis, each entry is a series in exp(iθ) from degree -Q to Q.
-        shift, unshift = np.exp(1j * count * angles), np.exp(-2j * angles[0] * np.arange(count + 1))
-        top, bottom = np.fft.fft(np.array([top, bottom]) * shift) * unshift
-        phases = []
-        for _ in range(count):
-            angle = np.angle(1j * (top[0] * bottom[0].conj() - top[-1] * bottom[-1].conj())) / 2
-            top, bottom = top * np.exp(-1j * angle), bottom * np.exp(1j * angle)
-            cos = [(entry[1:] + entry[:-1]) / 2 for entry in (top, bottom)]
-            sin = [(entry[:-1] - entry[1:]) / 2j for entry in (top, bottom)]
-            top, bottom = cos[0] + sin[1], sin[0] - cos[1]
-            phases.append(angle)
-        return np.array(phases[:0:-1])
+        return stripped_phases(top, bottom)
 
     def _slope(self, angles: Array) -> Array:
         return np.asarray((1 - self.ripple) / (self.queries * np.tan(angles)))
@@ -94,3 +83,29 @@ class Tapered(NamedTuple):
             (np.angle(points**2 - root**2) for root in np.cos(angles)), np.zeros(len(points))
         )
         return np.asarray(np.exp(1j * total))
+
+
+def sample_angles(count: int) -> Array:
+    """Return values of ``θ`` that determine a sequence of ``count`` reflections."""
+    return np.asarray(np.pi * (np.arange(count + 1) + 0.5) / (count + 1))
+
+
+def stripped_phases(top: Array, bottom: Array) -> Array:
+    """Return a sequence's phases from its first column at the `sample_angles`.
+
+    The reflections are stripped off it one by one, from the last.
+    """
+    count = len(top) - 1
+    angles = sample_angles(count)
+    # In the reflection's eigenbasis, each entry is a series in exp(iθ) from degree -Q to Q.
+    shift, unshift = np.exp(1j * count * angles), np.exp(-2j * angles[0] * np.arange(count + 1))
+    top, bottom = np.fft.fft(np.array([top, bottom]) * shift) * unshift
+    phases = []
+    for _ in range(count):
+        angle = np.angle(1j * (top[0] * bottom[0].conj() - top[-1] * bottom[-1].conj())) / 2
+        top, bottom = top * np.exp(-1j * angle), bottom * np.exp(1j * angle)
+        cos = [(entry[1:] + entry[:-1]) / 2 for entry in (top, bottom)]
+        sin = [(entry[:-1] - entry[1:]) / 2j for entry in (top, bottom)]
+        top, bottom = cos[0] + sin[1], sin[0] - cos[1]
+        phases.append(angle)
+    return np.array(phases[:0:-1])

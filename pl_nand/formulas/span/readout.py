@@ -12,11 +12,11 @@ from pl_nand.formulas.boolean.assignment import true_variables
 from pl_nand.formulas.boolean.formula import Formula
 from pl_nand.formulas.evaluator import Evaluator
 from pl_nand.formulas.readout import Inputs, ReadOut, check_num_wires
+from pl_nand.formulas.span.amplified_walk import AmplifiedFormulaWalk, plan_for
 from pl_nand.formulas.span.formula_walk import (
     DEFAULT_SUCCESS,
     FormulaWalk,
     phases_of,
-    schedule_for,
 )
 from pl_nand.formulas.span.gates import address_levels
 from pl_nand.templates.hooks.capture import untraced
@@ -35,16 +35,15 @@ def span(
         return ReadOut(
             [gate], [0], np.array([False, True]), np.ones(2, dtype=bool), queries=0, guarantee=1.0
         )
-    schedule = schedule_for(formula, success)
-    return _walk_read_out(phases_of(schedule), schedule.guarantee, formula, bits, work_wires)
+    plan, wires = plan_for(formula, success), range(formula.num_wires)
+    angles = phases_of(plan.schedule), plan.reflections
+    walk = AmplifiedFormulaWalk(*angles, formula, bits, wires, work_wires=work_wires)
+    return _walk_read_out(walk, plan.guarantee)
 
 
-def _walk_read_out(
-    phases: Array, guarantee: float, formula: Formula, bits: Inputs, work_wires: WiresLike
-) -> ReadOut:
-    wires = range(formula.num_wires)
-    walk = FormulaWalk(phases, formula, bits, wires, work_wires=work_wires)
-    possible = address_levels(formula.program) >= 0
+def _walk_read_out(walk: FormulaWalk | AmplifiedFormulaWalk, guarantee: float) -> ReadOut:
+    wires = range(walk.formula.num_wires)
+    possible = address_levels(walk.formula.program) >= 0
     possible[0] = True
     return ReadOut([walk], wires, walk.reads_one, np.tile(possible, 2), walk.queries, guarantee)
 
@@ -79,5 +78,6 @@ class FormulaEvaluator(Evaluator):
         return cls(formula, phases, *(real(key, fields[key]) for key in ("margin", "guarantee")))
 
     def _read_out(self, inputs: Inputs, work_wires: WiresLike, steps: Tensor = None) -> ReadOut:
-        phases = self.phases if steps is None else steps
-        return _walk_read_out(phases, self.guarantee, self.formula, inputs, work_wires)
+        phases, wires = self.phases if steps is None else steps, range(self.num_wires)
+        walk = FormulaWalk(phases, self.formula, inputs, wires, work_wires=work_wires)
+        return _walk_read_out(walk, self.guarantee)
