@@ -15,6 +15,7 @@ from scipy.linalg import block_diag, expm, null_space
 
 import pl_nand as nand
 from pl_nand.formulas.runway.kernel_reflection import KernelReflection
+from pl_nand.formulas.span.memory_walk import MemoryWalk
 from pl_nand.methods.splitting.split_walk import SplitWalk
 from tests.references import adjacency, exact
 
@@ -224,6 +225,20 @@ def formula_phase():
     return Example("FormulaPhase", 3, (), make, state, np.array([0, 4, 6, 7]))
 
 
+def memory_walk():
+    """States are by memory, flag, and then the root's vector, the cycle or the cut."""
+    phases, state = generic(2, 18), np.eye(12)[:, :1]
+    y, on = qp.Y.compute_matrix(), [np.diag([1, 0]), np.diag([0, 1])]
+    for row, turns in enumerate(phases.reshape(2, 3, 2, 3)):
+        if row:
+            state = np.kron(np.eye(2), block_diag(np.eye(3), LEAF_SIGNS)) @ state
+        for turn, other in np.ndindex(3, 2):
+            pair = np.kron(y, on[other]) if turn == 1 else np.kron(on[other], y)
+            state = expm(-1j * np.kron(pair, np.diag(turns[turn, other]))) @ state
+    make = partial(MemoryWalk, formula=FORMULA, bits="111")
+    return Example("MemoryWalk", 4, (phases,), make, state, np.flatnonzero(np.arange(16) % 4 != 1))
+
+
 def line_seam():
     """Ten nodes: two blocks that share their angles, and a last block of two."""
     outer = [pairs(10, [(0, 1), (2, 3), (4, 5), (6, 7)]), pairs(10, [(8, 9)])]
@@ -313,6 +328,7 @@ EXAMPLES = [
     formula_walk(nand.FormulaWalk, "own", all_ones, generic(3, 5)),
     formula_walk(nand.AmplifiedFormulaWalk, "bits", "111", generic(2, 2), generic(2)),
     formula_phase(),
+    memory_walk(),
     line_seam(),
     exact_line(),
     exact_walk(),

@@ -22,8 +22,8 @@ GOOD_MARGIN = 0.99
 class Evaluator:
     """What `train_evaluator` found. Pass it to `evaluate` as the method.
 
-    One for a formula also has the ``phases`` of its `FormulaWalk`, and a ``guarantee``. One for a
-    depth has the fields of ``Evaluator(depth, steps, mask, runway, packet, margin)``.
+    One for a formula also has the ``phases`` of its walk, and a ``guarantee``. One for a depth
+    has the fields of ``Evaluator(depth, steps, mask, runway, packet, margin)``.
 
     Attributes:
         formula: The formula that it serves.

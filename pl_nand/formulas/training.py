@@ -15,6 +15,7 @@ def train_evaluator(
     num_steps: int | None = None,
     *,
     formula: Formula | None = None,
+    memory: bool = False,
     runway: int = 4,
     packet: int = 1,
     min_margin: float | None = None,
@@ -32,6 +33,9 @@ def train_evaluator(
         num_steps: With ``formula``, the queries. With ``depth``, the layers of the walk, each with
             at most one oracle evolution.
         formula: A `Formula` of up to 16 variables.
+        memory: With ``formula``, give the walk one more wire, which it carries from query to
+            query. The same queries then give a surer answer, for more CNOTs. Such an evaluator's
+            ``phases`` are not those of a `FormulaWalk`; run it by `evaluate` or by its ``circuit``.
         runway: With ``depth``, the number of nodes on the loop.
         packet: With ``depth``, the length of the wave packet.
         min_margin: A lower margin gives a warning. With ``depth``, parts of the walk are left out
@@ -55,13 +59,18 @@ def train_evaluator(
 
     best: Evaluator
     if formula is None:
+        if memory:
+            raise ValueError(
+                f"a walk on a runway has no memory; pass formula=Formula.balanced({depth}) instead "
+                "of the depth"
+            )
         sizes = integer("runway", runway, 3), integer("packet", packet, 1)
         depth = integer("depth", depth, 1, MAX_DEPTH)
         best = train_on_runway(depth, num_steps, *sizes, min_margin, seed, restarts)
     elif (runway, packet) != (4, 1):
         raise ValueError(f"a formula's walk has no runway and no packet, got {runway} and {packet}")
     else:
-        best = train_formula(checked_formula(formula), num_steps, seed, restarts)
+        best = train_formula(checked_formula(formula), num_steps, seed, restarts, memory=memory)
     if min_margin is not None and best.margin < min_margin:
         message = f"training reached a margin of {best.margin:.3f}, below min_margin={min_margin}"
         warnings.warn(f"{message}; raise num_steps or restarts", stacklevel=2)

@@ -193,16 +193,22 @@ def test_a_constant_takes_no_query(text, value):
 
 
 @pytest.mark.parametrize(
-    ("formula", "queries", "margin"),
+    ("formula", "queries", "memory", "margin"),
     [
-        (nand.Formula.balanced(2), 2, 0.6),
-        pytest.param(nand.Formula.balanced(3), 3, 0.55, marks=pytest.mark.slow),
-        (nand.Formula("a & (b | c & (d | ~a & (b | c)))"), 3, 0.5),
+        (nand.Formula.balanced(2), 2, False, 0.6),
+        (nand.Formula.balanced(2), 2, True, 0.91),
+        pytest.param(nand.Formula.balanced(3), 3, False, 0.55, marks=pytest.mark.slow),
+        (nand.Formula("a & (b | c & (d | ~a & (b | c)))"), 3, False, 0.5),
+        pytest.param(nand.Formula("a & (b | c & (d | ~e))"), 2, True, 0.5, marks=pytest.mark.slow),
+        pytest.param(nand.Formula("~a"), 1, True, 0.99, marks=pytest.mark.slow),
+        pytest.param(
+            nand.Formula("a & (b | c & (d | ~a & (b | c)))"), 3, True, 0.5, marks=pytest.mark.slow
+        ),
     ],
     ids=repr,
 )
-def test_a_trained_margin_holds_on_the_gates(formula, queries, margin, tmp_path):
-    evaluator = nand.train_evaluator(formula=formula, num_steps=queries, restarts=1)
+def test_a_trained_margin_holds_on_the_gates(formula, queries, memory, margin, tmp_path):
+    evaluator = nand.train_evaluator(formula=formula, num_steps=queries, memory=memory, restarts=1)
     chances = {0: [], 1: []}
     for bits in itertools.product((0, 1), repeat=len(formula.variables)):
         result = nand.evaluate(bits, method=evaluator)
@@ -255,6 +261,7 @@ F = nand.Formula("alpha & beta")
         (lambda: nand.evaluate("11", method="scattering", success=0.9), "success has no meaning"),
         (lambda: nand.evaluate(oracle=idle, formula=nand.Formula.balanced(40)), "limit is 24"),
         (lambda: nand.FormulaWalk(np.ones((3, 3)), F, "11", range(2)), "2 or 4 columns"),
+        (lambda: nand.train_evaluator(2, 3, memory=True), r"formula=Formula.balanced\(2\)"),
         (lambda: nand.formula_phases(nand.Formula("1")), "is a constant"),
         (lambda: nand.train_evaluator(num_steps=3, formula=nand.Formula.balanced(5)), "at most 16"),
         (lambda: nand.train_evaluator(num_steps=3, formula=nand.Formula("a | ~a")), "one value"),

@@ -46,12 +46,15 @@ class SpanGates:
         self._flag = program.num_address_bits
         self._address = range(self._flag)
 
-    def queries(self, signs: Bands, inverted: bool, *, queried: bool) -> Iterator[list[Gate]]:
+    def queries(
+        self, signs: Bands, inverted: bool, *, queried: bool, one_idle: bool
+    ) -> Iterator[list[Gate]]:
         """Yield the ways to make one query.
 
         Args:
             signs: The addresses that a query negates, or with ``inverted`` those that it does not.
             queried: Whether a query also negates those at which the user's oracle answers 1.
+            one_idle: Whether the flag is 0 only at the address 0.
         """
         flag, top_first = self._flag, self._address[::-1]
         on_leaves = phase(np.pi, [(flag, 1)]) * inverted
@@ -61,7 +64,7 @@ class SpanGates:
         for oracle in sign_oracles(signs, top_first, [(flag, 1)]):
             yield conjugate(spread, [*on_leaves, *oracle])
 
-        if self._is_even() and not queried:
+        if self._is_even() and one_idle and not queried:
             # If the idle state stays at the address 0, the signs need not look at the flag.
             spread = [gate for qubit in top_first for gate in controlled_hadamard(flag, qubit)]
             idle = phase(np.pi, [(flag, 0)]) * (bool(signs.bands) and signs.bands[0][0] == 0)

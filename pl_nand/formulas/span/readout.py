@@ -11,6 +11,7 @@ from pl_nand.files import restored_value
 from pl_nand.formulas.boolean.assignment import true_variables
 from pl_nand.formulas.boolean.formula import Formula
 from pl_nand.formulas.evaluator import Evaluator
+from pl_nand.formulas.oracles.bits import Bands
 from pl_nand.formulas.readout import Inputs, ReadOut, check_num_wires
 from pl_nand.formulas.span.amplified_walk import AmplifiedFormulaWalk, plan_for
 from pl_nand.formulas.span.formula_walk import (
@@ -19,6 +20,8 @@ from pl_nand.formulas.span.formula_walk import (
     phases_of,
 )
 from pl_nand.formulas.span.gates import address_levels
+from pl_nand.formulas.span.memory_walk import MemoryWalk, memory_columns
+from pl_nand.formulas.span.template import with_leaves
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.inputs import WiresLike
 
@@ -41,16 +44,19 @@ def span(
     return _walk_read_out(walk, plan.guarantee)
 
 
-def _walk_read_out(walk: FormulaWalk | AmplifiedFormulaWalk, guarantee: float) -> ReadOut:
-    wires = range(walk.formula.num_wires)
+def _walk_read_out(
+    walk: FormulaWalk | AmplifiedFormulaWalk | MemoryWalk, guarantee: float
+) -> ReadOut:
+    wires = range(len(walk.system_wires))
     possible = address_levels(walk.formula.program) >= 0
     possible[0] = True
-    return ReadOut([walk], wires, walk.reads_one, np.tile(possible, 2), walk.queries, guarantee)
+    possible = np.resize(possible, 2 ** len(wires))
+    return ReadOut([walk], wires, walk.reads_one, possible, walk.queries, guarantee)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FormulaEvaluator(Evaluator):
-    """A `FormulaWalk`'s ``phases``, and their ``guarantee``: the least chance of being right."""
+    """A trained walk's ``phases``, and their ``guarantee``: the least chance of being right."""
 
     formula: Formula
     phases: Array
@@ -63,7 +69,7 @@ class FormulaEvaluator(Evaluator):
 
     @property
     def num_wires(self) -> int:
-        return self.formula.num_wires
+        return self.formula.num_wires + self._kind.num_memory_wires
 
     def __repr__(self) -> str:
         return f"<Evaluator: {self.formula!r}, {self.queries} queries, margin {self.margin:.3f}>"
@@ -73,11 +79,18 @@ class FormulaEvaluator(Evaluator):
         formula, phases = restored_value(fields["formula"]), real_array("phases", fields["phases"])
         if phases.ndim != 2:
             raise ValueError(f"phases must have rows and columns, got shape {phases.shape}")
+        margin, guarantee = (real(key, fields[key]) for key in ("margin", "guarantee"))
+        evaluator = cls(with_leaves(formula), phases, margin, guarantee)
         with untraced():
-            FormulaWalk(phases, formula, print, range(getattr(formula, "num_wires", 0)))
-        return cls(formula, phases, *(real(key, fields[key]) for key in ("margin", "guarantee")))
+            # Making the walk checks the shape of its angles.
+            evaluator._read_out(Bands(), None)
+        return evaluator
+
+    @property
+    def _kind(self) -> type[FormulaWalk | MemoryWalk]:
+        return MemoryWalk if self.phases.shape[1] == memory_columns(self.formula) else FormulaWalk
 
     def _read_out(self, inputs: Inputs, work_wires: WiresLike, steps: Tensor = None) -> ReadOut:
         phases, wires = self.phases if steps is None else steps, range(self.num_wires)
-        walk = FormulaWalk(phases, self.formula, inputs, wires, work_wires=work_wires)
+        walk = self._kind(phases, self.formula, inputs, wires, work_wires=work_wires)
         return _walk_read_out(walk, self.guarantee)

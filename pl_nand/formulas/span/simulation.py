@@ -1,27 +1,21 @@
-"""A `FormulaWalk` on many inputs at once, with its gradient."""
+"""The trained walks on many inputs at once, with their gradients."""
 
 import numpy as np
 from scipy import sparse
 
 from pl_nand.arguments import Array
 from pl_nand.formulas.span.gates import FIRST_LEVEL, PHASE, TILT, TWIST
+from pl_nand.formulas.span.memory_walk import NUM_TURNS
 from pl_nand.formulas.span.program import SpanProgram
 
 _Y, _Z = np.array([[0, -1j], [1j, 0]]), np.diag([1.0, -1.0])
 
 
 class Simulation:
-    """States are columns, with a row for the idle state, the root's vector, and each join."""
+    """A `FormulaWalk`. Each state has a row for the idle state, the root's vector and each join."""
 
     def __init__(self, program: SpanProgram):
-        joins, places = program.joins, {a: k for k, a in enumerate(program.addresses)}
-        vectors = np.eye(len(places))
-        for kept, freed, angle, _ in joins:
-            pair, (cos, sin) = [places[kept], places[freed]], (np.cos(angle), np.sin(angle))
-            vectors[pair] = np.array([[cos, sin], [-sin, cos]]) @ vectors[pair]
-        gather = vectors[[places[program.home], *(places[join.freed] for join in joins)]]
-        self._gather, self._spread = sparse.csr_array(gather), sparse.csr_array(gather.T)
-
+        joins, (self._gather, self._spread) = program.joins, _gather_and_spread(program)
         levels = np.array([join.level for join in joins], dtype=int)
         cycles = np.array([program.has_cycles(level) for level in levels], dtype=bool)
         self._shares = np.zeros((len(joins), FIRST_LEVEL + program.num_levels))
@@ -64,6 +58,66 @@ class Simulation:
         states[:2] = (np.cos(angle) * np.eye(2) + 1j * np.sin(angle) * pauli) @ states[:2]
         if column == PHASE:
             states[2:] *= np.exp(1j * direction * self._shares @ phases[row])[:, None]
+
+
+class MemorySimulation:
+    """A `MemoryWalk`. States are real, by flag, memory, the root's vector or a join, and input."""
+
+    def __init__(self, program: SpanProgram):
+        self._gather, self._spread = _gather_and_spread(program)
+        self._columns = np.array([0, *(1 + join.level for join in program.joins)])
+
+    def run(self, phases: Array, signs: Array) -> tuple[Array, Array]:
+        states = np.zeros((2, 2, *signs.shape))
+        states[0, 0, 0] = 1
+        for row, turns in enumerate(self._angles(phases)):
+            if row:
+                self._query(signs, states)
+            for turn, angles in enumerate(turns):
+                _rotate(_target_first(states, turn), angles)
+        return states, np.sum(states[1] ** 2, axis=(0, 1))
+
+    def gradient(self, phases: Array, signs: Array, final: Array, slopes: Array) -> Array:
+        states, pulled = final.copy(), np.array([0 * final[0], 2 * slopes * final[1]])
+        angles = self._angles(phases)
+        gradient = np.zeros_like(angles)
+        for row in reversed(range(len(phases))):
+            for turn in reversed(range(NUM_TURNS)):
+                state, pull = _target_first(states, turn), _target_first(pulled, turn)
+                gradient[row, turn] = np.vecdot(pull[1], state[0]) - np.vecdot(pull[0], state[1])
+                _rotate(state, -angles[row, turn])
+                _rotate(pull, -angles[row, turn])
+            self._query(signs, states)
+            self._query(signs, pulled)
+        by_column = gradient @ np.eye(self._columns.max() + 1)[self._columns]
+        return np.asarray(by_column.reshape(phases.shape))
+
+    def _angles(self, phases: Array) -> Array:
+        return phases.reshape(len(phases), NUM_TURNS, 2, -1)[..., self._columns]
+
+    def _query(self, signs: Array, states: Array) -> None:
+        for on_leaves in states[1]:
+            on_leaves[:] = self._gather @ (signs * (self._spread @ on_leaves))
+
+
+def _target_first(states: Array, turn: int) -> Array:
+    return states.swapaxes(0, 1) if turn % 2 else states
+
+
+def _rotate(pair: Array, angles: Array) -> None:
+    cos, sin = np.cos(angles)[..., None], np.sin(angles)[..., None]
+    pair[0], pair[1] = cos * pair[0] - sin * pair[1], sin * pair[0] + cos * pair[1]
+
+
+def _gather_and_spread(program: SpanProgram) -> tuple[sparse.csr_array, sparse.csr_array]:
+    """Return the change from the leaves to the root's vector and the joins, and its inverse."""
+    joins, places = program.joins, {a: k for k, a in enumerate(program.addresses)}
+    vectors = np.eye(len(places))
+    for kept, freed, angle, _ in joins:
+        pair, (cos, sin) = [places[kept], places[freed]], (np.cos(angle), np.sin(angle))
+        vectors[pair] = np.array([[cos, sin], [-sin, cos]]) @ vectors[pair]
+    gather = vectors[[places[program.home], *(places[join.freed] for join in joins)]]
+    return sparse.csr_array(gather), sparse.csr_array(gather.T)
 
 
 _Move = tuple[int, int | None, int]

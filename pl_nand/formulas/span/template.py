@@ -1,6 +1,7 @@
 """What the templates on a formula's span program have in common."""
 
 from collections.abc import Hashable, Iterable
+from typing import ClassVar
 
 import numpy as np
 
@@ -11,12 +12,15 @@ from pl_nand.formulas.oracles.bits import Bands, bands_of
 from pl_nand.formulas.readout import Inputs
 from pl_nand.formulas.span.gates import SpanGates
 from pl_nand.gates.circuit import Circuit, Gate
-from pl_nand.templates.inputs import WiresLike, check_wires_fit
+from pl_nand.templates.inputs import WiresLike, check_wires_fit, split_wires
 from pl_nand.templates.template import Template
 
 
 class SpanTemplate(Template):
     """A template that queries a formula's leaves. It states its circuit for any form of query."""
+
+    num_memory_wires: ClassVar[int] = 0
+    """The wires that come before the formula's own."""
 
     def __init__(
         self,
@@ -28,7 +32,7 @@ class SpanTemplate(Template):
         **settings: Hashable,
     ):
         self.formula = with_leaves(formula)
-        check_wires_fit(formula, wires, work_wires)
+        check_wires_fit(formula, split_wires(wires, work_wires)[0][self.num_memory_wires :], None)
         bits = bits if callable(bits) else true_variables(formula, bits)
         super().__init__(
             *params, wires=wires, work_wires=work_wires, formula=formula, bits=bits, **settings
@@ -41,7 +45,8 @@ class SpanTemplate(Template):
         bits = self.hyperparameters["bits"]
         signs = _false_leaves(self.formula, Bands() if callable(bits) else bits)
         gates = SpanGates(self.formula.program)
-        return map(self._circuit, gates.queries(*signs, queried=callable(bits)))
+        queries = gates.queries(*signs, queried=callable(bits), one_idle=not self.num_memory_wires)
+        return map(self._circuit, queries)
 
 
 def with_leaves(formula: Formula) -> Formula:

@@ -1,4 +1,4 @@
-"""Training a `FormulaWalk` on its read-out, for all inputs at once."""
+"""Training a `FormulaWalk` or a `MemoryWalk` on its read-out, for all inputs at once."""
 
 from contextlib import suppress
 
@@ -12,9 +12,10 @@ from pl_nand.formulas.boolean.normal_form import normal_form
 from pl_nand.formulas.evaluator import GOOD_MARGIN, truth_values
 from pl_nand.formulas.span.formula_walk import DEFAULT_SUCCESS, num_columns, phases_of, schedule_for
 from pl_nand.formulas.span.gates import TWIST
+from pl_nand.formulas.span.memory_walk import memory_columns
 from pl_nand.formulas.span.program import span_program
 from pl_nand.formulas.span.readout import FormulaEvaluator
-from pl_nand.formulas.span.simulation import Simulation
+from pl_nand.formulas.span.simulation import MemorySimulation, Simulation
 from pl_nand.progress import ProgressBar
 
 MAX_VARIABLES = 16
@@ -23,22 +24,27 @@ MAX_TRAINED_LEAVES = 512
 _STAGES = ((4, 60), (16, 100), (64, 100))
 """The norm of the chances of a wrong answer to minimise, and for how many iterations."""
 
+_SCATTER = 0.7
+"""How far, in radians, a random starting point lies from the first."""
+
 _WORST_INPUTS, _ROUNDS = 64, 8
 _CHUNK = 2**16
 """The amplitudes to simulate at once, which keeps them in the processor's cache."""
 
 
-def train_formula(formula: Formula, queries: int, seed: int, restarts: int) -> FormulaEvaluator:
-    """Return the best of several trainings, the first from `formula_phases`."""
-    inputs, rng = _Inputs(formula), np.random.default_rng(seed)
-    start = np.zeros((queries + 1, num_columns(formula)))
-    schedule = schedule_for(formula, DEFAULT_SUCCESS)
-    odd = schedule._replace(filter=schedule.filter._replace(queries=queries | 1))
-    start[:, :TWIST] = phases_of(odd)[: queries + 1]
+def train_formula(
+    formula: Formula, queries: int, seed: int, restarts: int, *, memory: bool
+) -> FormulaEvaluator:
+    """Return the best of several trainings. Without memory, the first is from `formula_phases`."""
+    inputs, rng = _Inputs(formula, memory), np.random.default_rng(seed)
+    if memory:
+        start = rng.normal(0, _SCATTER, (queries + 1, memory_columns(formula)))
+    else:
+        start = _from_schedule(formula, queries)
     best = inputs.evaluator(start)
     with ProgressBar("training") as bar, suppress(KeyboardInterrupt):
         for attempt in range(restarts + 1):
-            scatter = rng.normal(0, 0.7 if attempt else 0.05, start.shape)
+            scatter = rng.normal(0, _SCATTER if attempt else 0.05, start.shape)
             best = max(best, inputs.trained(start + scatter), key=lambda found: found.guarantee)
             bar.update((attempt + 1) / (restarts + 1), f"margin {best.margin:.3f}")
             if best.margin >= GOOD_MARGIN:
@@ -46,10 +52,18 @@ def train_formula(formula: Formula, queries: int, seed: int, restarts: int) -> F
     return best
 
 
+def _from_schedule(formula: Formula, queries: int) -> Array:
+    start = np.zeros((queries + 1, num_columns(formula)))
+    schedule = schedule_for(formula, DEFAULT_SUCCESS)
+    odd = schedule._replace(filter=schedule.filter._replace(queries=queries | 1))
+    start[:, :TWIST] = phases_of(odd)[: queries + 1]
+    return start
+
+
 class _Inputs:
     """Every input of a formula."""
 
-    def __init__(self, formula: Formula):
+    def __init__(self, formula: Formula, memory: bool):
         count = len(formula.variables)
         if count > MAX_VARIABLES or formula.num_leaves > MAX_TRAINED_LEAVES:
             raise ValueError(
@@ -66,7 +80,8 @@ class _Inputs:
             )
         false_leaves = leaf_values(formula, bits) == program.negations
         self._signs = np.where(false_leaves, np.int8(-1), np.int8(1)).T
-        self._formula, self._simulation = formula, Simulation(program)
+        self._formula = formula
+        self._simulation = MemorySimulation(program) if memory else Simulation(program)
 
     def evaluator(self, phases: Array) -> FormulaEvaluator:
         return self._judged(phases)[0]
