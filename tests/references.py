@@ -116,3 +116,14 @@ def formula_value(bits):
     while len(bits) > 1:
         bits = [1 - left * right for left, right in zip(bits[::2], bits[1::2], strict=True)]
     return bits[0]
+
+
+def reader(register):
+    """Return the oracle whose bit at the address k is on the wire ``register[k]``."""
+
+    def oracle(wires):
+        for address, wire in enumerate(register):
+            setting = [int(bit) for bit in f"{address:0{len(wires) - 1}b}"]
+            qp.MultiControlledX([wire, *wires[1:], wires[0]], [1, *setting])
+
+    return oracle

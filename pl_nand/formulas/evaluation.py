@@ -12,12 +12,13 @@ from pl_nand.arguments import choice, integer, optional_integer
 from pl_nand.formulas.boolean.formula import Formula, checked_formula
 from pl_nand.formulas.evaluator import Evaluator
 from pl_nand.formulas.oracles.bits import Bands, BitsLike, read_bits
-from pl_nand.formulas.readout import Inputs, Oracle, ReadOut, run
+from pl_nand.formulas.readout import Inputs, ReadOut, run
 from pl_nand.formulas.runway.readout import RUNWAY_METHODS, listed_bits
 from pl_nand.formulas.span.readout import span
 from pl_nand.refinement.device import DeviceLike
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.inputs import WiresLike
+from pl_nand.templates.oracle import Oracle
 
 METHODS = ("span", *RUNWAY_METHODS)
 

@@ -10,7 +10,6 @@ from pl_nand.arguments import Array, Tensor
 from pl_nand.files import PathLike, load_document, plain_value, save_document
 from pl_nand.formulas.boolean.formula import Formula
 from pl_nand.formulas.boolean.normal_form import node_values
-from pl_nand.formulas.oracles.bits import BitsLike
 from pl_nand.formulas.readout import Inputs, ReadOut
 from pl_nand.templates.inputs import WiresLike
 from pl_nand.templates.operations import Operator
@@ -46,14 +45,24 @@ class Evaluator:
         return isinstance(other, Evaluator) and self._to_fields() == other._to_fields()
 
     def circuit(
-        self, bits: BitsLike, steps: Tensor = None, *, work_wires: WiresLike = None
+        self,
+        bits: Inputs,
+        steps: Tensor = None,
+        *,
+        work_wires: WiresLike = None,
+        oracle_wires: WiresLike = None,
     ) -> ExpectationMP:
         """Apply the walk on the wires ``0, 1, ...`` and measure the chance of reading 1.
 
-        This is a quantum function for a QNode, differentiable in ``steps``, which stand in for the
-        trained angles.
+        This is a quantum function for a QNode, differentiable in ``steps``.
+
+        Args:
+            bits: The variables' values, or your own bit oracle.
+            steps: Angles to use in place of the trained ones.
+            work_wires: Optional wires in ``|0>`` that save CNOTs.
+            oracle_wires: Any further wires that your oracle touches.
         """
-        return qp.expval(self._observable(self._read_out(bits, work_wires, steps)))
+        return qp.expval(self._observable(self._read_out(bits, work_wires, steps, oracle_wires)))
 
     def save(self, path: PathLike) -> None:
         """Write the evaluator as JSON, replacing any old file in one step."""
@@ -79,7 +88,13 @@ class Evaluator:
     def _from_fields(cls, fields: dict[str, Any]) -> Self:
         raise NotImplementedError
 
-    def _read_out(self, inputs: Inputs, work_wires: WiresLike, steps: Tensor = None) -> ReadOut:
+    def _read_out(
+        self,
+        inputs: Inputs,
+        work_wires: WiresLike,
+        steps: Tensor = None,
+        oracle_wires: WiresLike = None,
+    ) -> ReadOut:
         raise NotImplementedError
 
     def _observable(self, read_out: ReadOut) -> Operator:

@@ -1,7 +1,7 @@
 """A circuit that holds a formula's value, and running it on a device."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
@@ -12,8 +12,8 @@ from pl_nand.formulas.oracles.bits import Bands, BitsLike
 from pl_nand.refinement.device import Device, DeviceLike
 from pl_nand.templates.lowering import count_cnots, opened
 from pl_nand.templates.operations import Operator
+from pl_nand.templates.oracle import Oracle
 
-Oracle: TypeAlias = Callable[..., object]
 Inputs: TypeAlias = BitsLike | Bands | Oracle
 """The variables' values, or the user's oracle in their place."""
 

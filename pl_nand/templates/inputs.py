@@ -20,9 +20,9 @@ class Encoded(Protocol):
 
 
 class WorkWires(tuple[Hashable, ...]):
-    """Work wires as a template stores them.
+    """Work wires, or an oracle's wires, as a template stores them.
 
-    PennyLane rebuilds an operation from its ``wires`` and hyperparameters, and so passes the work
+    PennyLane rebuilds an operation from its ``wires`` and hyperparameters, and so passes these
     wires in both. This type tells that apart from a user's mistake.
     """
 
@@ -39,6 +39,16 @@ def split_wires(wires: WiresLike, work_wires: WiresLike) -> tuple[list[Any], lis
         hint = "; it takes labels, not a count" if isinstance(work_wires, int) else ""
         raise ValueError(f"work_wires must differ from wires, got {shared} in both{hint}")
     return system, work
+
+
+def split_oracle_wires(wires: WiresLike, oracle_wires: WiresLike) -> tuple[WiresLike, list[Any]]:
+    """Return ``wires`` as the user gave them, and the labels of the oracle's further wires."""
+    labels = [] if oracle_wires is None else _labels("oracle_wires", oracle_wires)
+    if isinstance(oracle_wires, WorkWires) and labels:
+        given = split_wires(wires, None)[0]
+        if given[-len(labels) :] == labels:
+            return given[: -len(labels)], labels
+    return wires, labels
 
 
 def count_wires(

@@ -15,6 +15,7 @@ from pl_nand.gates.circuit import (
     Gate,
     Query,
     Rotation,
+    Section,
     cancel_pairs,
     conjugate,
     parameter,
@@ -23,6 +24,7 @@ from pl_nand.gates.circuit import (
 )
 from pl_nand.gates.multiplexor import expand, expansion_cnots
 from pl_nand.templates.hooks.capture import bind_controlled, capturing, recapture, untraced
+from pl_nand.templates.oracle import Oracle
 
 Operator: TypeAlias = Any
 
@@ -44,7 +46,7 @@ class Builder:
         self,
         parameters: Sequence[Tensor],
         wires: Sequence[Hashable],
-        oracle: Callable[..., Any] | None = None,
+        oracle: Oracle | None = None,
         *,
         share: bool = False,
     ):
@@ -52,6 +54,8 @@ class Builder:
         self._again: Callable[[Operator], Operator] = (lambda op: op) if share else copy.copy
         self._constant: dict[Gate, Operator] = {}
         self._by_offset: defaultdict[int, dict[Gate, Operator]] = defaultdict(dict)
+        self.queried_wires: dict[Hashable, None] = {}
+        """The wires that the oracle has touched so far, in order."""
 
     def operations(self, gates: Iterable[Gate], offset: int = 0) -> list[Operator]:
         """Return the operations, with the parameters taken ``offset`` places later."""
@@ -68,6 +72,15 @@ class Builder:
                     (varying if varies else self._constant)[gate] = operations[-1]
         return operations
 
+    def unrolled(self, sections: Iterable[Section]) -> list[Operator]:
+        """Return the operations of every repeat of the sections."""
+        return [
+            operation
+            for gates, repeats, stride in sections
+            for repeat in range(repeats)
+            for operation in self.operations(gates, repeat * stride)
+        ]
+
     def _build(self, gate: Fixed | Rotation, offset: int) -> Operator:
         if isinstance(gate, Fixed):
             return _FIXED[gate.name](wires=[self._wires[qubit] for qubit in gate.qubits])
@@ -78,6 +91,7 @@ class Builder:
     def _query(self, gate: Query) -> list[Operator]:
         *address, target = (self._wires[qubit] for qubit in gate.qubits)
         operations = qp.tape.make_qscript(self._ask)([target, *address]).operations
+        self.queried_wires.update((wire, None) for op in operations for wire in op.wires)
         return [qp.ctrl(op, *self._controls(gate)) if gate.controls else op for op in operations]
 
     def _ask(self, wires: list[Hashable]) -> None:

@@ -1,7 +1,7 @@
 """A template without the values of its angles and the labels of its wires."""
 
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
@@ -13,20 +13,10 @@ from pl_nand.files import Savable
 from pl_nand.gates.program import Program, cheapest_program
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.operations import Builder, Operator
+from pl_nand.templates.oracle import OwnOracle
 
 TEMPLATES: dict[str, Any] = {}
 """Every kind of template, by the name that saved files give it."""
-
-
-@dataclass(frozen=True)
-class OwnOracle:
-    """A user's oracle, which need not be hashable, as an entry of a recipe."""
-
-    function: Callable[..., Any]
-
-    def __hash__(self) -> int:
-        # A bound method is a new object each time that it is looked up.
-        return id(getattr(self.function, "__self__", self.function))
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,7 +45,10 @@ class Recipe(Savable):
     @property
     def arguments(self) -> dict[str, Any]:
         """The constructor's own keywords."""
-        return {k: v.function if isinstance(v, OwnOracle) else v for k, v in self.settings}
+        return {
+            name: value.function if isinstance(value, OwnOracle) and not value.moves else value
+            for name, value in self.settings
+        }
 
     @cached_property
     def blank(self) -> Any:
@@ -90,26 +83,27 @@ class Recipe(Savable):
     def controlled(self, num_controls: int) -> "Recipe":
         return replace(self, num_controls=self.num_controls + num_controls)
 
+    def with_oracle_on(self, wire_map: Mapping[Hashable, Hashable]) -> "Recipe":
+        settings = (
+            (name, value.map_wires(wire_map) if isinstance(value, OwnOracle) else value)
+            for name, value in self.settings
+        )
+        return replace(self, settings=tuple(settings))
+
     def builder(
         self, params: Sequence[Tensor], wires: Sequence[Hashable], *, share: bool = False
     ) -> Builder:
-        """Return a builder for ``wires``: the controls, the template's own, then the work wires."""
+        """Return a builder for ``wires``: the controls, the template's own, then all others."""
         labels, end = list(wires), self.num_controls + self.num_wires
         by_qubit = [*labels[self.num_controls : end][::-1], *labels[end:]]
         by_qubit += labels[: self.num_controls]
-        oracle = next((v.function for _, v in self.settings if isinstance(v, OwnOracle)), None)
+        oracle = next((v for _, v in self.settings if isinstance(v, OwnOracle)), None)
         return Builder(self.blank._entries(params), by_qubit, oracle, share=share)
 
     def operations(
         self, params: Sequence[Tensor], wires: Sequence[Hashable], *, share: bool = False
     ) -> list[Operator]:
-        build = self.builder(params, wires, share=share).operations
-        return [
-            operation
-            for gates, repeats, stride in self.program.sections
-            for repeat in range(repeats)
-            for operation in build(gates, repeat * stride)
-        ]
+        return self.builder(params, wires, share=share).unrolled(self.program.sections)
 
 
 @lru_cache(maxsize=256)

@@ -12,17 +12,18 @@ from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.hooks.estimator import register_estimator
 from pl_nand.templates.hooks.operation import HookedOperation
 from pl_nand.templates.hooks.rules import register_rules
-from pl_nand.templates.inputs import WiresLike, WorkWires, split_wires
+from pl_nand.templates.inputs import WiresLike, WorkWires, split_oracle_wires, split_wires
 from pl_nand.templates.operations import Operator
-from pl_nand.templates.recipe import TEMPLATES, OwnOracle, Recipe
+from pl_nand.templates.oracle import OwnOracle
+from pl_nand.templates.recipe import TEMPLATES, Recipe
 
 
 class Template(HookedOperation):
     """An operation that states its circuit once, in `_circuits`.
 
     The gates, the inverse, the controlled form and the CNOT count all follow from that. The
-    hyperparameters are the constructor's own keywords. ``wires`` ends with the work wires, so that
-    PennyLane knows that they are in use.
+    hyperparameters are the constructor's own keywords. ``wires`` ends with the work wires and then
+    the further wires of a user's oracle, so that PennyLane knows that they are in use.
     """
 
     short_name: ClassVar[str]
@@ -34,7 +35,14 @@ class Template(HookedOperation):
                 register_rules(cls.__name__, TEMPLATES)
             TEMPLATES[cls.__name__] = cls
 
-    def __init__(self, *params: Tensor, wires: WiresLike, work_wires: WiresLike, **settings: Any):
+    def __init__(
+        self,
+        *params: Tensor,
+        wires: WiresLike,
+        work_wires: WiresLike,
+        oracle_wires: Sequence[Hashable] = (),
+        **settings: Any,
+    ):
         system, work = split_wires(wires, work_wires)
         batches = {
             qp.math.shape(param)[0]
@@ -43,7 +51,11 @@ class Template(HookedOperation):
         }
         if len(batches) > 1:
             raise ValueError(f"batched angles must have one batch size, got {sorted(batches)}")
-        super().__init__(*params, wires=[*system, *work], **settings, work_wires=WorkWires(work))
+        if oracle_wires:
+            _check_oracle_wires(oracle_wires, [*system, *work], settings)
+            settings["oracle_wires"] = WorkWires(oracle_wires)
+        wires = [*system, *work, *oracle_wires]
+        super().__init__(*params, wires=wires, **settings, work_wires=WorkWires(work))
 
     def __repr__(self) -> str:
         recipe = self._recipe
@@ -56,6 +68,8 @@ class Template(HookedOperation):
             f"wires={_abridged(self.system_wires)}",
             *[f"work_wires={_abridged(self.work_wires)}"] * bool(self.work_wires),
         ]
+        if self.oracle_wires:
+            parts.append(f"oracle_wires={_abridged(self.oracle_wires)}")
         return f"{self.name if recipe.kind is type(self) else recipe.label}({', '.join(parts)})"
 
     def _circuits(self) -> Iterable[Circuit]:
@@ -76,9 +90,19 @@ class Template(HookedOperation):
         return qp.wires.Wires(list(self.hyperparameters["work_wires"]))
 
     @property
+    def oracle_wires(self) -> qp.wires.Wires:
+        """The wires that your oracle touches beside those that it is given, in any state."""
+        return qp.wires.Wires(list(self.hyperparameters.get("oracle_wires", ())))
+
+    @property
     def system_wires(self) -> Any:
-        """The wires without the work wires."""
-        return self.wires[: len(self.wires) - len(self.hyperparameters["work_wires"])]
+        """The wires without the work wires and the oracle's wires."""
+        return self.wires[: self._num_system_wires]
+
+    @property
+    def _num_system_wires(self) -> int:
+        others = (self.hyperparameters.get(name, ()) for name in ("work_wires", "oracle_wires"))
+        return len(self.wires) - sum(map(len, others))
 
     def adjoint(self) -> "Template":
         return self._made_from(self._recipe.inverse())
@@ -94,7 +118,12 @@ class Template(HookedOperation):
         mapped = super().map_wires(wire_map)
         work = WorkWires(wire_map.get(wire, wire) for wire in self.work_wires)
         mapped.hyperparameters["work_wires"] = work
-        return mapped
+        if not self.oracle_wires:
+            return mapped
+        moves = {wire: wire_map.get(wire, wire) for wire in self.oracle_wires}
+        mapped.hyperparameters["oracle_wires"] = WorkWires(moves.values())
+        with untraced():
+            return mapped._made_from(self._recipe.with_oracle_on(moves))
 
     def label(self, decimals: Any = None, base_label: str | None = None, cache: Any = None) -> str:
         # Without a cache, arrays of angles are not listed below the drawing.
@@ -102,14 +131,18 @@ class Template(HookedOperation):
 
     @property
     def _recipe(self) -> Recipe:
-        settings = {k: OwnOracle(v) if callable(v) else v for k, v in self.hyperparameters.items()}
-        del settings["work_wires"]
+        settings = tuple(
+            (name, OwnOracle.of(value) if callable(value) else value)
+            for name, value in self.hyperparameters.items()
+            if name not in ("work_wires", "oracle_wires")
+        )
         num_work = len(self.hyperparameters["work_wires"])
-        num_wires = len(self.wires) - num_work
-        return Recipe(type(self), shapes_of(self), tuple(settings.items()), num_wires, num_work)
+        return Recipe(type(self), shapes_of(self), settings, self._num_system_wires, num_work)
 
     def _made_from(self, recipe: Recipe, controls: Sequence[Hashable] = ()) -> "Template":
         wires = {"wires": [*controls, *self.system_wires], "work_wires": self.work_wires}
+        if self.oracle_wires:
+            wires["oracle_wires"] = self.oracle_wires
         if recipe.inverted or recipe.num_controls:
             return Modified(*self.data, **wires, of=recipe)
         plain: Template = recipe.kind(*self.data, **wires, **recipe.arguments)
@@ -121,9 +154,17 @@ class Modified(Template):
 
     short_name = ""
 
-    def __init__(self, *params: Tensor, wires: WiresLike, work_wires: WiresLike, of: Recipe):
+    def __init__(
+        self,
+        *params: Tensor,
+        wires: WiresLike,
+        work_wires: WiresLike,
+        of: Recipe,
+        oracle_wires: WiresLike = None,
+    ):
         self._of = of
-        super().__init__(*params, wires=wires, work_wires=work_wires, of=of)
+        wires, further = split_oracle_wires(wires, oracle_wires)
+        super().__init__(*params, wires=wires, work_wires=work_wires, oracle_wires=further, of=of)
 
     @property
     def ndim_params(self) -> tuple[int, ...]:
@@ -162,6 +203,21 @@ def folded(op: Operator) -> Operator:
         with untraced():
             return op.base.adjoint()
     return op
+
+
+def _check_oracle_wires(
+    oracle_wires: Sequence[Hashable], others: Sequence[Hashable], settings: Mapping[str, object]
+) -> None:
+    if shared := [wire for wire in oracle_wires if wire in others]:
+        raise ValueError(
+            "oracle_wires must differ from wires, work_wires and any controls, got "
+            f"{shared} among those too"
+        )
+    if "of" not in settings and not any(map(callable, settings.values())):
+        raise ValueError(
+            f"oracle_wires={list(oracle_wires)} has no meaning without an oracle of your own; "
+            "leave it out when you give the bits"
+        )
 
 
 def _abridged(wires: Sequence[Hashable]) -> str:

@@ -8,7 +8,7 @@ import pytest
 import pl_nand as nand
 from pl_nand.formulas.span.amplification import amplification, amplified_failure
 from tests.formulas.expressions import RULES, check, hard_bits, random_tree, text_of, value_of
-from tests.references import lowered_cnots
+from tests.references import lowered_cnots, reader
 
 slow = pytest.mark.slow
 F = nand.Formula("a & (b | ~c)")
@@ -93,6 +93,60 @@ def test_a_phase_is_within_its_error(bits, error):
     state[0] -= -1 if bits == "100" else 1
     assert np.linalg.norm(state) <= error
     assert nand.count_cnots(op) == lowered_cnots(op)
+
+
+REGISTER, MARKED = ["a", "b", "c"], np.array([0, 0, 0, 0, 1, 0, 1, 1])
+
+
+def marking(error):
+    on_leaves = dict(zip(F.addresses, F.leaves, strict=True))
+    # An address that no leaf has may get any answer.
+    oracle = reader([on_leaves.get(address, "a") for address in range(4)])
+    return nand.FormulaPhase(F, oracle, range(3), error, oracle_wires=REGISTER)
+
+
+def test_a_controlled_phase_on_a_superposition_of_all_inputs():
+    op = marking(0.01)
+
+    @qp.qnode(qp.device("lightning.qubit", wires=[0, 1, 2, "control", *REGISTER]))
+    def circuit():
+        for wire in ["control", *REGISTER]:
+            qp.Hadamard(wire)
+        qp.ctrl(op, "control")
+        return qp.state()
+
+    # Each of the 16 basis states has the amplitude 1/4, and its own column here.
+    errors = 4 * circuit().reshape(8, 16)
+    errors[0] -= [*np.ones(8), *(-1) ** MARKED]
+    assert np.linalg.norm(errors, axis=0).max() <= 0.01
+
+
+@pytest.mark.parametrize("fixed_point", [False, pytest.param(True, marks=slow)])
+def test_a_phase_marks_states_for_amplitude_amplification(fixed_point):
+    spread = qp.prod(*map(qp.Hadamard, REGISTER))
+
+    @qp.qnode(qp.device("lightning.qubit"))
+    def search(mark):
+        qp.apply(spread)
+        qp.AmplitudeAmplification(spread, mark, 1 + fixed_point, fixed_point, work_wire="work")
+        return qp.probs(wires=REGISTER)
+
+    ideal = qp.DiagonalQubitUnitary((-1.0) ** MARKED, REGISTER)
+    np.testing.assert_allclose(search(marking(0.05)), search(ideal), atol=0.01)
+
+
+@pytest.mark.parametrize(
+    "given", [{"formula": nand.Formula("a & b")}, {"depth": 1}], ids=["formula", "depth"]
+)
+def test_an_evaluators_circuit_takes_oracle_wires(given):
+    evaluator = nand.train_evaluator(**given, num_steps=2, restarts=0)
+
+    @qp.qnode(qp.device("default.qubit"))
+    def circuit():
+        qp.X("b")
+        return evaluator.circuit(reader("ab"), oracle_wires=["a", "b"])
+
+    assert circuit() == pytest.approx(nand.evaluate("01", method=evaluator).probability)
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,5 @@
 """The walk along the edges between leaves and their input nodes."""
 
-from collections.abc import Callable
-from typing import Any
-
 from pl_nand.arguments import Tensor
 from pl_nand.formulas.oracles.bits import Bands, BitsLike, addressed_bands
 from pl_nand.formulas.oracles.gates import (
@@ -12,7 +9,14 @@ from pl_nand.formulas.oracles.gates import (
     worth_multiplexing,
 )
 from pl_nand.gates.circuit import Circuit, parameter
-from pl_nand.templates.inputs import WiresLike, angle_array, check_oracle, count_wires
+from pl_nand.templates.inputs import (
+    WiresLike,
+    angle_array,
+    check_oracle,
+    count_wires,
+    split_oracle_wires,
+)
+from pl_nand.templates.oracle import Oracle
 from pl_nand.templates.template import Template
 
 
@@ -28,6 +32,8 @@ class OracleEvolution(Template):
             applies ``|y>|k> -> |y XOR bits[k]>|k>``. That is queried twice, and needs a work wire.
         wires: The target, then the address with its top bit first.
         work_wires: Optional wires in ``|0>`` that save CNOTs.
+        oracle_wires: Any further wires that your oracle touches, such as a register that it reads.
+            They join ``wires``, and may hold any state.
 
     Example:
         >>> band = nand.Bands((123_456, 987_654_321))
@@ -42,18 +48,24 @@ class OracleEvolution(Template):
     def __init__(
         self,
         time: Tensor,
-        bits: BitsLike | Bands | Callable[..., Any],
+        bits: BitsLike | Bands | Oracle,
         wires: WiresLike,
         *,
         work_wires: WiresLike = None,
+        oracle_wires: WiresLike = None,
     ):
+        wires, oracle_wires = split_oracle_wires(wires, oracle_wires)
         num_address_bits = count_wires(wires, work_wires, at_least=2) - 1
         if callable(bits):
             check_oracle(bits, wires, work_wires)
         else:
             bits = addressed_bands(bits, num_address_bits)
         super().__init__(
-            angle_array("time", time, ()), wires=wires, work_wires=work_wires, bits=bits
+            angle_array("time", time, ()),
+            wires=wires,
+            work_wires=work_wires,
+            oracle_wires=oracle_wires,
+            bits=bits,
         )
 
     def _circuits(self) -> list[Circuit]:

@@ -70,7 +70,13 @@ class RunwayEvaluator(Evaluator):
             margin=real("margin", fields["margin"]),
         )
 
-    def _read_out(self, inputs: Inputs, work_wires: WiresLike, steps: Tensor = None) -> ReadOut:
+    def _read_out(
+        self,
+        inputs: Inputs,
+        work_wires: WiresLike,
+        steps: Tensor = None,
+        oracle_wires: WiresLike = None,
+    ) -> ReadOut:
         oracle = inputs if callable(inputs) else None
         if oracle or isinstance(inputs, Bands | dict):
             inputs = listed_bits(self.formula, inputs)
@@ -82,7 +88,14 @@ class RunwayEvaluator(Evaluator):
         wires, steps = range(graph.num_wires), self.steps if steps is None else steps
         operations = [
             WavePacket(self.packet, graph, wires, work_wires=work_wires),
-            NandWalk(steps, graph, wires, mask=self.mask, **querying(oracle, work_wires)),
+            NandWalk(
+                steps,
+                graph,
+                wires,
+                mask=self.mask,
+                oracle_wires=oracle_wires,
+                **querying(oracle, work_wires),
+            ),
         ]
         reads_one = np.arange(2**graph.num_wires) >> (runway_arc(graph).num_bits - 1) & 1 == 1
         return ReadOut(operations, wires, reads_one, node_states(graph), self.queries)

@@ -1,8 +1,5 @@
 """The reflection of Ambainis's discrete algorithm."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
 from pl_nand.formulas.runway.gates import MultiplexedFrame, NandFrame, QueriedFrame
@@ -19,7 +16,8 @@ from pl_nand.gates.circuit import (
     rotation,
     spelling,
 )
-from pl_nand.templates.inputs import WiresLike
+from pl_nand.templates.inputs import WiresLike, split_oracle_wires
+from pl_nand.templates.oracle import Oracle
 from pl_nand.templates.template import Template
 from pl_nand.trees.gates import inorder_frame
 
@@ -40,12 +38,19 @@ class KernelReflection(Template):
         wires: WiresLike,
         *,
         repeats: int = 1,
-        oracle: Callable[..., Any] | None = None,
+        oracle: Oracle | None = None,
         work_wires: WiresLike = None,
+        oracle_wires: WiresLike = None,
     ):
+        wires, oracle_wires = split_oracle_wires(wires, oracle_wires)
         self.graph = graph
         super().__init__(
-            wires=wires, work_wires=work_wires, graph=graph, repeats=repeats, oracle=oracle
+            wires=wires,
+            work_wires=work_wires,
+            oracle_wires=oracle_wires,
+            graph=graph,
+            repeats=repeats,
+            oracle=oracle,
         )
 
     def _circuits(self) -> list[Circuit]:

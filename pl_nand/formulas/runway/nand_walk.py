@@ -1,6 +1,6 @@
 """The whole walk that evaluates a NAND formula."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,14 @@ from pl_nand.formulas.runway.graph import NandGraph, checked_nand_graph
 from pl_nand.formulas.runway.parts import runway_ansatz
 from pl_nand.formulas.runway.steps import COLUMNS
 from pl_nand.lines.fourier import MAX_FOURIER_QUBITS
-from pl_nand.templates.inputs import WiresLike, angle_array, check_oracle, check_wires_fit
+from pl_nand.templates.inputs import (
+    WiresLike,
+    angle_array,
+    check_oracle,
+    check_wires_fit,
+    split_oracle_wires,
+)
+from pl_nand.templates.oracle import Oracle
 from pl_nand.templates.walk_template import WalkTemplate
 from pl_nand.trees.angles import batched_exact_angles
 from pl_nand.trees.graph import Tree
@@ -39,6 +46,8 @@ class NandWalk(WalkTemplate):
         repeats: How often the layers are repeated.
         oracle: Your own bit oracle in place of the graph's bits, as in `OracleEvolution`.
         work_wires: Optional wires in ``|0>`` that save CNOTs.
+        oracle_wires: Any further wires that your oracle touches, such as a register that it reads.
+            They join ``wires``, and may hold any state.
 
     Example:
         >>> graph = nand.NandGraph("0110", 8)
@@ -59,9 +68,11 @@ class NandWalk(WalkTemplate):
         *,
         mask: ArrayLike | None = None,
         repeats: int = 1,
-        oracle: Callable[..., Any] | None = None,
+        oracle: Oracle | None = None,
         work_wires: WiresLike = None,
+        oracle_wires: WiresLike = None,
     ):
+        wires, oracle_wires = split_oracle_wires(wires, oracle_wires)
         self.graph = checked_nand_graph(graph)
         check_wires_fit(graph, wires, work_wires)
         if oracle is not None:
@@ -72,6 +83,7 @@ class NandWalk(WalkTemplate):
             steps,
             wires=wires,
             work_wires=work_wires,
+            oracle_wires=oracle_wires,
             graph=graph,
             mask=read_mask(mask, np.shape(steps)[-2:]),
             repeats=integer("repeats", repeats, 1),

@@ -13,7 +13,7 @@ from pl_nand.arguments import integer, positive
 from pl_nand.formulas.boolean.assignment import true_variables
 from pl_nand.formulas.boolean.formula import Formula
 from pl_nand.formulas.oracles.bits import Bands
-from pl_nand.formulas.readout import Inputs, Oracle, ReadOut, check_num_wires
+from pl_nand.formulas.readout import Inputs, ReadOut, check_num_wires
 from pl_nand.formulas.runway.graph import NandGraph, runway_range
 from pl_nand.formulas.runway.kernel_reflection import KernelReflection
 from pl_nand.formulas.runway.nand_walk import NandWalk
@@ -21,6 +21,7 @@ from pl_nand.formulas.runway.wave_packet import WavePacket
 from pl_nand.graphs.graph import node_states
 from pl_nand.templates.inputs import WiresLike
 from pl_nand.templates.operations import Operator
+from pl_nand.templates.oracle import Oracle
 from pl_nand.templates.template import Template, rebuilt
 
 QUERIES_PER_EVOLUTION = 2

@@ -49,6 +49,8 @@ class AmplifiedFormulaWalk(SpanTemplate):
         bits: The variables' values, or your own bit oracle, as for `FormulaWalk`.
         wires: ``formula.num_wires`` wires: the oracle's target, then the address, top bit first.
         work_wires: Optional wires in ``|0>`` that save CNOTs.
+        oracle_wires: Any further wires that your oracle touches, such as a register that it reads.
+            They join ``wires``, and may hold any state.
 
     Example:
         >>> f = nand.Formula("a & (b | ~c)")
@@ -69,9 +71,17 @@ class AmplifiedFormulaWalk(SpanTemplate):
         wires: WiresLike,
         *,
         work_wires: WiresLike = None,
+        oracle_wires: WiresLike = None,
     ):
         angles = checked_phases(phases, formula), _checked_reflections(reflections)
-        super().__init__(*angles, formula=formula, bits=bits, wires=wires, work_wires=work_wires)
+        super().__init__(
+            *angles,
+            formula=formula,
+            bits=bits,
+            wires=wires,
+            work_wires=work_wires,
+            oracle_wires=oracle_wires,
+        )
 
     @property
     def queries(self) -> int:

@@ -32,6 +32,8 @@ class FormulaPhase(SpanTemplate):
         bits: Your own bit oracle, or the variables' values, as for `FormulaWalk`.
         wires: ``formula.num_wires`` wires, which must start in ``|0...0>``.
         error: The greatest distance of the final state from the ideal one, from 1e-6 to below 1.
+        oracle_wires: Any further wires that your oracle touches, such as a register that it reads.
+            They join ``wires``, and may hold any state.
         work_wires: Optional wires in ``|0>`` that save CNOTs.
 
     Example:
@@ -49,13 +51,19 @@ class FormulaPhase(SpanTemplate):
         bits: Inputs,
         wires: WiresLike,
         error: float = 1e-2,
+        oracle_wires: WiresLike = None,
         *,
         work_wires: WiresLike = None,
     ):
         if not MIN_ERROR <= (error := real("error", error)) < 1:
             raise ValueError(f"error must be at least {MIN_ERROR} and below 1, got {error}")
         super().__init__(
-            formula=formula, bits=bits, wires=wires, work_wires=work_wires, error=error
+            formula=formula,
+            bits=bits,
+            wires=wires,
+            work_wires=work_wires,
+            oracle_wires=oracle_wires,
+            error=error,
         )
 
     @property

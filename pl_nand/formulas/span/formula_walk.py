@@ -37,6 +37,8 @@ class FormulaWalk(SpanTemplate):
             function of ``wires`` that applies ``|y>|a> -> |y XOR value of the leaf at a>|a>``.
         wires: ``formula.num_wires`` wires: the oracle's target, then the address, top bit first.
         work_wires: Optional wires in ``|0>`` that save CNOTs.
+        oracle_wires: Any further wires that your oracle touches, such as a register that it reads.
+            They join ``wires``, and may hold any state.
 
     Example:
         >>> f = nand.Formula("a & (b | ~c)")
@@ -56,9 +58,17 @@ class FormulaWalk(SpanTemplate):
         wires: WiresLike,
         *,
         work_wires: WiresLike = None,
+        oracle_wires: WiresLike = None,
     ):
         phases = checked_phases(phases, formula)
-        super().__init__(phases, formula=formula, bits=bits, wires=wires, work_wires=work_wires)
+        super().__init__(
+            phases,
+            formula=formula,
+            bits=bits,
+            wires=wires,
+            work_wires=work_wires,
+            oracle_wires=oracle_wires,
+        )
 
     @property
     def queries(self) -> int:

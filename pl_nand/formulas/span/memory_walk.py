@@ -35,9 +35,17 @@ class MemoryWalk(SpanTemplate):
         wires: WiresLike,
         *,
         work_wires: WiresLike = None,
+        oracle_wires: WiresLike = None,
     ):
         phases = angle_array("phases", phases, (None, memory_columns(with_leaves(formula))))
-        super().__init__(phases, formula=formula, bits=bits, wires=wires, work_wires=work_wires)
+        super().__init__(
+            phases,
+            formula=formula,
+            bits=bits,
+            wires=wires,
+            work_wires=work_wires,
+            oracle_wires=oracle_wires,
+        )
 
     @property
     def queries(self) -> int:

@@ -90,7 +90,15 @@ class FormulaEvaluator(Evaluator):
     def _kind(self) -> type[FormulaWalk | MemoryWalk]:
         return MemoryWalk if self.phases.shape[1] == memory_columns(self.formula) else FormulaWalk
 
-    def _read_out(self, inputs: Inputs, work_wires: WiresLike, steps: Tensor = None) -> ReadOut:
+    def _read_out(
+        self,
+        inputs: Inputs,
+        work_wires: WiresLike,
+        steps: Tensor = None,
+        oracle_wires: WiresLike = None,
+    ) -> ReadOut:
         phases, wires = self.phases if steps is None else steps, range(self.num_wires)
-        walk = self._kind(phases, self.formula, inputs, wires, work_wires=work_wires)
+        walk = self._kind(
+            phases, self.formula, inputs, wires, work_wires=work_wires, oracle_wires=oracle_wires
+        )
         return _walk_read_out(walk, self.guarantee)

@@ -12,7 +12,7 @@ from pl_nand.formulas.oracles.bits import Bands, bands_of
 from pl_nand.formulas.readout import Inputs
 from pl_nand.formulas.span.gates import SpanGates
 from pl_nand.gates.circuit import Circuit, Gate
-from pl_nand.templates.inputs import WiresLike, check_wires_fit, split_wires
+from pl_nand.templates.inputs import WiresLike, check_wires_fit, split_oracle_wires, split_wires
 from pl_nand.templates.template import Template
 
 
@@ -29,13 +29,21 @@ class SpanTemplate(Template):
         bits: Inputs,
         wires: WiresLike,
         work_wires: WiresLike,
+        oracle_wires: WiresLike,
         **settings: Hashable,
     ):
+        wires, oracle_wires = split_oracle_wires(wires, oracle_wires)
         self.formula = with_leaves(formula)
         check_wires_fit(formula, split_wires(wires, work_wires)[0][self.num_memory_wires :], None)
         bits = bits if callable(bits) else true_variables(formula, bits)
         super().__init__(
-            *params, wires=wires, work_wires=work_wires, formula=formula, bits=bits, **settings
+            *params,
+            wires=wires,
+            work_wires=work_wires,
+            oracle_wires=oracle_wires,
+            formula=formula,
+            bits=bits,
+            **settings,
         )
 
     def _circuit(self, query: list[Gate]) -> Circuit:

@@ -24,9 +24,12 @@ def register_primitive(kind: Any) -> None:
     if kind._primitive is None:
         return
 
-    def rebuild(*args: Any, n_wires: int, num_work: int, **keywords: Any) -> Any:
+    def rebuild(*args: Any, n_wires: int, num_work: int, num_oracle: int, **keywords: Any) -> Any:
         wires = [wire if qp.math.is_abstract(wire) else int(wire) for wire in args[-n_wires:]]
-        own, work = wires[: n_wires - num_work], wires[n_wires - num_work :]
+        end = n_wires - num_oracle
+        own, work = wires[: end - num_work], wires[end - num_work : end]
+        if num_oracle:
+            keywords["oracle_wires"] = wires[end:]
         return type.__call__(kind, *args[:-n_wires], wires=own, work_wires=work, **keywords)
 
     kind._primitive.def_impl(rebuild)
@@ -36,6 +39,7 @@ def bind(op: Any) -> Any:
     """Capture a template: its angles and wires are traced, and its keywords are constants."""
     keywords = dict(op.hyperparameters)
     sizes = {"n_wires": len(op.wires), "num_work": len(keywords.pop("work_wires"))}
+    sizes["num_oracle"] = len(keywords.pop("oracle_wires", ()))
     return op._primitive.bind(*op.data, *op.wires, **sizes, **keywords)
 
 

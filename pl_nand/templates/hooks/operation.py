@@ -11,7 +11,8 @@ from pl_nand.arguments import Tensor
 from pl_nand.templates.hooks.capture import bind, register_primitive, untraced
 from pl_nand.templates.hooks.loop import asked_by_catalyst, with_loops
 from pl_nand.templates.operations import Operator, queue
-from pl_nand.templates.recipe import OwnOracle, Recipe
+from pl_nand.templates.oracle import OwnOracle, warn_of_undeclared
+from pl_nand.templates.recipe import Recipe
 from pl_nand.templates.tensors import readable
 
 
@@ -58,10 +59,13 @@ class HookedOperation(qp.operation.Operation):
 
     def decomposition(self) -> list[Operator]:
         recipe = self._recipe
-        sections = recipe.program.sections
+        sections, builder = recipe.program.sections, recipe.builder(self.data, self.wires)
         if any(section.repeats > 1 for section in sections) and asked_by_catalyst():
-            return with_loops(sections, recipe.builder(self.data, self.wires))
-        return queue(recipe.operations(self.data, self.wires))
+            operations = with_loops(sections, builder)
+        else:
+            operations = queue(builder.unrolled(sections))
+        warn_of_undeclared(recipe.kind.__name__, builder.queried_wires, self.wires)
+        return operations
 
     @classmethod
     def compute_decomposition(cls, *params: Tensor, **keywords: Any) -> list[Operator]:
@@ -96,7 +100,7 @@ class HookedOperation(qp.operation.Operation):
 def _spelled(value: Any) -> Any:
     """Return a form whose ``repr`` is whole, and the same for equal values."""
     if isinstance(value, OwnOracle):
-        return hash(value), getattr(value.function, "__name__", None)
+        return hash(value), getattr(value.function, "__name__", None), value.moves
     if is_dataclass(value) and not isinstance(value, type):
         return type(value), [_spelled(getattr(value, field.name)) for field in fields(value)]
     if isinstance(value, tuple):
