@@ -13,7 +13,7 @@ from report import header, row, timed
 
 import pl_nand as nand
 from pl_nand.formulas.oracles.bits import distinct_inputs
-from pl_nand.formulas.span.formula_walk import schedule_for
+from pl_nand.formulas.span.amplified_walk import plan_for
 
 METHODS = ["span", "scattering", "phase_estimation", "reflections"]
 DEPTHS = (2, 4, 6)
@@ -87,21 +87,38 @@ def queries_figure():
 
     header("Queries", "leaves", "span", "guarantee", "for 0.9", "never wrong", "right 2 in 3")
     for depth in (2, 4, 6, 8, 10, 16):
-        schedules = [schedule_for(nand.Formula.balanced(depth), p) for p in (2 / 3, 0.9)]
-        fewest, surer = (schedule.filter.queries for schedule in schedules)
+        fewest, surer = (plan_for(nand.Formula.balanced(depth), p) for p in (2 / 3, 0.9))
         reads = f"{classical(depth):.1f}", f"{classical(depth) / 3:.1f}"
-        row(f"{2**depth:,}", fewest, f"{schedules[0].guarantee:.3f}", surer, *reads)
+        row(f"{2**depth:,}", fewest.queries, f"{fewest.guarantee:.3f}", surer.queries, *reads)
+
+
+def small_errors():
+    successes = (0.99, 0.999, 1 - 1e-6)
+    header("Queries for a small error", "leaves", *successes, "FormulaPhase", "most seconds")
+    for depth in (4, 6, 8, 10, 16, 20):
+        formula = nand.Formula.balanced(depth)
+        plans, seconds = zip(*(timed(plan_for, formula, p) for p in successes), strict=True)
+        sign = nand.FormulaPhase(formula, nand.Bands(), range(formula.num_wires))
+        counts = [f"{found.queries:,}" for found in (*plans, sign)]
+        row(f"{2**depth:,}", *counts, f"{max(seconds):.1f}")
 
 
 def trained_formulas():
-    header("Trained span programs", "leaves", "queries", "margin", "least chance", "seconds")
-    for depth, queries in [(2, 2), (2, 3), (3, 3), (3, 4), (4, 5)]:
-        formula = nand.Formula.balanced(depth)
-        found, seconds = timed(nand.train_evaluator, formula=formula, num_steps=queries)
-        row(2**depth, queries, f"{found.margin:.3f}", f"{found.guarantee:.3f}", f"{seconds:.1f}")
+    columns = "leaves", "queries", "least chance (CNOTs)", "with memory", "seconds"
+    header("Trained span programs", *columns)
+    for depth, queries in [(2, 1), (2, 2), (2, 3), (3, 2), (3, 3), (3, 4), (4, 5)]:
+        options = {"formula": nand.Formula.balanced(depth), "num_steps": queries}
+        cells, total = [], 0
+        for memory in (False, True):
+            found, seconds = timed(nand.train_evaluator, **options, memory=memory)
+            cnots = nand.evaluate(hard(1, depth), method=found).cnots
+            cells.append(f"{found.guarantee:.3f} ({cnots})")
+            total += seconds
+        row(2**depth, queries, *cells, f"{total:.1f}")
 
 
 if __name__ == "__main__":
     queries_figure()
+    small_errors()
     trained_formulas()
     read_outs()

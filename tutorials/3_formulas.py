@@ -37,12 +37,12 @@ def count(moves):
             qp.ctrl(qp.X(digit), control=[move, *counter[place + 1 :]])
 
 
-def referee(lucky):
+def referee(lucky, turns=turns):
     def oracle(wires):
         target, *moves = wires
         count(moves)
         for size in lucky:
-            qp.ctrl(qp.X(target), counter, [int(bit) for bit in f"{size - turns:03b}"])
+            qp.ctrl(qp.X(target), counter, [int(bit) for bit in f"{(size - turns) % 8:03b}"])
         qp.adjoint(count, lazy=False)(moves)
 
     return oracle
@@ -60,7 +60,45 @@ for lucky in [(7, 8, 10, 11), (9, 10, 11, 12), (6, 8, 9, 10)]:
 
 # %%
 print(nand.evaluate(formula=game, oracle=referee((9, 10, 11, 12)), success=0.9))
+print(nand.evaluate(formula=game, oracle=referee((9, 10, 11, 12)), success=0.999))
 print(nand.evaluate(formula=game, oracle=referee((9, 10, 11, 12)), shots=25, seed=0))
+
+# %% [markdown]
+# ## Finding the winning move
+#
+# Now Ann opens with any number of stones from 0 to 7. Four turns follow, Ben's first, and she wins
+# if the pile leaves a remainder of 3 when divided by 8. How should she open?
+#
+# Her opening goes on the counter, so the referee adds the later moves to it. `FormulaPhase` puts a
+# sign on each opening after which Ben can force a win. Up to an overall sign, that marks the
+# openings that win for Ann, which is what amplitude amplification needs. The counter is no longer
+# the referee's private matter, so we declare it with `oracle_wires`.
+
+# %%
+rest = nand.Formula.balanced(4)
+ben_wins = referee([size for size in range(8) if size != 3], turns=4)
+mark = nand.FormulaPhase(rest, ben_wins, range(rest.num_wires), error=0.1, oracle_wires=counter)
+all_openings = qp.prod(*(qp.Hadamard(wire) for wire in counter))
+
+
+@qp.qnode(qp.device("lightning.qubit"))
+def search():
+    qp.apply(all_openings)
+    qp.AmplitudeAmplification(all_openings, mark, iters=2)
+    return qp.probs(wires=counter)
+
+
+chances = search()
+print(f"Open with {chances.argmax()} stones (chance {chances.max():.2f}).")
+print(f"Each of the two rounds asked the referee {mark.queries} times.")
+
+# %% [markdown]
+# After 5 stones, Ann makes each round add three, and the pile ends at 11.
+#
+# For a game this small, the walk does not pay. Asking for all 16 leaves, combining them with
+# Toffoli gates and undoing it all takes 32 queries. But that grows with the number of leaves, and
+# the walk only with its square root, so from about ten turns on the walk is cheaper. It also needs
+# only one wire for each turn, and one more.
 
 # %% [markdown]
 # ## Any formula
