@@ -69,8 +69,11 @@ def run(read_out: ReadOut, device: DeviceLike, shots: int | None, seed: int | No
     measurement = qp.probs(wires=[places[wire] for wire in wires])
     (probabilities,) = runner.run([([moved[id(gate)] for gate in gates], measurement)])
 
-    uses = Counter(map(id, gates))
-    cnots = sum(uses[key] * count_cnots(gate) for key, gate in distinct.items())
+    # Each call of an oracle makes its gates anew, and lowering them all would take longest.
+    hashes = {key: gate.hash for key, gate in distinct.items()}
+    unequal = {hashes[key]: gate for key, gate in distinct.items()}
+    uses = Counter(hashes[id(gate)] for gate in gates)
+    cnots = sum(uses[key] * count_cnots(gate) for key, gate in unequal.items())
     # All wires after the measured ones must be back at 0.
     clean = probabilities.reshape(len(read_out.possible), -1)[:, 0] * read_out.possible
     if not (kept := float(clean.sum())) > 0:

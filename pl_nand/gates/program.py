@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 
 from pl_nand.gates.circuit import (
     Circuit,
@@ -29,8 +29,10 @@ class Program:
     def __init__(self, circuit: Circuit, work: range):
         ladder_qubits = work[circuit.num_ancillas :]
         self._entry = _entry_ladder(tuple(circuit.entry), ladder_qubits)
+        # Sections with the same gates share one plan.
+        planned = cache(lambda gates: Ladder(cancel_pairs(gates), ladder_qubits))
         self._ladders = [
-            (section, Ladder(cancel_pairs(section.gates), ladder_qubits))
+            (section, planned(tuple(section.gates)))
             for section in circuit.sections
             if section.repeats
         ]
@@ -46,7 +48,8 @@ class Program:
     def sections(self) -> list[Section]:
         """All the gates, the way into the frame and out of it too."""
         entry = self._lower(self._entry)
-        inner = [section._replace(gates=self._lower(ladder)) for section, ladder in self._ladders]
+        lowered = cache(self._lower)
+        inner = [section._replace(gates=lowered(ladder)) for section, ladder in self._ladders]
         return joined([Section(entry), *inner, Section(inverse(entry))])
 
     def _lower(self, ladder: Ladder) -> list[Gate]:
