@@ -101,15 +101,12 @@ def test_swapped_oracle_wires_are_another_operation():
     assert hash(swapped) != hash(listed_otherwise)
 
 
+@pytest.mark.usefixtures("graph_decomposition")
 @pytest.mark.parametrize("name", ["OracleEvolution", "FormulaPhase"])
 def test_graph_decomposition(name):
     op = qp.ctrl(qp.adjoint(declared(TEMPLATES[name]).map_wires({10: "a"})), [8, 9], [0, 1])
     gate_set = {"CNOT", "RX", "RY", "RZ", "GlobalPhase", "MultiControlledX", "X", "H", "PhaseShift"}
-    qp.decomposition.enable_graph()
-    try:
-        (tape,), _ = qp.transforms.decompose(qp.tape.QuantumScript([op]), gate_set=gate_set)
-    finally:
-        qp.decomposition.disable_graph()
+    (tape,), _ = qp.transforms.decompose(qp.tape.QuantumScript([op]), gate_set=gate_set)
     assert {gate.name for gate in tape.operations} <= {*gate_set, "PauliX", "Hadamard"}
     zeroed = [qp.Projector([0], wires=2)]
     np.testing.assert_allclose(

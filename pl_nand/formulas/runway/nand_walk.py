@@ -1,7 +1,6 @@
 """The whole walk that evaluates a NAND formula."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike

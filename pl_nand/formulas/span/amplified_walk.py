@@ -113,7 +113,7 @@ def amplified_phases(formula: Formula, success: float) -> tuple[Array, Array]:
     Example:
         >>> phases, reflections = nand.amplified_phases(nand.Formula.balanced(8), 0.999)
         >>> (len(phases) - 1) * (len(reflections) + 1)
-        273
+        261
     """
     plan = plan_for(formula, success)
     return phases_of(plan.schedule), np.array(plan.reflections)
