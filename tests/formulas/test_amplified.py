@@ -34,7 +34,7 @@ def test_amplification_on_two_states(swings, failure):
     assert max(wrong) <= amplified_failure(phases, tolerated) <= 1.003 * failure
 
 
-@pytest.mark.parametrize("seed", [1, 2, *(pytest.param(s, marks=slow) for s in range(3, 24))])
+@pytest.mark.parametrize("seed", [1, *(pytest.param(s, marks=slow) for s in range(2, 24))])
 def test_the_guarantee_on_every_input(seed):
     rng = np.random.default_rng(seed)
     tree = random_tree(rng, rng.integers(2, 6), [*"abcd"], [*RULES][: 4 + (seed % 5 == 0)])
@@ -47,7 +47,7 @@ def test_the_guarantee_on_every_input(seed):
 @pytest.mark.parametrize(
     "success", [0.99, *(pytest.param(s, marks=slow) for s in (0.999, 0.999999))]
 )
-@pytest.mark.parametrize("value", [0, 1])
+@pytest.mark.parametrize("value", [0, pytest.param(1, marks=slow)])
 def test_the_guarantee_on_hard_inputs(success, value):
     formula = nand.Formula.balanced(8)
     hard = hard_bits(formula, value, np.random.default_rng(0))
