@@ -97,8 +97,8 @@ print(f"Each of the two rounds asked the referee {mark.queries} times.")
 #
 # For a game this small, the walk does not pay. Asking for all 16 leaves, combining them with
 # Toffoli gates and undoing it all takes 32 queries. But that grows with the number of leaves, and
-# the walk only with its square root, so from eight to ten turns on, depending on the error, the walk
-# is cheaper. It also needs only one wire for each turn, and one more.
+# the walk only with its square root, so from eight to ten turns on, depending on the error, the
+# walk is cheaper. It also needs only one wire for each turn, and one more.
 
 # %% [markdown]
 # ## Any formula

@@ -44,10 +44,9 @@ def test_the_guarantee_on_every_input(seed):
         check(nand.evaluate(bits, formula=formula, success=success), value, success)
 
 
-@pytest.mark.parametrize(
-    "success", [0.99, *(pytest.param(s, marks=slow) for s in (0.999, 0.999999))]
-)
-@pytest.mark.parametrize("value", [0, pytest.param(1, marks=slow)])
+@pytest.mark.parametrize("success", [0.99, 0.999, 0.999999])
+@pytest.mark.parametrize("value", [0, 1])
+@slow
 def test_the_guarantee_on_hard_inputs(success, value):
     formula = nand.Formula.balanced(8)
     hard = hard_bits(formula, value, np.random.default_rng(0))
@@ -63,13 +62,15 @@ def test_queries_grow_with_the_logarithm_of_the_failure(depth):
     assert nand.FormulaPhase(formula, nand.Bands(), range(depth + 1)).queries <= 60 * root + 100
 
 
-@pytest.mark.parametrize("success", [0.7, 0.88, pytest.param(0.95, marks=slow)])
+@pytest.mark.parametrize("success", [0.7, *(pytest.param(s, marks=slow) for s in (0.88, 0.95))])
 def test_one_walk_is_kept_where_it_is_shorter(success):
     queries = nand.evaluate("101", formula=F, success=success).queries
     assert queries == queries_for(F, success) <= len(nand.formula_phases(F, success)) - 1
 
 
-@pytest.mark.parametrize("formula", [nand.Formula.balanced(6), nand.Formula("a | b")], ids=repr)
+@pytest.mark.parametrize(
+    "formula", [nand.Formula("a | b"), pytest.param(nand.Formula.balanced(6), marks=slow)], ids=repr
+)
 def test_a_success_beyond_one_walk_is_refused_with_the_way_out(formula):
     with pytest.raises(ValueError, match=r"amplified_phases\(formula, 0.9999\)"):
         nand.formula_phases(formula, 0.9999)
