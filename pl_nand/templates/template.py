@@ -1,7 +1,7 @@
 """The base class of all templates, and their inverted and controlled forms."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 import pennylane as qp
@@ -12,7 +12,13 @@ from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.hooks.estimator import register_estimator
 from pl_nand.templates.hooks.operation import HookedOperation
 from pl_nand.templates.hooks.rules import register_rules
-from pl_nand.templates.inputs import WiresLike, WorkWires, split_oracle_wires, split_wires
+from pl_nand.templates.inputs import (
+    WiresLike,
+    WorkWires,
+    angle_array,
+    split_oracle_wires,
+    split_wires,
+)
 from pl_nand.templates.operations import Operator
 from pl_nand.templates.oracle import OwnOracle
 from pl_nand.templates.recipe import TEMPLATES, Recipe
@@ -63,6 +69,7 @@ class Template(HookedOperation):
         count = recipe.num_angles
         parts = [
             *([] if subject is None else [repr(subject)]),
+            *recipe.blank._details(),
             *[f"{count} angle{'s' * (count > 1)}"] * bool(count),
             *[f"batch of {self.batch_size}"] * bool(self.batch_size),
             f"wires={_abridged(self.system_wires)}",
@@ -71,6 +78,36 @@ class Template(HookedOperation):
         if self.oracle_wires:
             parts.append(f"oracle_wires={_abridged(self.oracle_wires)}")
         return f"{self.name if recipe.kind is type(self) else recipe.label}({', '.join(parts)})"
+
+    def with_angles(self, *params: Tensor) -> Self:
+        """Return the same template with other angles, such as those from your own optimiser.
+
+        In a QNode, the new template is applied.
+
+        Args:
+            params: Arrays in the order and the shapes of ``op.data``, or a batch of each.
+
+        Example:
+            >>> op = nand.TreeEvolution(*nand.tree_angles(2, 1.0), wires=range(3))
+            >>> exact = op.with_angles(*nand.exact_tree_angles(2, 1.0))
+            >>> nand.operator_error(exact, 1.0) < 1e-12
+            True
+        """
+        shapes = shapes_of(self)
+        if len(params) != len(shapes):
+            raise TypeError(
+                f"with_angles takes {len(shapes)} arguments here, as in op.with_angles(*op.data), "
+                f"got {len(params)}"
+            )
+        angles = [
+            angle_array(f"argument {place} of with_angles", param, shape)
+            for place, (param, shape) in enumerate(zip(params, shapes, strict=True), start=1)
+        ]
+        return type(self)(*angles, wires=self.system_wires, **self.hyperparameters)
+
+    def _details(self) -> list[str]:
+        """Return what else its ``repr`` should tell."""
+        return []
 
     def _circuits(self) -> Iterable[Circuit]:
         """Return one or more circuits for this operation. The cheapest that fits is used."""

@@ -120,6 +120,22 @@ def test_a_batch_equals_a_loop(example, device):
     np.testing.assert_allclose(qnode(*batch), looped, atol=1e-12)
 
 
+@each(ONE_OF_EACH)
+def test_with_angles_changes_only_the_angles(example):
+    params, wires = [0.5 * np.array(p) for p in example.params], list("abcdefghijkl")
+    op, expected = (example.build(*own, wires=wires) for own in ((), params))
+    inverse = op.adjoint()
+    with qp.queuing.AnnotatedQueue() as queue:
+        changed = op.with_angles(*params)
+    assert queue.queue == [changed] == [expected]
+    assert inverse.with_angles(*params) == expected.adjoint()
+    with pytest.raises(TypeError, match="with_angles takes"):
+        op.with_angles(*params, 0.0)
+    if params:
+        with pytest.raises(ValueError, match="argument 1 of with_angles must"):
+            op.with_angles(np.zeros((2, 2, 2, 2)), *params[1:])
+
+
 @each(EXAMPLES)
 def test_queues_one_operator(example):
     with qp.queuing.AnnotatedQueue() as queue:
