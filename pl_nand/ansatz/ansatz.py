@@ -7,14 +7,23 @@ from typing import Self
 
 import numpy as np
 
-from pl_nand.ansatz.model import Model, StepModel, largest_norm, spectral_error
+from pl_nand.ansatz.model import (
+    Model,
+    Restricted,
+    StepModel,
+    largest_norm,
+    restricted,
+    spectral_error,
+)
 from pl_nand.ansatz.part import Frame, Step
 from pl_nand.ansatz.space import Space
 from pl_nand.arguments import Array
 from pl_nand.gates.circuit import Circuit
 from pl_nand.graphs.graph import Graph
+from pl_nand.graphs.starts import Starts
 
 _EXACT_UP_TO_WIRES = 9
+_STARTS_UP_TO_WIRES = 10
 _PERIOD = 4
 _WAVENUMBERS = 2048
 
@@ -40,6 +49,17 @@ class Ansatz(ABC):
     def node_model(self, time: float) -> Model:
         """Return one matrix for all states on the nodes, and not one subspace of each kind."""
         return self.models(time)[0]
+
+    def models_from(self, starts: Starts, time: float) -> list[Model]:
+        """Return one matrix whose columns are the starts. A large graph gets its usual matrices."""
+        if self.graph.num_wires > _STARTS_UP_TO_WIRES:
+            return [restricted(model, starts) for model in self.stand_in(time).models(time)]
+        model = self.node_model(time)
+        return [Restricted(model, model.space.embedding().conj() @ starts.columns())]
+
+    def with_best_phase(self, models: Sequence[Model], angles: Array) -> Array:
+        """Return the angles with the global phase that suits the models, if one angle sets it."""
+        return angles
 
     def error(self, angles: Array, time: float) -> float:
         """Return what `operator_error` describes."""

@@ -11,6 +11,7 @@ from pl_nand.ansatz.part import Part, Step
 from pl_nand.ansatz.space import Generator, Space, dagger
 from pl_nand.ansatz.tangents import DenseTangents, Tangents, ThinTangents
 from pl_nand.arguments import Array, TooLarge
+from pl_nand.graphs.starts import Starts
 
 MAX_JACOBIAN_ENTRIES = 2**27
 _THIN_OVERHEAD, _BLOCK_OVERHEAD = 50, 2e6
@@ -34,6 +35,7 @@ class Model(ABC):
 
     Attributes:
         space: What the columns stand for. Any further rows are basis states that are no nodes.
+        inputs: If only some starts count, the columns stand for these vectors in the space.
         unused_states: Those basis states, where they are known.
         indices: The angles that act here.
         unit: An angle that turns by about a radian. Optimisers measure their steps in it.
@@ -43,6 +45,7 @@ class Model(ABC):
 
     space: Space
     target: Array
+    inputs: Array | None = None
     unused_states: Array = np.zeros(0, dtype=int)
     indices: Array
     unit: float = 1.0
@@ -128,6 +131,31 @@ class StepModel(Model):
                 tangents[row[start]] += kets[..., start:stop] @ weighted[:, start:stop]
         product, tangents = _repeat(product, tangents, self._repeats)
         return product, DenseTangents(tangents, product)
+
+
+class Restricted(Model):
+    """Another model on some of the vectors in its space."""
+
+    def __init__(self, model: Model, inputs: Array):
+        self._model, self.space, self.unused_states = model, model.space, model.unused_states
+        self.inputs = self._inputs = inputs.astype(complex)
+        self.target, self.indices = model.target @ inputs, model.indices
+        self.unit, self.work = model.unit, model.work
+        self.jacobian_entries = max(model.jacobian_entries, len(self.indices) * self.target.size)
+
+    def unitary(self, angles: Array) -> Array:
+        return np.asarray(self._model.unitary(angles) @ self._inputs)
+
+    def linearize(self, angles: Array) -> tuple[Array, Tangents]:
+        unitary, tangents = self._model.linearize(angles)
+        slopes = np.ascontiguousarray(tangents.on(self._inputs))
+        return unitary @ self._inputs, DenseTangents(slopes)
+
+
+def restricted(model: Model, starts: Starts) -> Model:
+    """Return a model on the starts alone, or as it is if its space cannot tell where they lie."""
+    inputs = model.space.reached_from(starts)
+    return model if inputs is None else Restricted(model, inputs)
 
 
 def check_trainable(models: Sequence[Model]) -> None:

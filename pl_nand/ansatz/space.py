@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from pl_nand.arguments import Array, check_dense
 from pl_nand.graphs.graph import G, Graph
+from pl_nand.graphs.starts import Starts
 
 Matrices: TypeAlias = Array | sparse.sparray
 """A sparse matrix, a dense one or a stack of dense ones."""
@@ -40,6 +41,10 @@ class Space(Generic[G]):
     def embedding(self) -> Array:
         """Return each subspace's basis vectors on the graph's nodes."""
         return np.eye(self.graph.count_nodes())[None]
+
+    def reached_from(self, starts: Starts) -> Array | None:
+        """Return vectors in each subspace on which the error is at least that on the starts."""
+        return starts.columns()[None] if self == Space(starts.graph) else None
 
     def whole(self) -> "Space":
         """Return a space of the same graph that leaves no state out."""

@@ -85,6 +85,9 @@ def operator_error(op: WalkTemplate, time: float) -> float:
     gets the larger of the errors of a shorter one with the same ends and of the endless line,
     which the true error approaches as ``1 / num_nodes**2``. What remains may have 2048 nodes.
 
+    If `evolve` made the template for some ``starts``, the norm is taken on their span. Where the
+    gates are too large to run, as on more than 22 wires, it is bounded by the error on all states.
+
     Example:
         >>> op = nand.TreeEvolution(*nand.tree_angles(20, 0.1), wires=range(21))
         >>> round(nand.operator_error(op, 0.1), 5)

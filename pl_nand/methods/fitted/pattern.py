@@ -6,7 +6,7 @@ control and Y and X on its target. Any further rotation could be moved through t
 
 import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -18,8 +18,10 @@ from pl_nand.ansatz.model import Model
 from pl_nand.ansatz.space import Space
 from pl_nand.ansatz.tangents import DenseTangents, Tangents
 from pl_nand.arguments import Array, check_dense
-from pl_nand.gates.circuit import Circuit, Gate, flip, parameter, phase, rotation
+from pl_nand.gates.circuit import Circuit, Gate, cnot, flip, parameter, phase, rotation
 from pl_nand.gates.simulator import HADAMARD, PAULIS, turns
+from pl_nand.graphs.graph import Graph
+from pl_nand.graphs.starts import Starts
 from pl_nand.methods.fitted.cz_circuit import (
     CZCircuit,
     apply_blocks,
@@ -47,48 +49,36 @@ class Pattern(Ansatz):
         yield Circuit.of(gates)
 
     def models(self, time: float) -> list[Model]:
-        return [PatternModel(Space(self.graph), self.pairs, time)]
+        check_dense(self.graph, self.graph.count_nodes())
+        return [PatternModel(self, np.eye(self.graph.count_nodes()), time)]
+
+    def models_from(self, starts: Starts, time: float) -> list[Model]:
+        check_dense(self.graph, self.graph.count_nodes())
+        model = PatternModel(self, starts.columns(), time)
+        model.inputs = starts.columns()[None]
+        return [model]
+
+    def with_best_phase(self, models: Sequence[Model], angles: Array) -> Array:
+        (model,) = models
+        turn = np.angle(np.vdot(model.unitary(angles), model.target))
+        return np.concatenate([angles[:1] + turn, angles[1:]])
 
 
 class PatternModel(Model):
-    """The nodes' columns of the whole unitary. The nodes' rows come first."""
+    """The circuit on some columns, which have a row for each node. The nodes' rows come first."""
 
-    def __init__(self, space: Space, pairs: Pairs, time: float):
-        graph = space.graph
-        check_dense(graph, graph.count_nodes())
-        self.space, self._pairs, self._num_wires = space, pairs, graph.num_wires
-        size, states = 2**self._num_wires, graph.basis_states
-        self.unused_states = np.setdiff1d(range(size), states)
-        self._rows = np.append(states, self.unused_states)
-        columns = np.eye(len(states))
-        self._inputs = on_wires(graph, columns)
+    def __init__(self, pattern: Pattern, columns: Array, time: float):
+        graph, self._pairs = pattern.graph, pattern.pairs
+        self.space, self._num_wires, self._rows = Space(graph), graph.num_wires, nodes_first(graph)
+        self.unused_states, self._inputs = self._rows[len(columns) :], on_wires(graph, columns)
         self.target = on_wires(graph, walked(graph, time, columns))[None, self._rows]
-        self.indices = np.arange(count_angles(self._num_wires, len(pairs)))
-        count = len(self.indices)
+        count = count_angles(graph.num_wires, len(self._pairs))
+        self.indices = np.arange(count)
         self.jacobian_entries = count * max(count, 4 * self.target.size)
-        self.work = 20_000 + count * (size**2 + count)
+        self.work = 20_000 + count * (len(self._rows) ** 2 + count)
 
     def unitary(self, angles: Array) -> Array:
-        count = self._num_wires
-        first, second, third = angles[1 : 1 + 3 * count].reshape(-1, 3).T
-        local = turns("Z", third) @ turns("Y", second) @ turns("Z", first)
-        product = np.exp(1j * angles[0]) * apply_locals(local, self._inputs)
-        own = angles[1 + 3 * count :].reshape(-1, 4).T
-        control = turns("Z", own[1]) @ turns("Y", own[0])
-        target = turns("X", own[3]) @ turns("Y", own[2])
-        blocks = kron(control, target)[..., _CNOT_ROWS]
-
-        # Most of a long pattern stays on its last wires, and is multiplied out on those alone.
-        low, pairs = count - _FUSED_WIRES, self._pairs
-        for confined, run in groupby(range(len(pairs)), key=lambda k: 0 < low <= min(pairs[k])):
-            places = list(run)
-            if confined:
-                moved = [(pairs[k][0] - low, pairs[k][1] - low) for k in places]
-                fused = apply_blocks(moved, blocks[places], np.eye(2**_FUSED_WIRES))
-                product = (fused @ product.reshape(2**low, len(fused), -1)).reshape(product.shape)
-            else:
-                product = apply_blocks([pairs[k] for k in places], blocks[places], product)
-        return np.asarray(product[None, self._rows])
+        return np.asarray(apply_pattern(self._pairs, angles, self._inputs)[None, self._rows])
 
     def linearize(self, angles: Array) -> tuple[Array, Tangents]:
         """Carry the gates so far along, and take each slope back through them to the inputs."""
@@ -107,6 +97,47 @@ class PatternModel(Model):
 
 def count_angles(num_wires: int, num_cnots: int) -> int:
     return 1 + 3 * num_wires + 4 * num_cnots
+
+
+def nodes_first(graph: Graph) -> Array:
+    """Return all basis states: those of the nodes, and then the unused ones."""
+    return np.append(
+        graph.basis_states, np.setdiff1d(range(2**graph.num_wires), graph.basis_states)
+    )
+
+
+def constant_gates(num_wires: int, pairs: Pairs, angles: Sequence[float]) -> list[Gate]:
+    """Return a pattern's gates at fixed angles, without the global phase."""
+    top, gates = num_wires - 1, list[Gate]()
+    for (axis, wire, pair), angle in zip(_rotations(num_wires, pairs), angles[1:], strict=True):
+        if pair:
+            gates.append(cnot(top - pair[0], top - pair[1]))
+        gates.append(rotation(axis, top - wire, -2 * angle))
+    return gates
+
+
+def apply_pattern(pairs: Pairs, angles: Array, states: Array) -> Array:
+    """Return a pattern's action on columns."""
+    count = len(states).bit_length() - 1
+    first, second, third = angles[1 : 1 + 3 * count].reshape(-1, 3).T
+    local = turns("Z", third) @ turns("Y", second) @ turns("Z", first)
+    states = np.exp(1j * angles[0]) * apply_locals(local, states)
+    own = angles[1 + 3 * count :].reshape(-1, 4).T
+    control = turns("Z", own[1]) @ turns("Y", own[0])
+    target = turns("X", own[3]) @ turns("Y", own[2])
+    blocks = kron(control, target)[..., _CNOT_ROWS]
+
+    # Most of a long pattern stays on its last wires, and is multiplied out on those alone.
+    low = count - _FUSED_WIRES
+    for confined, run in groupby(range(len(pairs)), key=lambda k: 0 < low <= min(pairs[k])):
+        places = list(run)
+        if confined:
+            moved = [(pairs[k][0] - low, pairs[k][1] - low) for k in places]
+            fused = apply_blocks(moved, blocks[places], np.eye(2**_FUSED_WIRES))
+            states = (fused @ states.reshape(2**low, len(fused), -1)).reshape(states.shape)
+        else:
+            states = apply_blocks([pairs[k] for k in places], blocks[places], states)
+    return states
 
 
 def angles_of(circuit: CZCircuit) -> Array:
