@@ -4,7 +4,7 @@ A new template joins the contract, plugin and interface suites by getting an ent
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 
 import networkx as nx
@@ -16,7 +16,11 @@ from scipy.linalg import block_diag, expm, null_space
 import pl_nand as nand
 from pl_nand.formulas.runway.kernel_reflection import KernelReflection
 from pl_nand.formulas.span.memory_walk import MemoryWalk
+from pl_nand.graphs.starts import Starts
+from pl_nand.methods.fitted.spectral_evolution import SpectralEvolution
 from pl_nand.methods.splitting.split_walk import SplitWalk
+from pl_nand.templates.from_starts import FromStarts
+from pl_nand.templates.template import recipe_of
 from tests.references import adjacency, exact
 
 
@@ -271,6 +275,20 @@ def fitted_evolution():
     return Example("FittedEvolution", 2, (angles,), make, matrix)
 
 
+def spectral_evolution(name, coupling):
+    graph, basis, energies = nand.Line(4), fitted_evolution(), np.array([0.3, -1, 2, 0.5])
+    fixed = {"energies": energies, "pairs": [(1, 0)], "basis": basis.params[0]}
+    make = partial(SpectralEvolution, graph=graph, coupling=coupling, **fixed)
+    matrix = basis.matrix.conj().T * np.exp(0.7j * energies) @ basis.matrix
+    return Example(f"SpectralEvolution-{name}", 2, (0.7,), make, matrix)
+
+
+def from_starts():
+    inner = exact_walk()
+    fixed = {"of": recipe_of(inner.build()), "starts": Starts.of(nand.Complete(5), [1])}
+    return replace(inner, name="FromStarts", make=partial(FromStarts, **fixed))
+
+
 def graph_walk():
     """Saved angles rely on this order of the pieces: the edge 0-2, the nodes, then the edge 0-1."""
     graph = nand.Network([[0, 2j, -1], [-2j, 0.5, 0], [-1, 0, 0]])
@@ -333,6 +351,9 @@ EXAMPLES = [
     exact_line(),
     exact_walk(),
     fitted_evolution(),
+    spectral_evolution("free", None),
+    spectral_evolution("coupled", [(0, 1)]),
+    from_starts(),
     graph_walk(),
     split_walk(),
     factor_walk(),

@@ -1,5 +1,7 @@
 """Matrices as ``V D V†``, with the eigenvalues placed so that ``V`` and ``D`` cost few CNOTs."""
 
+import math
+
 import numpy as np
 from scipy.linalg import pinv, schur
 
@@ -10,6 +12,7 @@ ROUNDING = 1e-13
 """The share of the largest eigenvalue within which two are equal."""
 
 _TOO_CLOSE = 1e-12
+_TIMES = 33
 
 
 def diagonalizing(values: Array, vectors: Array) -> tuple[Goal, Array]:
@@ -21,8 +24,8 @@ def diagonalizing(values: Array, vectors: Array) -> tuple[Goal, Array]:
     """
     order = np.argsort(values, kind="stable")
     values, vectors = values[order], vectors[:, order]
-    gaps = np.diff(values, prepend=values[0]) > ROUNDING * np.abs(values).max()
-    groups, sizes = np.cumsum(gaps), np.bincount(np.cumsum(gaps))
+    groups = _groups(values)
+    sizes = np.bincount(groups)
     means = np.bincount(groups, values) / sizes
     commonest = np.lexsort((np.abs(means - values.mean()), -sizes))[0]
     others = np.flatnonzero(groups != commonest)
@@ -46,6 +49,32 @@ def least_turn(inputs: Array, outputs: Array, tolerance: float) -> tuple[Array, 
     return np.where(np.abs(phases) > tolerance, phases, 0), vectors
 
 
+def within_reach(
+    energies: Array, modes: Array, starts: Array, last_time: float, tolerance: float
+) -> tuple[Array, Array]:
+    """Return as few energies and modes as give the walk from the starts, up to ``last_time``."""
+    components, groups = modes.conj().T @ starts, _groups(energies)
+    spans = [_span(components * (groups == k)[:, None], ROUNDING) for k in np.unique(groups)]
+    reached = np.hstack(spans)
+    values, vectors = np.abs(reached.T) ** 2 @ energies, modes @ reached
+
+    # For a short time, a Krylov space is smaller still, and its own eigenvectors serve as well.
+    first = basis = reached.conj().T @ components
+    while math.isfinite(last_time) and basis.shape[1] < len(values):
+        own, mixtures = np.linalg.eigh(basis.conj().T * values @ basis)
+        near, times = basis @ mixtures, np.linspace(-last_time, last_time, _TIMES)[:, None, None]
+        almost = near * np.exp(1j * times * own) @ (near.conj().T @ first)
+        errors = np.linalg.norm(almost - np.exp(1j * times * values[:, None]) * first, 2, (1, 2))
+        if errors.max() <= tolerance:
+            return own, vectors @ near
+        onwards = values[:, None] * basis / np.abs(values).max()
+        wider = _span(np.hstack([basis, onwards]), math.sqrt(ROUNDING))
+        if wider.shape == basis.shape:
+            break
+        basis = wider
+    return values, vectors
+
+
 def complement(columns: Array) -> Array:
     """Return the columns that complete some orthonormal ones to a basis."""
     return np.asarray(np.linalg.qr(columns, mode="complete").Q[:, columns.shape[1] :])
@@ -55,3 +84,13 @@ def nearest_isometry(matrix: Array) -> Array:
     """Return the nearest matrix whose columns are orthonormal."""
     left, _, right = np.linalg.svd(matrix, full_matrices=False)
     return np.asarray(left @ right)
+
+
+def _groups(values: Array) -> Array:
+    """Return a label for each of some sorted values, which those share that are equal."""
+    return np.cumsum(np.diff(values, prepend=values[0]) > ROUNDING * np.abs(values).max())
+
+
+def _span(columns: Array, negligible: float) -> Array:
+    left, sizes, _ = np.linalg.svd(columns, full_matrices=False)
+    return np.asarray(left[:, sizes > negligible])

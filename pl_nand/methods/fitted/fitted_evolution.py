@@ -7,6 +7,7 @@ from pl_nand.ansatz.ansatz import Ansatz
 from pl_nand.arguments import Tensor, integer
 from pl_nand.graphs.graph import Graph, checked_graph
 from pl_nand.methods.fitted.pattern import Pattern, count_angles
+from pl_nand.search.request import Pairs
 from pl_nand.templates.inputs import WiresLike, angle_array, check_wires_fit
 from pl_nand.templates.walk_template import WalkTemplate
 
@@ -14,8 +15,9 @@ from pl_nand.templates.walk_template import WalkTemplate
 class FittedEvolution(WalkTemplate):
     """A fixed pattern of CNOTs, with any one-qubit gates between them.
 
-    `evolve` fits it to a graph on up to 4 wires. On up to 8 it holds PennyLane's generic synthesis
-    in this form. Nodes can leak into unused states, by no more than `operator_error`.
+    `evolve` fits it to the whole walk on up to 5 wires, or to a few starts on more. On up to 8
+    wires it is also put together from such fits, by the block-ZXZ decomposition. Nodes can leak
+    into unused states, by no more than `operator_error`.
 
     Args:
         angles: Shape ``(1 + 3 * len(wires) + 4 * len(pairs),)``: a global phase, rotations about Z,
@@ -46,22 +48,28 @@ class FittedEvolution(WalkTemplate):
     ):
         self.graph = checked_graph(graph)
         check_wires_fit(graph, wires, work_wires)
-        given = [tuple(pair) for pair in pairs]
-        checked = {pair: _checked_pair(pair, graph.num_wires) for pair in set(given)}
-        size = count_angles(graph.num_wires, len(given))
+        pairs = checked_pairs(pairs, graph.num_wires)
+        size = count_angles(graph.num_wires, len(pairs))
         super().__init__(
-            angle_array("angles", angles, (size,), f" for {len(given)} CNOTs"),
+            angle_array("angles", angles, (size,), f" for {len(pairs)} CNOTs"),
             wires=wires,
             work_wires=work_wires,
             graph=graph,
-            pairs=tuple(checked[pair] for pair in given),
+            pairs=pairs,
         )
 
     def _ansatz(self) -> Ansatz:
         return Pattern(self.graph, self.hyperparameters["pairs"])
 
 
-def _checked_pair(pair: Sequence[int], num_wires: int) -> tuple[int, ...]:
+def checked_pairs(pairs: Sequence[Sequence[int]], num_wires: int) -> Pairs:
+    given = [tuple(pair) for pair in pairs]
+    checked = {pair: _checked_pair(pair, num_wires) for pair in set(given)}
+    return tuple(checked[pair] for pair in given)
+
+
+def _checked_pair(pair: Sequence[int], num_wires: int) -> tuple[int, int]:
     if len(pair) != 2 or pair[0] == pair[1]:
         raise ValueError(f"each of pairs must be two different places, got {reprlib.repr(pair)}")
-    return tuple(integer("each place in pairs", place, 0, num_wires - 1) for place in pair)
+    control, target = (integer("each place in pairs", place, 0, num_wires - 1) for place in pair)
+    return control, target

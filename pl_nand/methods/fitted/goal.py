@@ -46,6 +46,11 @@ class Goal:
         return len(self.inputs).bit_length() - 1
 
     @property
+    def shape(self) -> tuple[int, int]:
+        """The wires and the columns."""
+        return self.num_wires, self.inputs.shape[1]
+
+    @property
     def freedoms(self) -> int:
         """The real equations that a circuit must meet."""
         size, count = self.inputs.shape

@@ -131,7 +131,7 @@ class _Fitter:
         return descent
 
     def _work(self, count: int) -> float:
-        return _iteration_work(self._goal.num_wires, self._goal.inputs.shape[1], count)
+        return _iteration_work(*self._goal.shape, count)
 
 
 @cache

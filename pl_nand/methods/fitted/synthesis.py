@@ -25,7 +25,7 @@ def synthesize(
     goal: Goal, tolerance: float, coupling: Pairs | None = None, ceiling: float = math.inf
 ) -> CZCircuit | None:
     """Return a circuit below ``ceiling`` CZs, if one is found. Only one fit can keep a coupling."""
-    num_wires, count = goal.num_wires, goal.inputs.shape[1]
+    num_wires, count = goal.shape
     if not count:
         return CZCircuit.of(num_wires, [])
     if can_fit(num_wires, count):
