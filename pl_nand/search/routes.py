@@ -12,7 +12,7 @@ from pl_nand.progress import report
 from pl_nand.search import tuning
 from pl_nand.search.family import Family
 from pl_nand.search.kinds import exact_template
-from pl_nand.search.request import Request, Route
+from pl_nand.search.request import Request, Route, Times
 from pl_nand.search.training import OutOfSizes, train
 from pl_nand.templates.template import rebuilt
 from pl_nand.templates.walk_template import WalkTemplate
@@ -64,6 +64,8 @@ class Trained(Route):
         return f"trained {self.family.name}"
 
     def follow(self, request: Request, ceiling: float) -> WalkTemplate | None:
+        if request.times is Times.ALL:
+            return None
         for repeats in self._repeats(request.time):
             try:
                 return train(self.family, request, ceiling, repeats)
@@ -96,6 +98,8 @@ class Untrained(Route):
         return f"Suzuki's formulas as {self.family.name}"
 
     def follow(self, request: Request, ceiling: float) -> WalkTemplate | None:
+        if request.times is Times.ALL:
+            return None
         best = None
         for order in tuning.ORDERS:
             # A higher order has five times the steps, so it is no use where one repeat is too dear.
@@ -111,7 +115,7 @@ class Untrained(Route):
         for _ in range(tuning.TRIES_PER_ORDER):
             share = request.per_repeat(repeats)
             member = self.family.formula(share.time, suzuki_stages(order, 1))
-            excess = self.family.error(member, share.time) / share.error
+            excess = share.error_of(self.family, member, share.time) / share.error
             if excess <= 1:
                 return rebuilt(member, repeats=repeats)
             repeats = math.ceil(repeats * 1.01 * excess ** (1 / order))

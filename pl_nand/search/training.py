@@ -14,7 +14,8 @@ from pl_nand.refinement.minimax import flatten
 from pl_nand.refinement.trail import Trail
 from pl_nand.search import tuning
 from pl_nand.search.family import Family
-from pl_nand.search.request import Request
+from pl_nand.search.request import Request, Times
+from pl_nand.search.times import KNOTS, OverTimes, at_time, with_knot_angles
 from pl_nand.templates.template import rebuilt
 from pl_nand.templates.walk_template import WalkTemplate, ansatz_of, flat_angles, with_flat_angles
 
@@ -28,7 +29,7 @@ def train(
 ) -> WalkTemplate | None:
     """Return repeats of a trained member that meet the request, or None from ``ceiling`` CNOTs."""
     members, growth = _trained_members(family, request, ceiling, repeats), family.growth
-    if growth.after_pruning == 1:
+    if growth.after_pruning == 1 or request.times is not Times.ONE:
         return next(members, None)
     # Pruning ends in a different place from each start, so small members get several tries.
     pruned, budget = [], tuning.PRUNING_WORK
@@ -51,23 +52,26 @@ def _trained_members(
 ) -> Iterator[WalkTemplate]:
     """Yield repeats of members that meet the request, the smallest first."""
     share, growth, rng = request.per_repeat(repeats), family.growth, np.random.default_rng(0)
-    judges_whole = repeats > 1 and family.graph.count_nodes() <= growth.whole_up_to
+    is_small = family.graph.count_nodes() <= growth.whole_up_to
+    judges_whole = repeats > 1 and is_small and request.times is Times.ONE
     near_enough = share.error * (min(repeats, tuning.WHOLE_GAIN) if judges_whole else 1)
     size, closest = family.first_size(share.time), math.inf
     while size in growth.sizes:
         member = family.member(share.time, size)
         cnots = request.cnots(rebuilt(member, repeats=repeats))
-        if cnots * growth.after_pruning >= ceiling:
+        if cnots * growth.after_pruning >= ceiling or not request.allows(member):
             return
-        models = family.models(member, share.time)
+        models = share.models(family, member, share.time)
         budget, successes, best = tuning.RESTART_WORK, 0, Trail(flat_angles(member))
         for start in family.starts(share.time, size, rng):
             trail = train_towards(models, start, tuning.MARGIN * share.error)
             trained = with_flat_angles(member, trail.angles)
             best.offer(trail.angles, trail.values[-1])
-            if trail.values[-1] <= share.error and family.error(trained, share.time) <= share.error:
+            if trail.values[-1] <= share.error and (found := _accepted(family, trained, share)):
                 successes += 1
-                yield rebuilt(trained, repeats=repeats)
+                yield rebuilt(found, repeats=repeats)
+            elif trail.values[-1] <= share.error and share.times is Times.UP_TO:
+                budget -= tuning.RESTART_WORK / tuning.TRIES_OVER_TIMES
             budget -= len(trail.values) * iteration_work(models)
             # A poor start says little where a smaller size has already come close.
             closest = min(closest, best.values[-1])
@@ -82,6 +86,31 @@ def _trained_members(
         missing_digits = math.log10(max(reached / near_enough, 1))
         size += int(np.clip(stride * missing_digits, 1, max(size, tuning.FIRST_STRIDE)))
     raise OutOfSizes
+
+
+def _accepted(family: Family, member: WalkTemplate, request: Request) -> WalkTemplate | None:
+    """Return a member that is trained for the request's time, once it meets the whole request."""
+    time, shares = request.time, tuning.TRAINED_SHARES
+    if request.error_of(family, member, time) > request.error:
+        return None
+    if request.times is Times.ONE:
+        return member
+    angles, each_time = (
+        flat_angles(member),
+        (request.models(family, member, s * time) for s in shares),
+    )
+    models = [OverTimes(own, shares, len(angles)) for own in zip(*each_time, strict=True)]
+    trail = train_towards(models, np.kron(KNOTS, angles), tuning.MARGIN_OVER_TIMES * request.error)
+    if trail.values[-1] > request.error:
+        return None
+    batch = with_knot_angles(member, trail.angles)
+    count = tuning.JUDGED_TIMES + int(tuning.JUDGED_PER_TIME * family.norm * abs(time))
+    # The error changes fastest near the last time, where these times lie closest.
+    for own in time * np.cos(np.linspace(0, np.pi, 2 * count + 1)):
+        error = request.error_of(family, at_time(batch, own, time), own)
+        if error > tuning.MARGIN * request.error:
+            return None
+    return batch
 
 
 def _as_a_whole(once: WalkTemplate, request: Request, repeats: int) -> Iterator[WalkTemplate]:
@@ -123,7 +152,7 @@ def _pruned(
     Return the last member that met the request, and the budget that is left.
     """
     time, goal = request.time, request.error * (1 - 1e-6)
-    (model,) = family.models(member, time)
+    (model,) = request.models(family, member, time)
     failures = 0
     while budget > 2 * model.work and failures < min(
         tuning.PRUNING_FAILURES, len(flat_angles(member)) - 1
@@ -140,7 +169,7 @@ def _pruned(
                 angles - angles[index] / inverse[index, index] * inverse[index], index
             )
         smaller = family.without(member, index, start)
-        (trial,) = family.models(smaller, time)
+        (trial,) = request.models(family, smaller, time)
         trail = train_towards([trial], start, goal)
         budget -= (len(trail.values) + 6) * trial.work
         if trail.values[-1] < goal:

@@ -92,3 +92,12 @@ PATIENCE_WORK, SHORTENING_WORK = 3e7, 7e7  # The most work for one CZ fewer, and
 TRIES_PER_PATTERN = 4  # Few CZs or few wires have few patterns.
 LUCKY_WIRES, LUCK = 3, 0.95  # On more wires, a fit is not expected to get below this share
 BAD_LUCK = 1.03  # of the CZs that its freedoms ask for, or on any to need more than this multiple.
+NARROW_STAIR = 3  # The wires of a fit in a staircase that is always worth trying.
+
+# Angles that follow the time
+NUM_KNOTS = 3  # The terms of each angle's polynomial,
+TRAINED_SHARES = (1.0, -0.95, 0.84, -0.69, 0.5, -0.27)  # which is trained at these times.
+JUDGED_TIMES, JUDGED_PER_TIME = 8, 1.0  # It is judged at so many, and more for each norm * time.
+MARGIN_OVER_TIMES, TRIES_OVER_TIMES = 0.85, 2  # The share of the error to aim at; tries a size.
+SOLVED_PER_UNIT = 1000  # The multiplications of a linear solver in a unit of work.
+DEAR_EXACT = 2000  # With max_time, other circuits compete with an exact one of more CNOTs.

@@ -41,9 +41,12 @@ class _Blind(Route):
 
     def follow(self, request: Request, ceiling: float) -> WalkTemplate | None:
         graph, target = self.graph, tuning.ROOM_FOR_OTHER_BITS * request.error
-        while found := _on_samples(_all_ones(graph, graph.depth), replace(request, error=target)):
+        blind = replace(request, starts=None)
+        while found := _on_samples(_all_ones(graph, graph.depth), replace(blind, error=target)):
             own = rebuilt(found[1], graph=graph)
-            if ansatz_of(own).error_bound(flat_angles(own), request.time) <= request.error:
+            trials = request.trials(own)
+            errors = [ansatz_of(op).error_bound(flat_angles(op), time) for op, time in trials]
+            if max(errors) <= request.error:
                 return own
             target /= 2
         return None

@@ -12,6 +12,7 @@ from pl_nand.methods.factors.side_by_side import num_borrowed
 from pl_nand.networks.description import Description, describe
 from pl_nand.search.kinds import exact_template
 from pl_nand.search.request import Request, Route
+from pl_nand.search.times import KNOTS, at_time
 from pl_nand.templates.template import recipe_of
 from pl_nand.templates.walk_template import WalkTemplate, ansatz_of
 
@@ -34,7 +35,11 @@ class ByFactors(Route):
         # A walker that leaked off the nodes would leave a borrowed wire dirty.
         may_leak = request.may_leak and not borrowed
         share = replace(
-            request, num_work=request.num_work - borrowed, coupling=None, may_leak=may_leak
+            request,
+            num_work=request.num_work - borrowed,
+            coupling=None,
+            may_leak=may_leak,
+            starts=None,
         )
         for factor, scale in zip(factoring.factors, factoring.scales, strict=True):
             time = scale * request.time
@@ -43,7 +48,11 @@ class ByFactors(Route):
             else:
                 error = _ROUNDING * max(1, factor.norm_bound() * abs(time))
             found.append(self.compile(factor, replace(share, time=time, error=error)))
-        return side_by_side(factoring, found, request.time)
+        if not any(op.batch_size for op in found):
+            return side_by_side(factoring, found, request.time)
+        return side_by_side(
+            factoring, [at_time(op, KNOTS, 1) for op in found], KNOTS * request.time
+        )
 
 
 def exact_by_factors(graph: Graph, time: Tensor, num_work: int) -> WalkTemplate | None:
@@ -62,8 +71,11 @@ def side_by_side(factoring: Description, ops: Sequence[WalkTemplate], time: Tens
     params = [param for op in ops for param in op.data]
     if factoring.constant:
         params.append(time * factoring.constant)
-    angles = qp.math.concatenate([qp.math.reshape(param, (-1,)) for param in params or [[]]])
-    recipes = [replace(recipe_of(op), num_work=ansatz_of(op).fewest_work_wires()) for op in ops]
+    rows = [qp.math.reshape(param, (*qp.math.shape(time), -1)) for param in params or [[]]]
+    angles = qp.math.concatenate(rows, axis=-1)
+    recipes = [
+        replace(r, num_work=ansatz_of(r.blank).fewest_work_wires()) for r in map(recipe_of, ops)
+    ]
     size, needed = (
         factoring.graph.num_wires,
         num_borrowed(factoring) + max(r.num_work for r in recipes),
