@@ -249,10 +249,6 @@ def test_a_trainable_time_gets_its_gradient(graph):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (
-            lambda: nand.evolve(nand.Line(8), qp.numpy.array(0.5)),
-            "LineEvolution with trotter_steps",
-        ),
         (lambda: nand.evolve(nand.Line(8), 1, error=1e-17), "allow a larger error"),
         (lambda: nand.evolve(nand.Line(8), 1, error=0), "error must be above 0"),
         (lambda: nand.evolve(nand.Line(8), 1, range(4)), "wires must hold 3 labels"),

@@ -6,16 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from pl_nand.ansatz.exact import walked
+from pl_nand.ansatz.on_starts import OnStarts
 from pl_nand.arguments import MAX_DENSE_NODES, Array
 from pl_nand.gates.circuit import Circuit
 from pl_nand.gates.simulator import Simulator
 from pl_nand.graphs.graph import Graph
-from pl_nand.search.request import Request
+from pl_nand.search.request import Request, Times
 from pl_nand.templates.walk_template import WalkTemplate, ansatz_of, flat_angles
 
 ROUNDING = 1e-15
 """The error that rounding leaves for each unit of ``norm * time``."""
 
+_EXACT = 1e-8
 _MAX_SIMULATED_WIRES = 16
 _ALL_COLUMNS_UP_TO, _LANCZOS_STEPS = 2**16, 12
 
@@ -26,18 +28,26 @@ def passes(op: WalkTemplate, graph: Graph, request: Request) -> bool:
     """Whether a template meets the error, whichever route made it.
 
     On up to 2,048 nodes its gates are run, and compared with the exponential of the graph's own
-    matrix. Beyond that, the small matrices of its kind decide.
+    matrix. Beyond that, the small matrices of its kind decide. If only some starts count, the gates
+    are run on those. A variable time is tried at several values.
     """
-    ansatz, angles, time = ansatz_of(op), flat_angles(op), request.time
-    allowed = request.error + ROUNDING * max(graph.norm_bound() * abs(time), 10)
-    if graph.count_nodes() > MAX_DENSE_NODES or graph.num_wires > _MAX_SIMULATED_WIRES:
+    return all(_passes_at(own, graph, time, request) for own, time in request.trials(op))
+
+
+def _passes_at(op: WalkTemplate, graph: Graph, time: float, request: Request) -> bool:
+    ansatz, angles = ansatz_of(op), flat_angles(op)
+    allowed = min(request.error, _EXACT) if request.times is Times.ALL else request.error
+    allowed += ROUNDING * max(graph.norm_bound() * abs(time), 10)
+    if request.starts:
+        error = OnStarts(graph, ansatz, request.starts).error_bound(angles, time)
+    elif graph.count_nodes() > MAX_DENSE_NODES or graph.num_wires > _MAX_SIMULATED_WIRES:
         error = ansatz.error_bound(angles, time)
     else:
         circuit = min(ansatz.circuits(), key=lambda circuit: circuit.num_ancillas)
         error = _added_up(circuit, angles, graph, time)
         if error > allowed:
             error = gate_error(circuit, angles, graph, time)
-    _log.info("  check: the error of %s is %.2e", op.name, error)
+    _log.info("  check: the error of %s at time %g is %.2e", op.name, time, error)
     return error <= allowed
 
 

@@ -1,25 +1,34 @@
-"""The cheapest template for a graph, a time and an error."""
+"""The cheapest template for a graph, a time, an error and a use."""
 
-import itertools
-from collections.abc import Hashable, Iterable, Sequence, Sized
+import math
+import numbers
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import lru_cache
 
-import networkx as nx
+import numpy as np
+import pennylane as qp
 
 from pl_nand.arguments import Tensor, positive, real, refusing_as
 from pl_nand.compiler.check import passes
+from pl_nand.compiler.coupling import CouplingLike, coupled_places
 from pl_nand.compiler.pipeline import compiled
 from pl_nand.graphs.graph import Graph
+from pl_nand.graphs.starts import StartLike, Starts
 from pl_nand.methods.factors.routes import exact_by_factors
 from pl_nand.networks.network import GraphLike, as_graph
 from pl_nand.progress import ProgressBar
-from pl_nand.search.request import Pairs, Request
+from pl_nand.search import tuning
+from pl_nand.search.request import Request, Times
+from pl_nand.search.times import at_time
+from pl_nand.templates.from_starts import from_starts
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.inputs import WiresLike, check_wires_fit, split_wires
-from pl_nand.templates.tensors import is_variable, real_scalar
+from pl_nand.templates.tensors import is_variable, readable, real_times
 from pl_nand.templates.walk_template import WalkTemplate, moved
 
-MAX_COUPLED_WIRES = 5
+_ANY_TIME_UP_TO_WIRES = 5
+_SINGLE_PRECISION = 1e-6
 
 
 def evolve(
@@ -29,82 +38,117 @@ def evolve(
     *,
     error: float = 1e-3,
     work_wires: WiresLike = None,
-    coupling: Iterable[Sequence[Hashable]] | None = None,
+    coupling: CouplingLike | None = None,
+    max_time: float | None = None,
+    controlled: bool = False,
+    starts: Iterable[StartLike] | None = None,
 ) -> WalkTemplate:
     """Apply ``exp(i * time * A)`` within ``error``, with the fewest CNOTs that the search finds.
 
-    The search is deterministic and its result is kept, so a QNode pays for it once. A trainable
-    ``time`` gets the exact template, on the graphs that have one. At the level ``INFO``, the
-    logger ``pl_nand`` tells what was recognised, and each route's CNOTs and seconds.
+    The search is deterministic and its result is kept, so a QNode pays for it once. At the level
+    ``INFO``, the logger ``pl_nand`` tells what was recognised, and each route's CNOTs and seconds.
 
     Args:
         graph: Any of our graphs. A networkx graph or a matrix is taken as `Network` takes it, so
             that node ``k`` is the basis state ``k``.
-        time: The time to evolve for.
+        time: The time to evolve for. It may be trainable or traced, or an array for a batch. A
+            graph with an exact template then gets that, and any other on up to 5 wires a circuit
+            that is exact at any time. A larger one needs ``max_time``, unless it gets an array.
         wires: ``graph.num_wires`` wires, the top bit first. The default is ``0, 1, ...``.
         error: The largest `operator_error` allowed.
         work_wires: Labels of wires in ``|0>`` that save CNOTs. ``graph.num_wires`` always suffice.
-        coupling: The pairs of wires that may share a CNOT, for a graph on up to 5 wires. Pairs with
-            other wires are ignored, and no work wires are used.
+        coupling: The pairs of wires that may share a CNOT, as a list, a networkx graph or a Qiskit
+            ``CouplingMap``. The graph may have 5 wires, or 8 with ``starts``. Pairs with other
+            wires are ignored, and no work wires are used.
+        max_time: Makes one circuit keep the error for every ``abs(time) <= max_time``. A larger
+            time is refused, unless it is traced and so has no value yet. ``math.inf`` asks for a
+            circuit that is exact at any time, which any graph on up to 8 wires has.
+        controlled: Whether to count the CNOTs under one ``qp.ctrl``, as for a Hadamard test or
+            phase estimation. The template itself is not controlled.
+        starts: A list of nodes, of dicts ``{node: amplitude}`` or of arrays with an amplitude for
+            each node. The template is then right only on mixtures of these states. It may simply
+            prepare a result that was computed classically, which is cheap but no speed-up.
 
     Example:
         >>> op = nand.evolve(nand.Line(128), 0.5, work_wires=range(7, 14))
         >>> nand.count_cnots(op), nand.operator_error(op, 0.5) < 1e-3
         (53, True)
+        >>> nand.evolve(nand.Loop(5), np.linspace(0, 10, 50)).batch_size
+        50
     """
     graph = as_graph(graph)
-    time, error = real_scalar("time", time), positive("error", error)
+    time, error = real_times(time), positive("error", error)
     wires, work_wires = split_wires(range(graph.num_wires) if wires is None else wires, work_wires)
     check_wires_fit(graph, wires, work_wires)
-    pairs = None if coupling is None else _places(coupling, wires)
+    if not isinstance(controlled, bool | np.bool_):
+        raise TypeError(
+            f"controlled must be True or False, got {controlled!r:.60}; give the control wire to "
+            "qp.ctrl"
+        )
+    states = None if starts is None else Starts.of(graph, starts)
+    pairs = None if coupling is None else coupled_places(coupling, wires, states)
     if pairs is not None:
         work_wires = []
+    use = Request(1.0, error, len(work_wires), pairs, controlled=bool(controlled), starts=states)
     with untraced(), refusing_as(graph), ProgressBar("searching"):
-        if not is_variable(time):
-            op = compiled(graph, Request(real("time", time), error, len(work_wires), pairs))
-        elif pairs is None:
-            op = _exact(graph, time, len(work_wires))
+        if max_time is None and not qp.math.ndim(time) and not is_variable(time):
+            op = compiled(graph, replace(use, time=real("time", time)))
         else:
-            raise ValueError(
-                "coupling= needs a fit for one time, so time must be a float, not trainable"
-            )
+            op = _following(graph, time, _checked_max_time(max_time, time), use)
+        if states is not None:
+            op = from_starts(op, states)
     # The kept result may hold an equal graph with other labels, such as 0 for False.
     return moved(op, graph, wires, work_wires)
 
 
-def _exact(graph: Graph, time: Tensor, num_work: int) -> WalkTemplate:
-    op = exact_by_factors(graph, time, num_work)
-    if op is None or not _is_exact(graph, num_work):
+def _following(graph: Graph, time: Tensor, max_time: float | None, use: Request) -> WalkTemplate:
+    """Return a template whose angles follow a time that is variable, or a batch."""
+    exact = exact_by_factors(graph, time, use.num_work) if _is_exact(graph, use) else None
+    # An exact template can cost as much as the graph has nodes, which a max_time may avoid.
+    if exact and (max_time in (None, math.inf) or use.cnots(exact) <= tuning.DEAR_EXACT):
+        return exact
+    last_time = max_time or _implied_max_time(graph, time)
+    if last_time is None:
         raise ValueError(
-            f"evolve cannot follow a trainable or traced time on {graph!r}, where it trains angles "
-            "for one time. Pass a float, or use GraphWalk with graph_angles(graph, time), "
-            "LineEvolution with trotter_steps(time), TreeSweeps or NandWalk"
+            f"a trainable or traced time on {graph!r} needs max_time=, the largest time that the "
+            "circuit must serve"
         )
-    return op
+    if math.isinf(last_time):
+        request = replace(use, times=Times.ALL)
+    else:
+        request = replace(use, time=last_time, times=Times.UP_TO)
+    found = at_time(compiled(graph, request), time, request.time)
+    return min(exact, found, key=use.cnots) if exact else found
+
+
+def _checked_max_time(max_time: float | None, time: Tensor) -> float | None:
+    if max_time is None:
+        return None
+    is_endless = isinstance(max_time, numbers.Real) and max_time == math.inf
+    max_time, values = math.inf if is_endless else positive("max_time", max_time), readable(time)
+    if values is not None and (largest := np.abs(values).max()) > max_time * (
+        1 + _SINGLE_PRECISION
+    ):
+        raise ValueError(
+            f"time must be at most max_time={max_time:g} in size, got {largest:g}; raise max_time"
+        )
+    return max_time
+
+
+def _implied_max_time(graph: Graph, time: Tensor) -> float | None:
+    values, is_small = readable(time), graph.num_wires <= _ANY_TIME_UP_TO_WIRES
+    if is_small and not graph.has_oracle:
+        return math.inf
+    if values is None or not values.ndim:
+        return None
+    largest = float(np.abs(values).max()) or 1e-3 / (graph.norm_bound() or 1)
+    # Times that are being trained should not call for a new search at each step.
+    return 2 ** (math.ceil(4 * math.log2(largest)) / 4) if is_variable(time) else largest
 
 
 @lru_cache(maxsize=64)
-def _is_exact(graph: Graph, num_work: int) -> bool:
+def _is_exact(graph: Graph, use: Request) -> bool:
     """Check the exact template at one time, since a traced time has no value."""
-    request = Request(1 / (graph.norm_bound() or 1), 1e-9, num_work)
-    op = exact_by_factors(graph, request.time, num_work)
-    return op is not None and passes(op, graph, request)
-
-
-def _places(coupling: Iterable[Sequence[Hashable]], wires: list[Hashable]) -> Pairs:
-    """Return the pairs among ``wires``, by their places there."""
-    if len(wires) > MAX_COUPLED_WIRES:
-        raise ValueError(
-            f"coupling= can be kept on at most {MAX_COUPLED_WIRES} wires, got {len(wires)}; "
-            "leave it out, and let the plugin route the CNOTs"
-        )
-    allowed = nx.empty_graph(wires)
-    for pair in coupling:
-        if isinstance(pair, str) or not isinstance(pair, Sized) or len(pair) != 2:
-            raise ValueError(f"coupling must hold pairs of wires, got {pair!r:.60}")
-        allowed.add_edge(*pair)
-    if not nx.is_connected(own := allowed.subgraph(wires)):
-        groups = [[w for w in wires if w in group] for group in nx.connected_components(own)]
-        raise ValueError(f"coupling must connect all the wires, but leaves the groups {groups}")
-    places = itertools.combinations(range(len(wires)), 2)
-    return tuple((a, b) for a, b in places if own.has_edge(wires[a], wires[b]))
+    request = replace(use, time=1 / (graph.norm_bound() or 1), error=1e-9, starts=None)
+    op = exact_by_factors(graph, request.time, request.num_work)
+    return op is not None and request.allows(op) and passes(op, graph, request)

@@ -2,6 +2,7 @@
 
 import logging
 import math
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 # Each kind of graph registers its routes when their module is imported.
@@ -10,16 +11,19 @@ import pl_nand.solvable.exact_walk
 import pl_nand.trees.routes  # noqa: F401
 from pl_nand.arguments import MAX_DENSE_NODES
 from pl_nand.compiler.check import ROUNDING, passes
+from pl_nand.compiler.coupling import most_columns
 from pl_nand.graphs.graph import Graph
 from pl_nand.methods.factors.routes import ByFactors
 from pl_nand.methods.factors.side_by_side import num_borrowed
-from pl_nand.methods.fitted.routes import Fitted
-from pl_nand.methods.fitted.synthesis import MAX_SYNTHESIS_WIRES, usual_czs
+from pl_nand.methods.fitted.routes import Stairs, matrix_routes, usual_cnots
+from pl_nand.methods.fitted.shortest import can_fit
+from pl_nand.methods.fitted.synthesis import MAX_SYNTHESIS_WIRES
 from pl_nand.methods.splitting.routes import Split
 from pl_nand.methods.standstill import StandingStill
 from pl_nand.networks.description import Description, describe
+from pl_nand.search import tuning
 from pl_nand.search.kinds import exact_template, kind_parts, kind_routes
-from pl_nand.search.request import Request, Route
+from pl_nand.search.request import Request, Route, Times
 from pl_nand.search.routes import Exact, cheapest
 from pl_nand.templates.walk_template import WalkTemplate
 
@@ -30,7 +34,7 @@ _log = logging.getLogger(__name__)
 def compiled(graph: Graph, request: Request) -> WalkTemplate:
     """Return the template with the fewest CNOTs, among those found, that passes the check."""
     description = describe(graph)
-    _log.info("%r at time %g is %s", graph, request.time, description)
+    _log.info("%r %s is %s", graph, request, description)
     routes = _offer(description, request)
     while found := _search(description, routes, request):
         route, op = found
@@ -45,13 +49,17 @@ def compiled(graph: Graph, request: Request) -> WalkTemplate:
 def _offer(description: Description, request: Request) -> list[Route]:
     graph = description.graph
     span = graph.norm_bound() * abs(request.time)
-    if span <= request.error:
+    if span <= request.error and request.times is Times.ONE:
         return [StandingStill(graph)]
     if request.error < ROUNDING * max(span, 10):
         return []
     routes = _along_edges(description, request)
-    if _may_fit(description, request):
-        routes.append(Fitted(graph))
+    if _may_fit(description):
+        routes += matrix_routes(graph, request)
+    if request.starts:
+        # A staircase has no usual count at which the other routes could stop, so it goes first.
+        routes.sort(key=lambda route: not isinstance(route, Stairs))
+        routes.append(_OnAllStates(description))
     return routes
 
 
@@ -65,27 +73,39 @@ def _along_edges(description: Description, request: Request) -> list[Route]:
         return own
     if graph.count_nodes() <= MAX_DENSE_NODES or kind_parts(graph):
         return [Exact(graph), Split(graph)]
-    if exact_template(graph, 0.0, request.num_work):
-        return [Exact(graph)]
-    raise ValueError(_too_large(description))
+    return [Exact(graph)] if exact_template(graph, 0.0, request.num_work) else []
 
 
-def _may_fit(description: Description, request: Request) -> bool:
-    """Whether circuits that are made from the walk's whole matrix may serve."""
-    graph = description.graph
-    keeps_oracle = graph.has_oracle and not description.diagonal
-    return request.may_leak and graph.num_wires <= MAX_SYNTHESIS_WIRES and not keeps_oracle
+@dataclass(frozen=True)
+class _OnAllStates(Route):
+    """The search as it goes without starts, so that they never make a circuit dearer."""
+
+    description: Description
+
+    def __str__(self) -> str:
+        return "the best of these on all states"
+
+    def follow(self, request: Request, ceiling: float) -> WalkTemplate | None:
+        whole = replace(request, starts=None)
+        # A small fit can be lucky, and a lower ceiling would change its luck.
+        if self.description.graph.num_wires <= tuning.LUCKY_WIRES:
+            ceiling = math.inf
+        found = _search(self.description, _offer(self.description, whole), whole, ceiling)
+        return found[1] if found else None
+
+
+def _may_fit(description: Description) -> bool:
+    """Whether circuits that are made from the walk's matrix may serve."""
+    return not description.graph.has_oracle or bool(description.diagonal)
 
 
 def _search(
-    description: Description, routes: list[Route], request: Request
+    description: Description, routes: list[Route], request: Request, ceiling: float = math.inf
 ) -> tuple[Route, WalkTemplate] | None:
     # No route need go on beyond what the synthesis will take, unless that misses the error.
-    if _may_fit(description, request):
-        ceiling = usual_czs(description.graph.num_wires) + 1
-        if found := cheapest(routes, request, ceiling):
-            return found
-    return cheapest(routes, request, math.inf)
+    usual = usual_cnots(description.graph, request) + 1 if _may_fit(description) else math.inf
+    found = cheapest(routes, request, usual) if usual < ceiling else None
+    return found or cheapest(routes, request, ceiling)
 
 
 def _too_large(description: Description) -> str:
@@ -102,13 +122,26 @@ def _too_large(description: Description) -> str:
 
 
 def _why_not(description: Description, request: Request) -> str:
-    graph = description.graph
-    if request.coupling and not _may_fit(description, request):
+    graph, size = description.graph, description.graph.num_wires
+    if request.times is Times.ALL and not (_may_fit(description) and matrix_routes(graph, request)):
+        return (
+            f"{graph!r} has no circuit that is exact at any time: that takes a graph on at most "
+            f"{MAX_SYNTHESIS_WIRES} wires, without an oracle; give a finite max_time"
+        )
+    if not _along_edges(description, request):
+        return _too_large(description)
+    if request.coupling and not _may_fit(description):
         return (
             f"coupling= needs a circuit that is fitted to the whole of {graph!r}, in which only "
             "the oracle may depend on the bits; leave coupling= out, and let the plugin route"
         )
+    if request.coupling and request.times is not Times.ONE and not can_fit(size, 2**size):
+        return (
+            f"{request}, the walk on {graph!r} passes through more than the {most_columns(size)} "
+            "states for which coupling= can be kept; give a shorter max_time, or leave coupling= "
+            "out and let the plugin route"
+        )
     return (
-        f"no circuit for {graph!r} at time {request.time} can be shown to meet "
+        f"no circuit for {graph!r} {request} can be shown to meet "
         f"error={request.error:g}, which is down among the rounding errors; allow a larger error"
     )

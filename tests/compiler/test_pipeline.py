@@ -144,7 +144,7 @@ def test_the_log_tells_what_was_recognised_and_tried(caplog):
         nand.evolve(2 * nx.to_numpy_array(nx.path_graph(32)) + np.eye(32), 0.1)
     assert "is 2 * Line(32, layout='binary'), plus the constant 1" in caplog.text
     assert "trained blocks of four nodes: LineBlocks, " in caplog.text
-    assert "fit or synthesis of the whole matrix: nothing below" in caplog.text
+    assert "fit or synthesis of the matrix: nothing below" in caplog.text
 
 
 @pytest.mark.usefixtures("fresh_search")

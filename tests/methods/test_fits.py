@@ -112,7 +112,7 @@ def test_the_least_turn_moves_one_state_for_each_column():
 def test_a_staircase_prepares_a_w_state_in_a_row():
     state = np.zeros((2**9, 1), dtype=complex)
     state[2 ** np.arange(9), 0] = np.exp(1j * np.arange(9)) / 3
-    circuit = staircase(state, 1e-8, in_a_row(9), np.inf)
+    circuit = staircase(state, 1e-8, in_a_row(9), np.inf, 3)
     assert distance(circuit.apply(np.eye(2**9, 1)), state) < 1e-8
     assert len(circuit.pairs) <= 16
     assert set(circuit.pairs) <= set(in_a_row(9))

@@ -13,20 +13,21 @@ from pl_nand.search.request import Pairs
 
 
 def staircase(
-    columns: Array, tolerance: float, coupling: Pairs | None, ceiling: float
+    columns: Array, tolerance: float, coupling: Pairs | None, ceiling: float, widest: int
 ) -> CZCircuit | None:
     """Return a circuit below ``ceiling`` CZs that takes the first basis states to some columns.
 
-    Backwards, each stair is a fit on the top few wires that leaves the top one in ``|0>``. It costs
-    what the entanglement with the wires below asks for. A coupling must hold the wires in a row.
+    Backwards, each stair is a fit on at most ``widest`` wires, and leaves the top one in ``|0>``.
+    It costs what the entanglement with the wires below asks for. A coupling must hold the wires in
+    a row.
     """
     num_wires, count = len(columns).bit_length() - 1, columns.shape[1]
     # What the stairs leave behind is orthogonal, so their errors add up in squares.
     share = tolerance / (2 * math.sqrt(num_wires * count))
     gates: list[Local | Pair] = []
     for top in range(num_wires):
-        goal = _stair(columns, share)
-        if goal is None or enough_czs(goal) >= 2 * ceiling:
+        goal = _stair(columns, share, widest)
+        if goal is None or ceiling <= 0 or enough_czs(goal) > 2 * ceiling + 2:
             return None
         stair = shortest_fit(goal, share, _among(coupling, top, goal.num_wires), ceiling)
         if stair is None:
@@ -39,7 +40,7 @@ def staircase(
     return CZCircuit.of(num_wires, gates)
 
 
-def _stair(columns: Array, tolerance: float) -> Goal | None:
+def _stair(columns: Array, tolerance: float, widest: int) -> Goal | None:
     """Return the goal on the fewest top wires of which the columns use at most half the states.
 
     If there is none, the goal is the columns themselves.
@@ -48,12 +49,12 @@ def _stair(columns: Array, tolerance: float) -> Goal | None:
     for width in range(1, size.bit_length() - 1):
         vectors, weights, _ = np.linalg.svd(columns.reshape(2**width, -1), full_matrices=False)
         rank = int((np.sqrt(np.cumsum(weights[::-1] ** 2)) > tolerance).sum()) or 1
-        if not can_fit(width, min(rank, 2 ** (width - 1))):
+        if width > widest or not can_fit(width, min(rank, 2 ** (width - 1))):
             return None
         if rank <= 2 ** (width - 1):
             return Goal(np.eye(2**width, rank), vectors[:, :rank], np.zeros(rank, dtype=int))
     whole = Goal(np.eye(size, count), nearest_isometry(columns))
-    return whole if can_fit(whole.num_wires, count) else None
+    return whole if whole.num_wires <= widest and can_fit(*whole.shape) else None
 
 
 def _among(coupling: Pairs | None, top: int, width: int) -> Pairs | None:
