@@ -8,9 +8,8 @@ import pennylane as qp
 
 from pl_nand.arguments import Array, Tensor, integer, real
 from pl_nand.refinement.device import Device, DeviceLike
-from pl_nand.refinement.probes import Probes
+from pl_nand.refinement.probes import Probes, preparation
 from pl_nand.templates.hooks.capture import untraced
-from pl_nand.templates.lowering import lowered
 from pl_nand.templates.operations import Operator
 from pl_nand.templates.template import rebuilt
 from pl_nand.templates.walk_template import WalkTemplate, ansatz_of, moved
@@ -27,7 +26,8 @@ def device_cost(
     The cost is the mean infidelity between the template's gates and the exact evolution, on at
     most eight probe states that weigh all strands of a tree alike. It is 0 at the exact angles.
     The probes are dense, so the graph is limited to 10 wires. A line or runway of more than 64
-    nodes is measured on a shorter one, on the first of its wires.
+    nodes is measured on a shorter one, on the first of its wires. For a template that `evolve`
+    made for some ``starts``, the probes are mixtures of those.
 
     Args:
         op: The template. ``cost`` takes angles in the order and shapes of ``op.data``.
@@ -113,12 +113,5 @@ class DeviceCost:
             if not self.device.shots:
                 projector = qp.Hermitian(np.outer(target, target.conj()), wires)
                 return [qp.StatePrep(start, wires)], [], qp.expval(projector)
-            undo = [gate.adjoint() for gate in reversed(_preparation(target, wires))]
-            return _preparation(start, wires), undo, qp.probs(wires=wires)
-
-
-def _preparation(state: Array, wires: Any) -> list[Operator]:
-    # PennyLane's preparation takes a label that is a tuple for several wires.
-    gates = lowered(qp.MottonenStatePreparation(state, range(len(wires))))
-    labels = dict(enumerate(wires))
-    return [gate.map_wires(labels) for gate in gates if gate.name != "GlobalPhase"]
+            undo = [gate.adjoint() for gate in reversed(preparation(target, wires))]
+            return preparation(start, wires), undo, qp.probs(wires=wires)

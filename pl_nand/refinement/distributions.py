@@ -59,6 +59,9 @@ class DistributionEngine:
         self._rng, self._rounds = np.random.default_rng(seed), list[_Round]()
         self._contrast, self._looks_ideal = 1.0, True
         self._to_wires = _to_wires(model, op.graph.num_wires)
+        self._columns = self._to_wires[:, : len(model.space.embedding()[0])]
+        if model.inputs is not None:
+            self._columns = self._columns @ model.inputs[0]
         per_circuit = 2**op.graph.num_wires - 1
         self._usual = max(
             _USUAL_CIRCUITS, math.ceil(_OUTCOMES_PER_ANGLE * len(model.indices) / per_circuit)
@@ -71,9 +74,9 @@ class DistributionEngine:
         """Measure, fit, and yield the angles of each round once it is measured."""
         start = angles = trail.angles
         checked, *counts = self._plan(max_iterations or DEFAULT_ROUNDS)
-        first = Settings.random(self._op.graph, checked, self._rng)
+        first = self._random(checked)
         for count in (0, *counts):
-            settings = Settings.random(self._op.graph, count, self._rng) if count else first
+            settings = self._random(count) if count else first
             self._rounds.append(self._measured(angles, settings))
             trail.record(angles, self._cost(self._rounds[-1]))
             yield angles
@@ -84,6 +87,10 @@ class DistributionEngine:
     def is_better(self, start: Array, trail: Trail, *, ideally: bool) -> bool:
         """Judge by the computed error, unless the data show that the device is not ideal."""
         return ideally or not self._looks_ideal
+
+    def _random(self, count: int) -> Settings:
+        starts = None if self._model.inputs is None else self._columns
+        return Settings.random(self._op.graph, count, self._rng, starts)
 
     def _plan(self, num_rounds: int) -> list[int]:
         """Return the circuits of each round but the last, which has as many as the first."""
@@ -104,8 +111,7 @@ class DistributionEngine:
         # Shots with a work wire at 1 are errors.
         clean = results.reshape(len(results), size, -1)[..., 0].T
         kept = np.maximum(clean.sum(axis=0), 1e-12)
-        columns = self._to_wires[:, : self._model.target.shape[2]]
-        inputs = (columns.conj().T @ settings.states())[None]
+        inputs = (self._columns.conj().T @ settings.states())[None]
         ideal = self._model.unitary(angles) @ inputs
         return _Round(settings, inputs, ideal, clean / kept, kept * (self.device.shots or 1))
 
@@ -163,7 +169,10 @@ class DistributionEngine:
             hidden = np.concatenate([[-unitary @ round_.inputs], slopes, [0 * states]])
             phases = np.einsum("abkp,bkp->ap", hidden, (model.target @ round_.inputs).conj()).imag
             leaks = hidden[:, :, self._to_wires.shape[1] :].reshape(len(hidden), -1)
-            unseen = [phases.mean(axis=1, keepdims=True), leaks.real, leaks.imag]
+            # Starts are never mixed, so each one's own phase is hidden too.
+            apart = phases / np.sqrt(phases.shape[1])
+            shared = phases.mean(axis=1, keepdims=True)
+            unseen = [shared if model.inputs is None else apart, leaks.real, leaks.imag]
             rows.append(np.hstack(unseen) / _UNSEEN)
         count = len(model.indices)
         prior = np.vstack([(angles - start)[model.indices], np.eye(count), np.zeros(count)])

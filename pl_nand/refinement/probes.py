@@ -1,13 +1,16 @@
 """The states on which a device compares a template with the exact evolution."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
+import pennylane as qp
 
 from pl_nand.ansatz.model import Model, angle_unit
 from pl_nand.ansatz.space import dagger
 from pl_nand.arguments import Array
 from pl_nand.graphs.graph import Graph
+from pl_nand.templates.lowering import lowered
+from pl_nand.templates.operations import Operator
 
 MAX_PROBES = 8
 
@@ -16,7 +19,7 @@ class Probes:
     """A few random states that weigh every direction of every block alike.
 
     A random state of the whole tree would hardly touch the root's strand, which is the one that
-    the algorithms walk on.
+    the algorithms walk on. If only some starts count, the states are mixtures of those.
     """
 
     def __init__(self, models: Sequence[Model], graph: Graph, seed: int):
@@ -24,20 +27,25 @@ class Probes:
         self._models, self.unit = models, angle_unit(models)
         self.count: int = min(MAX_PROBES, max(2, *(model.target.shape[-1] for model in models)))
         embeddings = [model.space.embedding() for model in models]
-        frames = [_frame(embedding, self.count, rng) for embedding in embeddings]
+        allowed = [
+            embedding if model.inputs is None else model.inputs.swapaxes(1, 2) @ embedding
+            for model, embedding in zip(models, embeddings, strict=True)
+        ]
+        frames = [_frame(embedding, self.count, rng) for embedding in allowed]
         norms = np.linalg.norm(_joined(frames), axis=0)
         self._frames = [frame / norms for frame in frames]
 
-        def on_wires(vectors: Sequence[Array]) -> Array:
+        def on_wires(bases: Sequence[Array], vectors: Sequence[Array]) -> Array:
             states = np.zeros((self.count, 2**graph.num_wires), dtype=complex)
-            for embedding, vector in zip(embeddings, vectors, strict=True):
+            for embedding, vector in zip(bases, vectors, strict=True):
                 states[:, graph.basis_states] += np.einsum(
                     "bkp,bkn->pn", vector[:, : embedding.shape[1]], embedding
                 )
             return states
 
         self._targets = [m.target @ frame for m, frame in zip(models, self._frames, strict=True)]
-        self.inputs, self.outputs = on_wires(self._frames), on_wires(self._targets)
+        self.inputs = on_wires(allowed, self._frames)
+        self.outputs = on_wires(embeddings, self._targets)
 
     def ideal_cost(self, angles: Array) -> float:
         """Return the cost that a perfect device would measure."""
@@ -56,6 +64,17 @@ class Probes:
             curvature[np.ix_(model.indices, model.indices)] += flat @ flat.T
             phases[model.indices] += np.einsum("bkp,abkp->ap", (unitary @ frame).conj(), moved).imag
         return np.asarray(2 * (curvature - phases @ phases.T) / self.count)
+
+
+def preparation(state: Array, wires: Sequence[Hashable]) -> list[Operator]:
+    """Return the gates that prepare a state up to its phase. A basis state takes no CNOT."""
+    if np.count_nonzero(state) == 1:
+        bits = np.binary_repr(int(np.flatnonzero(state)[0]), len(wires))
+        return [qp.PauliX([wire]) for wire, bit in zip(wires, bits, strict=True) if bit == "1"]
+    # PennyLane's preparation takes a label that is a tuple for several wires.
+    gates = lowered(qp.MottonenStatePreparation(state, range(len(wires))))
+    labels = dict(enumerate(wires))
+    return [gate.map_wires(labels) for gate in gates if gate.name != "GlobalPhase"]
 
 
 def _frame(embedding: Array, count: int, rng: np.random.Generator) -> Array:

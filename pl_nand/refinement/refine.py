@@ -1,11 +1,11 @@
 """Tuning a template's angles towards the exact evolution."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from functools import partial
 
-from pl_nand.ansatz.model import MAX_JACOBIAN_ENTRIES, check_trainable, spectral_error
+from pl_nand.ansatz.model import MAX_JACOBIAN_ENTRIES, Model, check_trainable, spectral_error
 from pl_nand.arguments import Array, choice, integer, optional_integer, real, refusing_as
 from pl_nand.progress import ProgressBar
 from pl_nand.refinement.cost import DeviceCost, device_stand_in
@@ -53,7 +53,8 @@ def refine(
     returned.
 
     Args:
-        op: A template for a walk on a graph.
+        op: A template for a walk on a graph. If `evolve` made it for some ``starts``, only those
+            count, and a device prepares only those.
         time: The time that it should evolve for.
         device: A PennyLane device with the template's wires, or the name of one.
         shots: Shots per circuit. The default is the device's own, or exact values.
@@ -107,8 +108,7 @@ def refine(
             return _refine_on_models(op, time, on_models, bar)
         device = Device(device, on_device.wires, shots=shots, seed=seed, max_circuits=max_circuits)
         engine = _engine(on_device, time, device, method, seed, partial(_leads, on_models, bar))
-        error_of = partial(spectral_error, models)
-        return _refine_on_device(op, time, engine, max_iterations, error_of, bar)
+        return _refine_on_device(op, time, engine, max_iterations, models, bar)
 
 
 def _engine(
@@ -162,14 +162,16 @@ def _refine_on_device(
     time: float,
     engine: DistributionEngine | GradientEngine,
     max_iterations: int | None,
-    error_of: Callable[[Array], float],
+    models: Sequence[Model],
     bar: ProgressBar,
 ) -> Refinement:
     start, before = flat_angles(op), operator_error(op, time)
     trail, errors, message, limit = Trail(start), [], None, engine.limit(max_iterations)
+    # No device sees the global phase, and on a single start every step can move it.
+    rephased = partial(ansatz_of(op).with_best_phase, models)
     try:
         for angles in engine.steps(trail, max_iterations):
-            errors.append(error_of(angles))
+            errors.append(spectral_error(models, rephased(angles)))
             bar.update(1 - 1 / len(errors), f"cost {trail.values[-1]:.1e}")
     except KeyboardInterrupt:
         trail.converged, message = False, _INTERRUPTED
@@ -182,7 +184,7 @@ def _refine_on_device(
         message = f"the device failed ({error!r}); refine the result's op to go on from here"
         warnings.warn(message, RuntimeWarning, stacklevel=3)
 
-    costs, refined = trail.values, with_flat_angles(op, trail.angles)
+    costs, refined = trail.values, with_flat_angles(op, rephased(trail.angles))
     after = operator_error(refined, time)
     if costs and not engine.is_better(start, trail, ideally=after <= before):
         if after > 1 and message is None:

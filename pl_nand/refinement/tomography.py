@@ -8,6 +8,7 @@ import pennylane as qp
 
 from pl_nand.arguments import Array
 from pl_nand.graphs.graph import Graph, node_states
+from pl_nand.refinement.probes import preparation
 from pl_nand.templates.operations import Operator
 
 
@@ -18,34 +19,48 @@ class Settings:
     Attributes:
         inputs: The states that are prepared. They lie on the graph's nodes alone.
         bases: The states that read 0.
+        starts: One column for each circuit, which is prepared in place of its inputs.
     """
 
     inputs: Array
     bases: Array
+    starts: Array | None = None
 
     @classmethod
-    def random(cls, graph: Graph, count: int, rng: np.random.Generator) -> "Settings":
+    def random(
+        cls, graph: Graph, count: int, rng: np.random.Generator, starts: Array | None = None
+    ) -> "Settings":
+        """Return random settings. The circuits take the columns of any ``starts`` in turn."""
         shape = (2, count, graph.num_wires)
         polar, azimuth = np.arccos(rng.uniform(-1, 1, shape)), rng.uniform(0, 2 * np.pi, shape)
         is_node = node_states(graph)
         for own in polar[0]:
             fixed = _fixed_bits(is_node.reshape([2] * graph.num_wires), rng)
             own[list(fixed)] = np.pi * np.array(list(fixed.values()))
-        return cls(*np.stack([polar, azimuth], axis=-1))
+        inputs, bases = np.stack([polar, azimuth], axis=-1)
+        if starts is None:
+            return cls(inputs, bases)
+        return cls(inputs, bases, starts[:, np.resize(rng.permutation(starts.shape[1]), count)])
 
     def circuits(self, wires: Sequence[Hashable], gates: list[Operator]) -> list[list[Operator]]:
         """Return each circuit, around the template's gates."""
         circuits = []
-        for inputs, bases in zip(self.inputs.tolist(), self.bases.tolist(), strict=True):
+        for k, (inputs, bases) in enumerate(zip(self.inputs, self.bases, strict=True)):
             before, after = [], []
-            for wire, (polar, azimuth), (tilt, twist) in zip(wires, inputs, bases, strict=True):
+            for wire, (polar, azimuth), (tilt, twist) in zip(
+                wires, inputs.tolist(), bases.tolist(), strict=True
+            ):
                 before += [qp.RY(polar, [wire]), qp.RZ(azimuth, [wire])]
                 after += [qp.RZ(-twist, [wire]), qp.RY(-tilt, [wire])]
+            if self.starts is not None:
+                before = preparation(self.starts[:, k], wires)
             circuits.append([*before, *gates, *after])
         return circuits
 
     def states(self) -> Array:
         """Return the prepared states, one column each."""
+        if self.starts is not None:
+            return self.starts
         start = np.zeros((2 ** self.inputs.shape[1], len(self.inputs)), dtype=complex)
         start[0] = 1
         return _on_each_wire(_turns(self.inputs), start)
