@@ -143,3 +143,30 @@ def test_advice_names_flags(text, advice, capsys, tmp_path):
     (tmp_path / "g").write_text(text)
     main(["compile", "graph", "--time", "0", str(tmp_path / "g")])
     assert re.search(advice, capsys.readouterr().err)
+
+
+def test_compile_for_a_use(run, tmp_path):
+    command = "compile loop --nodes 7 --time 2"
+    report = run(f"{command} --starts 0,3 --coupling 0-2,1-2 --save", tmp_path / "op.json")
+    assert nand.load(tmp_path / "op.json").starts == [0, 3]
+    assert int(report["CNOTs"]) <= 7
+    assert float(report["error"]) <= 1e-3
+
+    report = run(f"{command} --controlled --max-time inf --qasm", tmp_path / "op.qasm")
+    text = (tmp_path / "op.qasm").read_text()
+    assert "qreg q[4];" in text
+    assert int(report["CNOTs"]) == text.count("cx ") <= 44
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--max-time 0.1", "at most --max-time 0.1 in size"),
+        ("--starts x", "has no node 'x'"),
+        ("--coupling 0:1", "--coupling must be row"),
+        ("--coupling row", "or on 8 with --starts"),
+    ],
+)
+def test_a_use_that_cannot_be_served(flags, message, capsys):
+    assert main(f"compile line --nodes 64 {flags}".split()) == 2
+    assert message in capsys.readouterr().err

@@ -52,6 +52,8 @@ def _parser() -> argparse.ArgumentParser:
 def _with_flags(message: str) -> str:
     """Reword a message's advice for the command line."""
     message = message.replace("without a device", "with --device none")
+    message = re.sub(r"\b(coupling|starts)=", r"--\1", message)
+    message = message.replace("max_time=", "--max-time ").replace("max_time", "--max-time")
     message = message.replace("weight=None", "--unweighted")
     message = re.sub(
         r"\bcolumns=\(([\d, ]+)\)", lambda m: f"--columns {m[1].replace(' ', '')}", message

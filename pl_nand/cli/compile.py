@@ -1,16 +1,23 @@
 """``pl-nand compile``."""
 
 import argparse
+import ast
+import itertools
 import logging
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+import re
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
+
+import pennylane as qp
 
 import pl_nand as nand
 from pl_nand.arguments import TooLarge, integer
 from pl_nand.cli.common import report
 from pl_nand.cli.graphs import chosen_graph, graph_parsers
 from pl_nand.files import writable, write_text
+from pl_nand.graphs.graph import Graph
 from pl_nand.templates.lowering import lowered
+from pl_nand.templates.operations import Operator
 from pl_nand.templates.template import Template, rebuilt
 from pl_nand.templates.walk_template import ansatz_of, flat_angles
 
@@ -22,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for sub in graph_parsers(parser).values():
         sub.add_argument("--error", type=float, default=1e-3, help="largest error (default 1e-3)")
         sub.add_argument("--work-wires", type=int, metavar="N", help="use at most N work wires")
+        _add_uses(sub)
         sub.add_argument("--verbose", action="store_true", help="show each route's CNOTs and time")
         sub.add_argument("--qasm", metavar="FILE", help="write the circuit as OpenQASM 2")
         sub.add_argument("--save", metavar="FILE", help="write the template as JSON, for nand.load")
@@ -35,20 +43,82 @@ def run(args: argparse.Namespace) -> None:
     allowed = size if args.work_wires is None else integer("--work-wires", args.work_wires, 0)
     work = range(size, size + min(allowed, size))
     with _logging_to_stderr() if args.verbose else nullcontext():
-        op = nand.evolve(graph, args.time, error=args.error, work_wires=work)
-    op = _with_fewest_work_wires(op)
+        op = nand.evolve(
+            graph,
+            args.time,
+            error=args.error,
+            work_wires=work,
+            coupling=None if args.coupling is None else _pairs(args.coupling, size),
+            max_time=args.max_time,
+            controlled=args.controlled,
+            starts=args.starts and [node for text in args.starts for node in _nodes(text, graph)],
+        )
+    op = _with_fewest_work_wires(op, args.controlled)
+    used, control = _as_used(op, args.controlled), ", and a control" if args.controlled else ""
     report(
         graph=graph,
         template=op.name,
-        wires=f"{size} + {len(op.work_wires)} work wires",
-        CNOTs=nand.count_cnots(op),
-        depth=_depth(op),
+        wires=f"{size} + {len(op.work_wires)} work wires{control}",
+        CNOTs=nand.count_cnots(used),
+        depth=_depth(used),
         error=_error(op, args.time),
     )
     if qasm:
-        write_text(qasm, nand.to_qasm(op))
+        write_text(qasm, nand.to_qasm(used))
     if saved:
         nand.save(op, saved)
+
+
+def _add_uses(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--max-time",
+        type=float,
+        metavar="T",
+        help="take a circuit whose angles can follow any time up to T, which may be inf",
+    )
+    parser.add_argument(
+        "--controlled",
+        action="store_true",
+        help="count the CNOTs under one control, which is q[0] in the OpenQASM",
+    )
+    parser.add_argument(
+        "--starts",
+        nargs="+",
+        action="extend",
+        metavar="NODE",
+        help="be right only from these nodes",
+    )
+    parser.add_argument(
+        "--coupling",
+        metavar="PAIRS",
+        help="the wires that may share a CNOT, as in 0-1,1-2,1-3; or row, for neighbours",
+    )
+
+
+def _pairs(text: str, num_wires: int) -> list[tuple[int, ...]]:
+    if text == "row":
+        return list(itertools.pairwise(range(num_wires)))
+    if not re.fullmatch(r"\d+-\d+(,\d+-\d+)*", "".join(text.split())):
+        raise ValueError(f"--coupling must be row, or pairs of wires as in 0-1,1-2, got {text!r}")
+    return [tuple(map(int, pair.split("-"))) for pair in text.split(",")]
+
+
+def _nodes(text: str, graph: Graph) -> list[Hashable]:
+    """Return the node that has this name, or else the nodes that it lists with commas."""
+    readings: list[Hashable] = [text]
+    with suppress(ValueError, SyntaxError):
+        readings.append(ast.literal_eval(text))
+    for node in readings:
+        with suppress(ValueError, TypeError):
+            graph.index(node)
+            return [node]
+    if "," in text and "(" not in text:
+        return [node for part in text.split(",") for node in _nodes(part.strip(), graph)]
+    return readings[-1:]
+
+
+def _as_used(op: Template, is_controlled: bool) -> Operator:
+    return qp.ctrl(op, "control") if is_controlled else op
 
 
 @contextmanager
@@ -64,12 +134,12 @@ def _logging_to_stderr() -> Iterator[None]:
         log.setLevel(level)
 
 
-def _with_fewest_work_wires(op: Template) -> Template:
+def _with_fewest_work_wires(op: Template, is_controlled: bool) -> Template:
     """Give back the work wires that save no CNOT."""
-    needed, cnots = ansatz_of(op).fewest_work_wires(), nand.count_cnots(op)
+    needed, cnots = ansatz_of(op).fewest_work_wires(), nand.count_cnots(_as_used(op, is_controlled))
     while len(op.work_wires) > needed:
         fewer = rebuilt(op, work_wires=op.work_wires[:-1])
-        if nand.count_cnots(fewer) > cnots:
+        if nand.count_cnots(_as_used(fewer, is_controlled)) > cnots:
             break
         op = fewer
     return op
