@@ -5,6 +5,9 @@ import pytest
 from scipy import sparse
 
 import pl_nand as nand
+from pl_nand.compiler.pipeline import compiled
+from pl_nand.search.request import Request
+from pl_nand.templates.walk_template import moved
 from tests.references import error_from_gates, error_on_a_state, lowered_cnots
 from tests.test_evolve import slow
 
@@ -49,7 +52,9 @@ KNOWN = {
 def test_known_kinds_are_recognised(name, layout):
     source = KNOWN[name] if layout == "given" else shuffled(KNOWN[name])
     graph = nand.Network(source, layout=layout)
-    op = nand.evolve(graph, 0.2, error=0.01, work_wires=WORK[:3])
+    # On so few wires, a fit of the whole matrix can be cheaper still.
+    found = compiled(graph, Request(0.2, 0.01, 3, may_leak=False))
+    op = moved(found, graph, range(graph.num_wires), WORK[:3])
     assert op.name == "FactorWalk"
     assert list(op.graph.nodes) == list(source)
     assert layout == "cheapest" or op.graph.basis_states.tolist() == list(range(len(source)))
