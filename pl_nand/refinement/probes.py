@@ -25,7 +25,7 @@ class Probes:
     def __init__(self, models: Sequence[Model], graph: Graph, seed: int):
         rng = np.random.default_rng(seed)
         self._models, self.unit = models, angle_unit(models)
-        self.count: int = min(MAX_PROBES, max(2, *(model.target.shape[-1] for model in models)))
+        self.count = min(MAX_PROBES, max(map(_enough_probes, models)))
         embeddings = [model.space.embedding() for model in models]
         allowed = [
             embedding if model.inputs is None else model.inputs.swapaxes(1, 2) @ embedding
@@ -75,6 +75,12 @@ def preparation(state: Array, wires: Sequence[Hashable]) -> list[Operator]:
     gates = lowered(qp.MottonenStatePreparation(state, range(len(wires))))
     labels = dict(enumerate(wires))
     return [gate.map_wires(labels) for gate in gates if gate.name != "GlobalPhase"]
+
+
+def _enough_probes(model: Model) -> int:
+    columns: int = model.target.shape[-1]
+    # As many probes as starts would be orthogonal, and blind to the phases between them.
+    return max(2, columns) if model.inputs is None else 2 * columns - 1
 
 
 def _frame(embedding: Array, count: int, rng: np.random.Generator) -> Array:

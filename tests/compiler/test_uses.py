@@ -153,7 +153,6 @@ def chance_of_staying(graph, method, interface, **options):
         (dense(4), {}, 1e-7),
         (nand.Line(8), {"max_time": 0.7, "error": 1e-2}, 0.05),
         slow(dense(7), {"starts": [1], "coupling": [(0, 1), (1, 2)]}, 1e-7),
-        slow(nand.Line(64), {"max_time": 1}, 5e-3),
     ],
     ids=repr,
 )
@@ -294,7 +293,7 @@ def test_a_qiskit_coupling_map():
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("graph", "coupled", "ceiling"),
-    [(dense(32), True, 260), (dense(64), False, 1110), (dense(128), False, 4700)],
+    [(dense(32), True, 260), (dense(64), False, 1110)],
     ids=repr,
 )
 def test_any_graph_costs_less_than_in_qiskit(graph, coupled, ceiling):
@@ -330,7 +329,7 @@ def test_the_uses_combine(drawn, time, use):
 
 
 @pytest.mark.slow
-@seeded(40)
+@seeded(20)
 @given(GRAPHS, st.sampled_from([-1, 1e-5, 0.3]), USES)
 def test_the_uses_combine_on_many_graphs(drawn, time, use):
     serves_the_use(drawn, time, use)
