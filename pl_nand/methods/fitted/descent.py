@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
+from threadpoolctl import ThreadpoolController
 
 from pl_nand.arguments import Array
 from pl_nand.methods.fitted.cz_circuit import CZCircuit
@@ -15,6 +16,8 @@ _CORRECTIONS = 2
 _WINDOW, _LEVEL = 6, 0.99
 _LEAST_DAMPING = 1e-7
 """Relative to the curvature. Single precision resolves no less."""
+
+_THREADS = ThreadpoolController()
 
 
 class Descent(NamedTuple):
@@ -27,6 +30,13 @@ class Descent(NamedTuple):
 
 def descend(goal: Goal, circuit: CZCircuit, tolerance: float, max_iterations: int) -> Descent:
     """Improve a circuit until it is within ``tolerance``, or will not get there at its rate."""
+    # NumPy and SciPy each keep their own threads. Used in turn, those wait for each other so long
+    # that a fit takes up to ten times the time of one thread.
+    with _THREADS.limit(limits=1, user_api="blas"):
+        return _descend(goal, circuit, tolerance, max_iterations)
+
+
+def _descend(goal: Goal, circuit: CZCircuit, tolerance: float, max_iterations: int) -> Descent:
     miss, caution, sizes = goal.miss(circuit), 0.3, list[float]()
     while len(sizes) < max_iterations and not _is_within(miss, tolerance):
         sizes.append(float(np.linalg.norm(miss)))
