@@ -89,6 +89,9 @@ def test_the_other_formats(tmp_path):
         ("g", "0,1,1,0\n1,0,?,1\n1,0,0,1\n0,1,1,0\n", "line 2: a weight must be a number"),
         ("g", ",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\nsum,1,2,1\n", "matrix"),
         ("g", "1 2 3 4\n2 3\n4 5\n", "line 1 has 4 fields.*format='adjlist'"),
+        ("g", "NA,1.5,0,2\n1.5,0,1,0\n0,1,0,1\n2,0,1,0\n", "line 1: a weight must be a number"),
+        ("g", ",0,1,2,3\n0,0,1,0,0\n1,0,0,1,0\n2,0,0,0,1\n3,0,0,0,0\n", "must be Hermitian"),
+        ("g", "%MatrixMarket matrix coordinate real general\n%3 3 1\n2 1 5\n", "behind a %"),
         ("g", "1 1 0\n1 0 1\n0 1 0\n", "one way.*format='matrix'"),
         ("g", "1 -> 2\n2 -> 3\n", r"hardly a node.*columns=\(0, 2\)"),
         ("g", "Ada Lee Bo {}\n", "quote any names that hold spaces"),
@@ -137,14 +140,15 @@ def test_a_header_that_could_be_an_edge_warns(tmp_path):
         ('"u" "v"\n"3" "a" "b"\n"7" "b" "c"\n', "a-b b-c"),
         ("from to weight\n1 1 2 3\n2 2 3 4\n", "1-2:3 2-3:4"),
         ("u v\n1 2 0.5\n2 3 4\n", "1-2:0.5 2-3:4"),
+        ("\tname\tfriend\n0\ta\tb\n1\tb\tc\n", "a-b b-c"),
+        ("from,to,weight,t\n1,2,3,4\n2,3,5,6\n3,5,6,7\n4,6,7,1\n", "1-2:3 2-3:5 3-5:6 4-6:7"),
+        ("a,b,weight\n0,1,2\n1,2,0.5\n", "0-1:2 1-2:0.5"),
         ("0,1\na,b\nb,c\n", "a-b b-c"),
-        ("% sym posweighted\n1 2 3 160000\n2 3 1 160001\n", "1-2:3 2-3"),
         ("% bip unweighted\n1 1\n1 2\n", "(0, 1)-(1, 1) (0, 1)-(1, 2)"),
         # Rows.
         ("root 1\nroot 2\nroot 3\n1 4\n", "root-1 root-2 root-3 1-4"),
         ("a b\nb c\nstart end\nc d\n", "a-b b-c c-d start-end"),
         ("source,target\na,b\nsource,target\nb,c\n", "a-b b-c"),
-        ("4 2\n1 2 1\n2 3 -1\n", "1-2 2-3:-1"),
         ("ann #cats\n#cats #dogs\n# a note\n", "ann-#cats #cats-#dogs"),
         ("a,b\n#a,c\nb,c\n", "a-b b-c"),
         # Cells.
@@ -159,12 +163,9 @@ def test_a_header_that_could_be_an_edge_warns(tmp_path):
         (",c,a,b\na,,,1\nb,2,1,\nc,,,2\n", "a-b b-c:2"),
         ('"","V1","V2","V3"\n"1",0,1,0\n"2",1,0,2\n"3",0,2,0\n', "1-2 2-3:2"),
         # Other formats, without their suffixes.
-        ("0 1 3\n1 2\n2 3\n3\n", "0-1 0-3 1-2 2-3"),
         ("a: b, c\nb: a\n", "a-b a-c"),
-        ("% METIS\n4 2 1\n2 5\n1 5 4 7\n\n2 7\n", "1-2:5 2-4:7"),
         ("c DIMACS\np edge 3 2\ne 1 2\ne 2 3\n", "1-2 2-3"),
         ("*Vertices 3\n*Arcs\n*Edges\n1 2 2\n2 3\n", "1-2:2 2-3"),
-        ("%MatrixMarket matrix coordinate pattern symmetric\n%3 3 2\n2 1\n3 2\n", "0-1 1-2"),
         (
             graphml('attr.name="Weight" attr.type="double"><default>0.25</default>'),
             "a-b:0.25 b-c:3",
@@ -181,9 +182,18 @@ def test_an_ordinary_file_gives_its_graph(text, expected, tmp_path):
     ("text", "doubt", "cure", "expected"),
     [
         ("3 2\n1 2\n1 3\n", "could count the nodes", {"columns": (0, 1)}, "1-2 1-3 2-3"),
+        ("4 3\n2\n1 3\n2 4\n3\n", "could count the nodes", {"format": "metis"}, "1-2 2-3 3-4"),
+        (
+            "% sym\n1 2 3 160\n2 3 1 161\n",
+            "beyond the first 3",
+            {"columns": (0, 1, 2)},
+            "1-2:3 2-3",
+        ),
+        ("0 1 3\n1 2\n2 3\n3\n", "neighbours", {"format": "adjlist"}, "0-1 0-3 1-2 2-3"),
+        ("id,a,b,weight\n0,1,2,5\n", "source 'id'", {"columns": (1, 2, 3)}, "1-2:5"),
         ("5\n0 1\n", "one node without edges", {"columns": (0, 1)}, "0-1"),
         ("0,1,2\n1,3,4\n2,1,4\n", "numbers the rows", {"columns": (1, 2)}, "1-2 1-4 3-4"),
-        ("from to\n1 1 2\n2 2 3\n", "two columns of three", {"columns": (1, 2)}, "1-2 2-3"),
+        ("from to\n1 1 2\n2 2 3\n", "numbers the rows", {"columns": (1, 2)}, "1-2 2-3"),
         ("0,1,2,0.5\n1,2,3,1\n", "beyond the first 3", {"columns": (1, 2, 3)}, "1-2:0.5 2-3"),
         ("1 2 1600000000\n", "times", {"weight": None}, "1-2"),
         ("0 1 2\n1 3\n", "neighbours", {"format": "adjlist"}, "0-1 0-2 1-3"),
@@ -204,6 +214,21 @@ def test_a_doubt_names_the_keyword_that_settles_it(text, doubt, cure, expected, 
     assert f"{keyword}={value!r}" in str(heard[0].message)
     assert heard[0].filename == __file__
     assert spelled(load(tmp_path, text, **cure)) == expected
+
+
+def test_a_line_of_counts_warns_until_it_is_a_comment(tmp_path):
+    text = "4 2\n1 2 1\n2 3 -1\n"
+    with pytest.warns(UserWarning, match="line 1 could count the nodes.*put # before it"):
+        load(tmp_path, text)
+    assert spelled(load(tmp_path, f"#{text}")) == "1-2 2-3:-1"
+
+
+def test_metis_with_weights(tmp_path):
+    text = "% METIS\n4 2 1\n2 5\n1 5 4 7\n\n2 7\n"
+    with pytest.raises(ValueError, match="format='metis'"):
+        load(tmp_path, text)
+    assert spelled(load(tmp_path, text, format="metis")) == "1-2:5 2-4:7"
+    assert load(tmp_path, text, "graph.metis").nodes == (1, 2, 3, 4)
 
 
 def test_columns_by_name(tmp_path):

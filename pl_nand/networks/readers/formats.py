@@ -8,87 +8,56 @@ import warnings
 import zlib
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NamedTuple
 from xml.etree.ElementTree import ParseError
 
 import networkx as nx
 
 from pl_nand.arguments import choice, integer
 from pl_nand.files import PathLike, decode
-from pl_nand.networks.readers import neighbours, standards
+from pl_nand.networks.readers import standards
 from pl_nand.networks.readers.edge_list import read_edge_list
 from pl_nand.networks.readers.matrix import is_matrix, read_matrix
 from pl_nand.networks.readers.reading import Reading
-from pl_nand.networks.readers.table import read_table
 from pl_nand.networks.sources import Source, read_source
 
-
-class _Format(NamedTuple):
-    """A format's reader, the suffixes that are its alone, and how its text starts.
-
-    Attributes:
-        has_attributes: Whether its reader chooses among named weights.
-    """
-
-    read: Callable[[str, Reading], Source]
-    suffixes: tuple[str, ...] = ()
-    signature: str = ""
-    has_attributes: bool = False
-
-
 _NOTES = r"(?:[#%].*\n|\s)*+"
-_XML_PROLOGUE = r"(?s:<\?.*?\?>|<!--.*?-->|<!doctype[^>]*>|\s)*+"
 _NETWORKX_HEADER = r"#.*\n# gmt .*\n#.*\n"
+_XML_PROLOGUE = r"(?s:<\?.*?\?>|<!--.*?-->|<!doctype[^>]*>|\s)*+"
 
-FORMATS = {
-    "edgelist": _Format(
-        lambda text, reading: read_edge_list(read_table(text), reading), has_attributes=True
-    ),
-    "matrix": _Format(lambda text, reading: read_matrix(read_table(text), reading)),
-    "mtx": _Format(standards.read_matrix_market, (".mtx",), r"%+\s*matrixmarket"),
-    "graphml": _Format(standards.read_graphml, (".graphml",), rf"{_XML_PROLOGUE}<graphml", True),
-    "gexf": _Format(standards.read_gexf, (".gexf",), rf"{_XML_PROLOGUE}<gexf", True),
-    "gml": _Format(
-        standards.read_gml,
-        (".gml",),
-        r"(?:(?!graph\s*\[)(?:#|creator|version).*\n|\s)*+graph\s*\[",
-        True,
-    ),
-    "pajek": _Format(standards.read_pajek, (".paj",), rf"{_NOTES}\*(network|vertices)\b", True),
-    "json": _Format(standards.read_node_link, (".json",), r'\{\s*["}]', True),
-    "graph6": _Format(standards.read_graph6, (".g6", ".graph6"), ">>graph6<<"),
-    "sparse6": _Format(standards.read_sparse6, (".s6", ".sparse6"), r">>sparse6<<|:[?-~]+\s*\Z"),
-    "dimacs": _Format(neighbours.read_dimacs, (), r"(?:c\b.*\n|\s)*+p +(?!w?cnf)[a-z]+ +\d+ +\d+"),
-    "metis": _Format(neighbours.read_metis, (".metis",)),
-    "multiline_adjlist": _Format(
-        neighbours.read_multiline_adjacency_list,
-        (".multiline_adjlist",),
+FORMATS: dict[str, tuple[Callable[[str, Reading], Source], str, str]] = {
+    "edgelist": (read_edge_list, "", ""),
+    "matrix": (read_matrix, "", ""),
+    "mtx": (standards.read_matrix_market, ".mtx", r"%+\s*matrixmarket"),
+    "graphml": (standards.read_graphml, ".graphml", rf"{_XML_PROLOGUE}<graphml"),
+    "gexf": (standards.read_gexf, ".gexf", rf"{_XML_PROLOGUE}<gexf"),
+    "gml": (standards.read_gml, ".gml", r"(?:(?:#|creator|version).*\n|\s)*+graph\s*\["),
+    "pajek": (standards.read_pajek, ".paj", rf"{_NOTES}\*(network|vertices)\b"),
+    "json": (standards.read_node_link, ".json", r'\{\s*["}]'),
+    "graph6": (standards.read_graph6, ".g6 .graph6", ">>graph6<<"),
+    "sparse6": (standards.read_graph6, ".s6 .sparse6", r">>sparse6<<|:[?-~]+\s*\Z"),
+    "dimacs": (standards.read_dimacs, "", r"(?:c\b.*\n|\s)*+p +(?!w?cnf)[a-z]+ +\d+ +\d+"),
+    "metis": (standards.read_metis, ".metis", ""),
+    "multiline_adjlist": (
+        standards.read_multiline_adjacency_list,
+        ".multiline_adjlist",
         rf"{_NOTES}(?:.+ 0\n)*+.+ \d+\n(?:[^\s,;|]+|\(.*\)) \{{(?:'.*)?\}}\n"
         rf"|{_NETWORKX_HEADER}(?:.+ 0\n)++\s*\Z",
-        True,
     ),
-    "adjlist": _Format(
-        neighbours.read_adjacency_list,
-        (".adjlist",),
+    "adjlist": (
+        standards.read_adjacency_list,
+        ".adjlist",
         rf"{_NETWORKX_HEADER}|{_NOTES}(?:[\w.-]+:(?:,? +[\w.-]+)*+ *\n+)++\Z",
     ),
 }
+"""Each format's reader, the suffixes that are its alone, and how its text starts."""
 _UNREAD = {
-    "a CNF formula, which Formula.load reads": ((), r"(?:c\b.*\n|\s)*+p +w?cnf +\d"),
-    "DOT": ((".dot", ".gv"), r"(?://.*\n|\s)*+(strict\s+)?(di)?graph\b[^\n{]*\s*\{(?!['}])"),
-    "XML that is neither GraphML nor GEXF": ((), r"<[?!]|<(\w+)(?s:.*)</\1>\s*\Z"),
-    "LEDA": ((), rf"{_NOTES}leda\.graph"),
-    "GDF": ((".gdf",), "nodedef>"),
-    "Tulip": ((".tlp",), r"\(tlp"),
-    "UCINET's DL": ((), r"dl[\s,]+n\s*="),
-    "digraph6": ((".d6",), ">>digraph6<<"),
-    "a JSON list": ((), r"\[\s*[\[{(]"),
-    "TGF": ((".tgf",), r"(?:\d+(?: [^\d\n].*)?\n)++#\n\d"),
-    "LGL": ((".lgl",), ""),
-    "SIF": ((".sif",), ""),
-    "P2G": ((".p2g",), ""),
-    "YAML": ((".yaml", ".yml"), ""),
+    "a CNF formula, which Formula.load reads": r"(?:c\b.*\n|\s)*+p +w?cnf +\d",
+    "DOT": r"(?://.*\n|\s)*+(strict\s+)?(di)?graph\b[^\n{]*\s*\{(?!['}])",
+    "XML that is neither GraphML nor GEXF": r"<[?!]|<(\w+)(?s:.*)</\1>\s*\Z",
+    "TGF": r"(?:\d+(?: [^\d\n].*)?\n)++#\n\d",
+    "another format": rf"{_NOTES}leda\.graph|nodedef>|\(tlp|dl[\s,]+n\s*=|>>digraph6|\[\s*[\[{{(]",
 }
+_UNREAD_SUFFIXES = (".d6", ".lgl", ".p2g", ".sif", ".tgf", ".yaml", ".yml")
 _DAMAGE = (nx.NetworkXError, ParseError, csv.Error, AttributeError, LookupError, OverflowError)
 
 
@@ -106,21 +75,18 @@ def read_graph(
     reading = Reading(format, _checked_columns(columns), weight)
     text, suffix = _text(path, encoding)
     try:
-        name = format or _marked_format(text, suffix, reading)
-        if columns is not None and name not in (None, "edgelist"):
+        name = format or _format_of(text, suffix, reading)
+        if columns is not None and name != "edgelist":
             raise ValueError(
                 f"only an edge list has columns, but its format is {name!r}; leave them out, or "
                 "pass format='edgelist'"
             )
-        if name is None:
-            name, source = _read_unmarked(text, reading)
-        else:
-            source = FORMATS[name].read(text, reading)
-        source = read_source(source, "weight" if FORMATS[name].has_attributes else weight)
+        source = read_source(FORMATS[name][0](text, reading))
     except _DAMAGE as error:
         raise ValueError(f"{path}: it is damaged: {error}") from None
     except (TypeError, ValueError) as error:
-        raise ValueError(f"{path}: {error}") from None
+        # What was doubted on the way may well be the cause.
+        raise ValueError(". Note that ".join([f"{path}: {error}", *reading.doubts[:1]])) from None
     reading.format = name
     for doubt in reading.doubts:
         warnings.warn(f"{path}: {doubt}", stacklevel=3)
@@ -157,38 +123,20 @@ def _text(path: PathLike, encoding: str | None) -> tuple[str, str]:
     return "\n".join([*text.removesuffix("\x1a").splitlines(), ""]), Path(name).suffix
 
 
-def _marked_format(text: str, suffix: str, reading: Reading) -> str | None:
-    """Return the format that a file's signature or suffix shows, if either does."""
-    start = text.lstrip()
-
-    def starts_with(signature: str) -> bool:
-        return bool(signature and re.match(signature, start, re.IGNORECASE))
-
-    for name, known in FORMATS.items():
-        if starts_with(known.signature):
+def _format_of(text: str, suffix: str, reading: Reading) -> str:
+    """Go by the signature, or else by the suffix. What has neither is a table."""
+    for name, (_, _, signature) in FORMATS.items():
+        if signature and re.match(signature, text.lstrip(), re.IGNORECASE):
             return name
     if reading.columns is not None:
         return "edgelist"
-    for name, (suffixes, signature) in _UNREAD.items():
-        if suffix in suffixes or starts_with(signature):
-            raise ValueError(
-                f"it holds {name}, and is not read as a graph; convert it to one of the formats "
-                f"{', '.join(FORMATS)}, or pass format='edgelist' if it is an edge list"
-            )
-    return next((name for name, known in FORMATS.items() if suffix in known.suffixes), None)
-
-
-def _read_unmarked(text: str, reading: Reading) -> tuple[str, Source]:
-    """Tell the formats that are bare rows of names and numbers by their shapes."""
-    if neighbours.is_metis(text):
-        return "metis", neighbours.read_metis(text, reading)
-    table = read_table(text)
-    if is_matrix(table, reading):
-        return "matrix", read_matrix(table, reading)
-    if neighbours.is_adjacency_list(table):
-        return "adjlist", neighbours.read_adjacency_list(text, reading)
-    try:
-        return "edgelist", read_edge_list(table, reading)
-    except ValueError as error:
-        # What was doubted on the way may well be the cause.
-        raise ValueError(". Note that ".join([str(error), *reading.doubts[:1]])) from None
+    unread = [name for name, start in _UNREAD.items() if re.match(start, text.lstrip(), re.I)]
+    if unread or suffix in _UNREAD_SUFFIXES:
+        raise ValueError(
+            f"it holds {unread[0] if unread else suffix[1:].upper()}, and is not read as a graph; "
+            f"convert it to one of {', '.join(FORMATS)}, or pass format='edgelist' if it is one"
+        )
+    for name, (_, suffixes, _) in FORMATS.items():
+        if suffix in suffixes.split():
+            return name
+    return "matrix" if is_matrix(text, reading) else "edgelist"

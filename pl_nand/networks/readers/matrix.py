@@ -1,134 +1,82 @@
 """Adjacency matrices as tables, with or without the names of their nodes."""
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy.linalg import ishermitian
 
-from pl_nand.arguments import Array
-from pl_nand.networks.readers.header import named_ends
+from pl_nand.networks.readers.header import are_numbers, named_ends
 from pl_nand.networks.readers.reading import Reading, is_whole, node_labels, number, weight_of
-from pl_nand.networks.readers.table import Row, Table
-from pl_nand.networks.sources import Source, labelled_matrix
+from pl_nand.networks.readers.table import Row, read_table
+from pl_nand.networks.sources import Source, labelled_matrix, read_source
 
 
-class _Square(NamedTuple):
-    """The rows without their names, and the names on either side, which may be none."""
-
-    rows: list[Row]
-    row_names: list[str]
-    column_names: list[str]
-
-
-def read_matrix(table: Table, reading: Reading) -> Source:
-    if (square := _square(table)) is None:
-        width = max((row.width for row in table.rows), default=0)
+def read_matrix(text: str, reading: Reading) -> Source:
+    """Return the graph. An empty cell is no edge."""
+    try:
+        body, rows, columns = _square(read_table(text)[0])
+        values = [[weight_of(cell or "0", f"line {r.line}") for cell in r.cells] for r in body]
+        rows = rows or columns or [str(k) for k in range(len(body))]
+        sides = [list(map(node_labels(side).get, side)) for side in (rows, columns or rows)]
+        return read_source(labelled_matrix(np.array(values), *sides), reading.weight)
+    except ValueError as error:
         raise ValueError(
-            "an adjacency matrix must be square, apart from a row and a column of names, "
-            f"got {len(table.rows)} rows of up to {width} cells"
-        )
-    numbers = [str(k) for k in range(len(square.rows))]
-    rows = square.row_names or square.column_names or numbers
-    columns = square.column_names or rows
-    row_labels, column_labels = node_labels(rows), node_labels(columns)
-    return labelled_matrix(
-        _values(square), [row_labels[name] for name in rows], [column_labels[n] for n in columns]
-    )
+            f"it looks like a matrix, but {error}; or pass format='edgelist' if its rows are edges"
+        ) from None
 
 
-def is_matrix(table: Table, reading: Reading) -> bool:
-    """Whether a table is a matrix. A few edges with their weights can be square too."""
-    if table.rows and named_ends(table.rows[0].cells):
-        return False
-    square = _square(table)
-    if (square is None or not _names_agree(square)) and _repeats_its_header(table.rows):
-        raise ValueError(
-            "it looks like a matrix, but its first row and its first column do not name the same "
-            "nodes; remove any totals or notes, or pass format='edgelist' if its rows are edges"
-        )
-    if square is None or len(square.rows) < 2:
-        return False
-    size, is_named = len(square.rows), bool(square.row_names or square.column_names)
-    if _names_agree(square) and (size > 3 or not _only_numbered(square)):
+def is_matrix(text: str, reading: Reading) -> bool:
+    """Whether a table is a matrix, even a flawed one. A few weighted edges can be square too."""
+    table = read_table(text)[0]
+    head = table[0].cells if table else []
+    # Three words that head both columns and rows name nodes, whatever else is wrong.
+    words = {cell for cell in head if number(cell or "0") is None}
+    if len(words & {r.cell(0) for r in table[1:]}) > 2 and are_numbers(table[-1:], len(head) - 2):
         return True
-    if faults := sum(number(cell or "0") is None for row in square.rows for cell in row.cells):
-        # A column of words would fill a whole side.
-        return size > 3 and not is_named and faults < size - 1
-    values = _values(square)
-    is_hollow = not values.diagonal().any()
-    if np.isfinite(values).all() and ishermitian(values, rtol=1e-9):
-        could_be_edges = np.array_equal(values[:, :2], np.abs(np.round(values[:, :2])))
-        if size > 3 or not could_be_edges or (is_hollow and (size == 3 or _names_agree(square))):
-            return True
-        # With a weight of 1, two nodes are the same graph either way.
-        if size == 3 or _names_agree(square) or (is_hollow and values[0, 1] != 1):
-            reading.doubts.append(
-                "it was read as an edge list, but could be an adjacency matrix; pass "
-                "format='matrix' or format='edgelist'"
-            )
-    elif (size > 3 and not is_named) or (size > 2 and is_hollow):
-        raise ValueError(
-            "it looks like a matrix, but is not Hermitian, as a walk's must be; make it so, or "
-            "pass format='edgelist' if its rows are edges"
+    try:
+        body, rows, columns = _square(table)
+    except ValueError:
+        return False
+    size, is_named = len(body), bool(rows or columns)
+    if size < 2 or named_ends([cell for cell in head[:3] if cell.isalpha()]):
+        return False
+    numbers = [[number(cell or "0") for cell in row.cells] for row in body]
+    if faults := sum(row.count(None) for row in numbers):
+        return size > 3 and not is_named and faults < size - 1  # Names would fill a whole side.
+    values = np.nan_to_num(np.array(numbers))
+    is_hermitian, is_hollow = ishermitian(values, rtol=1e-9), not values.diagonal().any()
+    names_agree = is_named and sorted(rows) == sorted(columns)
+    if (size > 2 and is_hollow) or (size > 3 and (names_agree or not is_named)):
+        return True
+    could_be_edges = rows or np.array_equal(values[:, :2], np.abs(np.round(values[:, :2])))
+    if is_hermitian and (size > 3 or names_agree or not could_be_edges):
+        return True
+    # With a weight of 1, two nodes are the same graph either way.
+    if is_hermitian and (size == 3 or (is_hollow and values[0, 1] != 1)):
+        reading.doubts.append(
+            "it was read as an edge list, but could be an adjacency matrix; pass "
+            "format='matrix' or format='edgelist'"
         )
     return False
 
 
-def _repeats_its_header(rows: list[Row]) -> bool:
-    """Whether three names above columns of numbers also name rows, as in a matrix with a flaw."""
-    if len(rows) < 4 or rows[0].width < 4:
-        return False
-    names = {cell for cell in rows[0].cells if cell and number(cell) is None}
-    below = [cell for row in rows[1:] for cell in row.cells if cell]
-    num_numbers = sum(number(cell) is not None for cell in below)
-    return len(names.intersection(below)) > 2 and 2 * num_numbers > len(below)
-
-
-def _square(table: Table) -> _Square | None:
-    """Find the square in which the table ends. Above its names there may be a title."""
-    rows = table.rows
+def _square(rows: list[Row]) -> tuple[list[Row], list[str], list[str]]:
+    """Return the rows without their names, those names, and the columns'. Names may be none."""
     if not rows:
-        return None
+        raise ValueError("it is empty")
     # Empty cells count, but a delimiter that ends every row makes no column.
     width = min(max(row.width for row in rows), len(rows[-1].cells))
-    while len(rows) > 2 and rows[0].width < width - 1 and number(rows[0].cell(0) or "0") is None:
-        rows = rows[1:]
-    first = rows[0]
-    has_corner = number(first.cell(0)) is None and _could_be_names(first.cells[1:width])
-    if len(rows) == width + 1 and first.width == width:
-        size, column_names = width, first.cells[:width]
-    elif len(rows) == width and (has_corner or first.width == width - 1):
-        size, column_names = width - 1, first.cells[first.width - width + 1 : first.width]
-    elif len(rows) == width or (len(rows) == width - 1 and len(rows) > 2):
-        size, column_names = len(rows), []
-    else:
-        return None
-    body, skipped = rows[len(rows) - size :], width - size
-    if not size or any(not row.width <= width <= len(row.cells) for row in body):
-        return None
-    row_names = [row.cells[0] for row in body] if skipped else []
-    if not column_names and not _could_be_names(row_names):
-        return None
-    return _Square(
-        [r._replace(cells=r.cells[skipped:width]) for r in body], row_names, column_names
-    )
+    while rows[1:] and rows[0].width < width - 1 and not are_numbers(rows[:1], 0):
+        rows = rows[1:]  # That was a title.
+    has_corner = number(rows[0].cell(0)) is None and _could_be_names(rows[0].cells[1:width])
+    has_corner = has_corner or rows[0].width == width - 1
+    size = width - 1 if len(rows) < width or (len(rows) == width and has_corner) else width
+    above, body = rows[:-size], rows[-size:]
+    row_names = [row.cells[0] for row in body] if size < width else []
+    is_full = len(body) == size and all(row.width <= width <= len(row.cells) for row in body)
+    if len(above) > 1 or not is_full or not (above or _could_be_names(row_names)):
+        raise ValueError(f"its {len(rows)} rows and {width} columns are not square")
+    column_names = above[0].cells[: above[0].width][-size:] if above else []
+    return [r._replace(cells=r.cells[width - size : width]) for r in body], row_names, column_names
 
 
 def _could_be_names(cells: list[str]) -> bool:
     return len(set(cells)) == len(cells) and all(is_whole(c) or number(c) is None for c in cells)
-
-
-def _values(square: _Square) -> Array:
-    """Return the numbers. An empty cell is no edge."""
-    return np.array(
-        [[weight_of(cell or "0", f"line {row.line}") for cell in row.cells] for row in square.rows]
-    )
-
-
-def _names_agree(square: _Square) -> bool:
-    return bool(square.row_names) and sorted(square.row_names) == sorted(square.column_names)
-
-
-def _only_numbered(square: _Square) -> bool:
-    """Whether the names are those that pandas gives to any table's rows and columns."""
-    return square.row_names == square.column_names == [str(k) for k in range(len(square.rows))]

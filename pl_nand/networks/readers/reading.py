@@ -4,21 +4,17 @@ import cmath
 import re
 import reprlib
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import TypeAlias
 
 import networkx as nx
 
-from pl_nand.graphs.graph import MAX_LISTED_WIRES
 from pl_nand.networks.sources import Source, shown_weight
 
-Edge: TypeAlias = tuple[Hashable, Hashable, complex]
-
 _WHOLE = re.compile(r"-?(0|[1-9]\d*)(\.0+)?|-?\d(\.\d+)?[eE]\+\d\d")
-_NO_WEIGHT = re.compile(
+NO_WEIGHT = re.compile(
     r"(edge|networkx)?(id|key|index|label|name|type|kind)|unnamed\d+|(unix|date)?time(stamp)?|date"
     r"|ts?|year|month|day|layer|group|class|category|colou?r|row|"
 )
@@ -31,7 +27,7 @@ class Reading:
     Attributes:
         format: The file's format, once it is known.
         columns: An edge list's source, target and any weight, by name or number, if they are given.
-        weight: The name of the weights, or None to ignore them.
+        weight: The name of the weights, or None to ignore them. Later, the name that was found.
         used: The columns or the attribute that were read, in words.
         doubts: The warnings for the user.
     """
@@ -42,20 +38,30 @@ class Reading:
     used: str = ""
     doubts: list[str] = field(default_factory=list)
 
-    def weight_among(self, names: Sequence[str], numeric: Sequence[str]) -> str | None:
-        """Return which attribute or column has the weights. Those in ``numeric`` hold numbers."""
-        if self.weight is None or self.weight in names:
-            return self.weight
-        wanted = word(self.weight)
-        if alike := [name for name in names if word(name) in (wanted, f"{wanted}s")]:
-            return alike[0]
-        if self.weight != "weight":
-            raise ValueError(f"it has no weights called {self.weight!r}, but {reprlib.repr(names)}")
-        if unused := [name for name in numeric if could_be_weight(name)]:
-            self.doubts.append(
-                f"nothing in it is called 'weight', so each edge counts as 1; pass "
-                f"weight={unused[0]!r} to use those numbers, or weight=None"
+    def weights(self, edges: Sequence[tuple[str, Mapping[str, object]]]) -> list[complex]:
+        """Return each edge's weight, from its place in words and its attributes or named cells."""
+        examples = {str(name): value for _, given in edges for name, value in given.items()}
+        self.weight = self.weight and self._weight_name(self.weight, examples)
+        if not self.weight:
+            return [1] * len(edges)
+        self.used = f"{self.used}, weight {self.weight!r}".removeprefix(", ")
+        return [weight_of(given.get(self.weight, 1), where) for where, given in edges]
+
+    def _weight_name(self, wanted: str, examples: Mapping[str, object]) -> str | None:
+        alike = [name for name in examples if word(name) in (word(wanted), f"{word(wanted)}s")]
+        if alike:
+            return wanted if wanted in alike else alike[0]
+        if wanted != "weight":
+            raise ValueError(
+                f"it has no weights called {wanted!r}, but {reprlib.repr([*examples])}"
             )
+        for name, value in examples.items():
+            if number(str(value)) is not None and not NO_WEIGHT.fullmatch(word(name)):
+                self.doubts.append(
+                    f"nothing in it is called 'weight', so each edge counts as 1; pass "
+                    f"weight={name!r} to use those numbers, or weight=None"
+                )
+                break
         return None
 
 
@@ -64,14 +70,8 @@ def word(name: str) -> str:
     return re.sub(r"[\W_]", "", name.lower())
 
 
-def could_be_weight(name: str) -> bool:
-    return not _NO_WEIGHT.fullmatch(word(name))
-
-
 def number(text: str) -> complex | None:
     """Return the real or complex number that a text spells, if it spells exactly one."""
-    with suppress(ValueError):
-        return float(text)
     # 1,500 could have a decimal comma or a thousands separator.
     if re.fullmatch(r"[-+−]?[1-9]\d{0,2},\d{3}", text):
         return None
@@ -84,9 +84,9 @@ def number(text: str) -> complex | None:
     return None
 
 
-def weight_of(text: str, where: str, cure: str = "") -> complex:
-    if (value := number(text)) is None:
-        raise ValueError(f"{where}: a weight must be a number such as 1.5, got {text!r:.40}{cure}")
+def weight_of(given: object, where: str) -> complex:
+    if (value := given if isinstance(given, int | float) else number(str(given))) is None:
+        raise ValueError(f"{where}: a weight must be a number such as 1.5, got {given!r:.40}")
     return value
 
 
@@ -102,13 +102,9 @@ def node_labels(names: Iterable[str]) -> dict[str, Hashable]:
     return {name: name for name in distinct}
 
 
-def numbered_nodes(count: int, first: int = 1) -> range:
-    if count > 2**MAX_LISTED_WIRES:
-        raise ValueError(f"it declares {count:,} nodes, and the limit is {2**MAX_LISTED_WIRES:,}")
-    return range(first, first + count)
-
-
-def joined(nodes: Iterable[Hashable], edges: Iterable[Edge]) -> Source:
+def joined(
+    nodes: Iterable[Hashable], edges: Iterable[tuple[Hashable, Hashable, complex]]
+) -> Source:
     """Return the graph. Repeated edges add up, but one that is listed both ways counts once."""
     totals: dict[tuple[Hashable, Hashable], complex] = defaultdict(complex)
     for start, end, weight in edges:
@@ -116,8 +112,6 @@ def joined(nodes: Iterable[Hashable], edges: Iterable[Edge]) -> Source:
     places = {node: place for place, node in enumerate(dict.fromkeys(nodes))}
     graph = nx.empty_graph(len(places))
     for (start, end), total in totals.items():
-        if start not in places or end not in places:
-            raise ValueError(f"the edge {start!r} - {end!r} ends beyond its {len(places)} nodes")
         back = totals.get((end, start), total.conjugate())
         if start != end and back != total.conjugate() and not cmath.isnan(total):
             raise ValueError(

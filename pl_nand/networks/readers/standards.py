@@ -3,12 +3,16 @@
 import io
 import json
 import re
+from collections.abc import Iterator
 from xml.etree import ElementTree
 
 import networkx as nx
 from scipy.io import mmread
 
-from pl_nand.networks.readers.reading import Reading, numbered_nodes, weight_of
+from pl_nand.graphs.graph import MAX_LISTED_WIRES
+from pl_nand.networks.readers.edge_list import attributes_of
+from pl_nand.networks.readers.reading import Reading, joined, node_labels
+from pl_nand.networks.readers.table import read_table
 from pl_nand.networks.sources import Source, read_source
 
 _GRAPHML = "http://graphml.graphdrawing.org/xmlns"
@@ -40,30 +44,69 @@ def read_gml(text: str, reading: Reading) -> Source:
 
 
 def read_pajek(text: str, reading: Reading) -> Source:
-    lines = [line for raw in text.split("\n") if (line := raw.strip()) and line[0] not in "%#"]
-    _, *sections = (part.splitlines() for part in re.split(r"(?m)^(?=\*)", "\n".join(lines)))
-    heads = [section[0].lower().split() for section in sections]
-    if [head[0] for head in heads].count("*vertices") != 1:
-        raise ValueError("a Pajek file must have one line '*Vertices NUMBER'")
-    place = [head[0] for head in heads].index("*vertices")
-    nodes = numbered_nodes(int(heads[place][1]))
-    # networkx needs a label for each vertex, and takes all that follows for one kind of edge.
-    given = {line.split()[0]: line for line in sections[place][1:] if line.split()[1:]}
+    """Read Pajek. networkx needs a label for each vertex, and reads only one section of edges."""
+    text = "\n".join(line for raw in text.split("\n") if (line := raw.strip()) and line[0] != "%")
+    text = re.sub(r"(?im)^\*(arcs|edges)\w*(\n(?=\*)|\Z)", "", text)
+    parts = re.fullmatch(
+        r"(?i)(?:\*network.*\n)?\*vertices\s+(\d+).*((?:\n\d.*)*+)\s*"
+        r"(\*(?:edges|arcs|matrix)\b.*(?:\n[^*].*)*+)?\s*",
+        text,
+    )
+    if not parts:
+        raise ValueError("it must have *Vertices, and then only one of *Edges, *Arcs and *Matrix")
+    nodes = _numbered(int(parts[1]))
+    given = {line.split()[0]: line for line in parts[2].split("\n") if line.split()[1:]}
     vertices = [given.get(str(node), f"{node} {node}") for node in nodes]
-    filled = [section for section in sections[place + 1 :] if section[1:]]
-    kinds = [section[0].lower().split()[0] for section in filled]
-    if kinds not in ([], ["*edges"], ["*arcs"], ["*matrix"]):
-        raise ValueError(f"only one of *Edges, *Arcs and *Matrix can be read, got {kinds}")
-    edges = filled[0] if filled else ["*edges"]
+    edges = (parts[3] or "*edges").split("\n")
     graph = nx.parse_pajek([f"*vertices {len(nodes)}", *vertices, *edges])
     if len(graph) != len(nodes):
-        raise ValueError(
-            f"its {len(nodes)} vertices and its edges have {len(graph)} different names"
-        )
-    # networkx drops a weight that it cannot read.
-    if odd := re.search(r"(?m)^\d+\s+\d+[ \t]+([-+(]*[\d.]+[-+,j]\S*)", "\n".join(edges)):
-        raise ValueError(f"a weight must be a number such as 1.5, got {odd[1]!r:.40}")
+        raise ValueError(f"its {len(nodes)} vertices have {len(graph)} different names")
+    _check_numbers(edges[1:])
     return _weighted(graph if given else nx.relabel_nodes(graph, int), reading)
+
+
+def read_adjacency_list(text: str, reading: Reading) -> Source:
+    """Read lines of a node and its neighbours. A colon may follow the node."""
+    bare = re.sub(r"(?m)^([\w.-]+):( .*|)$", lambda m: m[1] + m[2].replace(",", " "), text)
+    return _from_lists(nx.parse_adjlist(_lines(bare), "\n", "\0", nx.MultiDiGraph), reading)
+
+
+def read_multiline_adjacency_list(text: str, reading: Reading) -> Source:
+    """Read networkx's lines of a node and its degree, each followed by one for each neighbour."""
+    graph = nx.parse_multiline_adjlist(_lines(text), "\n", "\0", nx.MultiDiGraph, edgetype=str)
+    return _from_lists(graph, reading)
+
+
+def read_dimacs(text: str, reading: Reading) -> Source:
+    """Read ``p edge NODES EDGES``, and then lines ``e START END``, with any weight."""
+    head, *lines = re.findall(r"(?m)^ *([^cn%#\s].*)", text)
+    counts = re.fullmatch(r"p\s+\w+\s+(\d+)\s+(\d+)\s*", head)
+    if not counts or not all(re.match(r"[ea]\s+\d+\s+\d", line) for line in lines):
+        raise ValueError("it must have a line 'p edge NODES EDGES', and then lines 'e START END'")
+    nodes, edges = _numbered(int(counts[1])), [line[1:] for line in lines]
+    graph = nx.parse_edgelist(edges, create_using=nx.MultiDiGraph, data=[("weight", str)])
+    graph.add_nodes_from(map(str, nodes))
+    if len(graph) != len(nodes):
+        raise ValueError(f"an edge ends beyond its {len(nodes)} nodes")
+    # Files that list each edge both ways count it once or twice.
+    if int(counts[2]) not in (len(edges), 2 * len(edges), len(edges) / 2):
+        reading.doubts.append(f"its header says {counts[2]} edges, but it has {len(edges)}")
+    return _from_lists(graph, reading)
+
+
+def read_metis(text: str, reading: Reading) -> Source:
+    """Read a line of counts, and then the neighbours of each of the nodes 1, 2, ... on a line."""
+    head, *lines = (line.split() for line in text.strip().split("\n") if not line.startswith("%"))
+    if not re.fullmatch(r"\d+ \d+( 0{0,2}[01])?", " ".join(head)):
+        raise ValueError("it must start with its numbers of nodes and edges, and weigh no nodes")
+    graph, step = nx.MultiDiGraph(), 1 + int(head[2] if head[2:] else 0)
+    graph.add_nodes_from(map(str, _numbered(int(head[0]))))
+    for node, cells in enumerate(lines, start=1):
+        for k in range(0, len(cells), step):
+            graph.add_edge(str(node), cells[k], weight=cells[k + 1] if step == 2 else "")
+    if (len(graph), len(graph.edges)) != (int(head[0]), 2 * int(head[1])):
+        raise ValueError(f"it must list {head[1]} edges among {head[0]} nodes, each from both ends")
+    return _from_lists(graph, reading)
 
 
 def read_node_link(text: str, reading: Reading) -> Source:
@@ -79,42 +122,34 @@ def read_node_link(text: str, reading: Reading) -> Source:
 
 
 def read_graph6(text: str, reading: Reading) -> Source:
+    """Read graph6, or sparse6, which starts with a colon."""
     _check_one(len(text.split()))
-    return _weighted(nx.from_graph6_bytes(text.strip().encode()), reading)
-
-
-def read_sparse6(text: str, reading: Reading) -> Source:
-    _check_one(len(text.split()))
-    return _weighted(nx.from_sparse6_bytes(text.strip().encode()), reading)
+    parse = nx.from_sparse6_bytes if ":" in text else nx.from_graph6_bytes
+    return _weighted(parse(text.strip().encode()), reading)
 
 
 def read_matrix_market(text: str, reading: Reading) -> Source:
-    """Read Matrix Market, also with one ``%`` in its banner, or one before its size line."""
+    """Read Matrix Market, also with only one ``%`` in its banner."""
     banner, *lines = (line for raw in text.split("\n") if (line := " ".join(raw.split())))
-    if not (kind := re.match(r"%+\s*matrixmarket(.*)", banner, re.IGNORECASE)):
-        raise ValueError("its first line must start with %%MatrixMarket")
-    data = [line for line in lines if not line.startswith("%")]
     # SciPy would cut the fraction off an "integer".
-    words = kind[1].lower().replace("integer", "real").split()
+    words = banner.lower().replace("integer", "real").lstrip("% ").split()
+    data = [line for line in lines if not line.startswith("%")]
     if "coordinate" in words:
-        hidden = [line.lstrip("% ") for line in lines if line.startswith("%")][-1:]
-        size = rf"(\d+)\s+\d+\s+{len(data)}"
-        if hidden and re.fullmatch(size, hidden[0]):
-            data = hidden + data
-        if not data or not re.fullmatch(r"\d+\s+\d+\s+\d+", data[0]):
-            raise ValueError("its size line, 'ROWS COLUMNS ENTRIES', is missing")
-        numbered_nodes(int(data[0].split()[0]))
+        if not data or not re.fullmatch(rf"\d+ \d+ {len(data) - 1}", data[0]):
+            raise ValueError(
+                "its size line, 'ROWS COLUMNS ENTRIES', is missing, stands behind a %, or does "
+                "not count its entries"
+            )
+        _numbered(int(data[0].split()[0]))
         entries = [line.split() for line in data[1:]]
         pairs = {(entry[0], entry[1]) for entry in entries if entry[0] != entry[1]}
         if any(pair[::-1] in pairs for pair in pairs):
             words[-1] = "general"  # Both triangles are listed, so mirroring would double them.
         if "pattern" in words and any(entry[2:] not in ([], ["1"]) for entry in entries):
             reading.doubts.append("its values were ignored; if they count, write real for pattern")
-    # SciPy stops at what it cannot read of a number, and would take 0,9 for 0.
-    if odd := next((line for line in data if re.search("[,;−]", line)), None):
-        raise ValueError(f"its numbers must read like -1.5, with spaces between, got {odd!r:.40}")
-    content = "\n".join([" ".join(["%%MatrixMarket", *words]), *data, ""])
-    return read_source(mmread(io.StringIO(content), spmatrix=False))
+    _check_numbers(data)
+    content = "\n".join([" ".join(["%%MatrixMarket", *words[1:]]), *data, ""])
+    return read_source(mmread(io.StringIO(content), spmatrix=False), reading.weight)
 
 
 def _xml(text: str, namespace: str) -> ElementTree.Element:
@@ -133,18 +168,36 @@ def _check_one(num_graphs: int) -> None:
         raise ValueError(f"it holds {num_graphs} graphs; read them with networkx, and pass one")
 
 
+def _check_numbers(lines: list[str]) -> None:
+    """SciPy would take 0,9 for 0, and networkx would drop such a weight."""
+    if odd := next((line for line in lines if re.search(r"\d[,;j]|−", line)), None):
+        raise ValueError(f"its numbers must read like -1.5, with spaces between, got {odd!r:.40}")
+
+
+def _numbered(count: int) -> range:
+    if count > 2**MAX_LISTED_WIRES:
+        raise ValueError(f"it declares {count:,} nodes, and the limit is {2**MAX_LISTED_WIRES:,}")
+    return range(1, count + 1)
+
+
+def _lines(text: str) -> Iterator[str]:
+    """Return the rows for networkx, whose own splitting would cut names like ``(0, 1)`` apart."""
+    return ("\0".join(filter(None, row.cells)) for row in read_table(text)[0])
+
+
+def _from_lists(graph: nx.MultiDiGraph, reading: Reading) -> Source:
+    """The graph is directed so that an edge which both its ends list is seen to be one."""
+    labels, edges = node_labels(graph), list(graph.edges(data="weight", default=""))
+    texts = [(f"the edge {start} - {end}", text) for start, end, text in edges]
+    weights = reading.weights([(where, attributes_of(text, where)) for where, text in texts])
+    weighted = zip(edges, weights, strict=True)
+    return joined(labels.values(), ((labels[u], labels[v], w) for (u, v, _), w in weighted))
+
+
 def _weighted(graph: nx.Graph, reading: Reading) -> Source:
     """Choose the attribute that has the weights, and fill in its default."""
     edges, defaults = list(graph.edges(data=True)), graph.graph.get("edge_default", {})
-    examples = defaults | {name: value for *_, given in edges for name, value in given.items()}
-    numeric = [name for name, value in examples.items() if type(value) in (int, float)]
-    name = reading.weight_among(list(examples), numeric)
-    if name is not None:
-        reading.used = f"weight {name!r}"
-    for start, end, attributes in edges:
-        value = attributes.get(name, defaults.get(name, 1))
-        if isinstance(value, str):
-            value = weight_of(value.strip(), f"the edge {start!r} - {end!r}")
-        attributes.clear()
-        attributes["weight"] = value
+    weights = reading.weights([(f"the edge {u} - {v}", defaults | data) for u, v, data in edges])
+    for (*_, data), weight in zip(edges, weights, strict=True):
+        data["weight"] = weight
     return read_source(graph)
