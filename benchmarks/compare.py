@@ -1,9 +1,10 @@
 """pl_nand's CNOTs beside those of the newest Qiskit and pytket, on the same matrices.
 
 python3 -m venv .venv-peers && .venv-peers/bin/pip install qiskit pytket
-python benchmarks/compare.py .venv-peers/bin/python [kinds] [networks] [sweep]
+python benchmarks/compare.py .venv-peers/bin/python [kinds] [networks] [dense] [uses] [sweep]
 """
 
+import itertools
 import json
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import pennylane as qp
 from report import header, row, timed
 
 import pl_nand as nand
@@ -25,6 +27,16 @@ def uniform(low, high, count):
 
 def cheapest(graph):
     return nand.Network(graph, layout="cheapest")
+
+
+def dense(size):
+    upper = np.triu(np.random.default_rng(0).normal(size=(size, size)), 1)
+    return nand.Network(upper + upper.T)
+
+
+def johnson():
+    pairs = itertools.combinations(itertools.combinations(range(6), 3), 2)
+    return nand.Network(nx.Graph((a, b) for a, b in pairs if len({*a, *b}) == 4))
 
 
 KINDS = [
@@ -66,6 +78,36 @@ NETWORKS = [
     ("random cubic, 256, cheapest", cheapest(nx.random_regular_graph(3, 256, seed=0)), 0.5),
     ("G(128, 0.01), seed 1, cheapest", cheapest(nx.gnp_random_graph(128, 0.01, 1)), 0.1),
 ]
+DENSE = [(f"{size} nodes", dense(size), 3) for size in (8, 16, 20, 32, 34, 40, 64, 128, 256)]
+
+KARATE = nand.Network(nx.karate_club_graph(), weight=None)
+TRAINABLE = qp.numpy.array(1.0)
+USES = [
+    ("dense, 7 nodes", dense(7), "50 times", np.linspace(0, 5, 50), {}),
+    ("Loop(20)", Loop(20), "trainable time", TRAINABLE, {}),
+    ("Johnson graph J(6, 3)", johnson(), "trainable time", TRAINABLE, {}),
+    ("karate club", KARATE, "`max_time=math.inf`", TRAINABLE, {"max_time": np.inf}),
+    ("Line(128)", Line(128), "`max_time=2`", TRAINABLE, {"max_time": 2}),
+    ("dense, 32 nodes", dense(32), "time 3, under a control", 3, {"controlled": True}),
+    ("Tree(3)", Tree(3), "time 32, under a control", 32, {"controlled": True}),
+    ("dense, 32 nodes", dense(32), "time 3, in a row", 3, {"coupling": nx.path_graph(5)}),
+    *(
+        (name, graph, use, time, {"starts": starts, "coupling": nx.path_graph(graph.num_wires)})
+        for name, graph, use, time, starts in [
+            ("karate club", KARATE, "time 1, one start, in a row", 1, [0]),
+            ("karate club", KARATE, "time 1, two starts, in a row", 1, [0, 33]),
+            (
+                "random cubic, 256",
+                nand.Network(nx.random_regular_graph(3, 256, seed=0)),
+                "time 3, one start, in a row",
+                3,
+                [0],
+            ),
+        ]
+    ),
+    ("Tree(20), in-order", Tree(20, layout="inorder"), "time 5, from the root", 5, {"starts": [1]}),
+    ("Line(2**20)", Line(2**20), "time 2, from the middle", 2, {"starts": [2**19]}),
+]
 
 
 def peer_counts(peers, graph, time, *, with_formulas):
@@ -98,6 +140,24 @@ def table(title, cases, peers):
         row(name, f"{time:.3g}", f"{cnots:,}", f"{bare:,}", f"{seconds:.1f}", *cells)
 
 
+def synthesis(peers):
+    header("Dense graphs with normal weights", "graph", "ours", "seconds", "Qiskit unitary")
+    for name, graph, time in DENSE:
+        cnots, seconds = ours(graph, time, 0)
+        theirs = peer_counts(peers, graph, time, with_formulas=False)[0]
+        row(name, f"{cnots:,}", f"{seconds:.1f}", f"{theirs:,}")
+
+
+def uses():
+    header("Compiled for the use", "graph", "use", "ours", "seconds")
+    for name, graph, use, time, options in USES:
+        work = range(100, 100 + graph.num_wires)
+        op, seconds = timed(nand.evolve, graph, time, work_wires=work, **options)
+        assert op.batch_size or nand.operator_error(op, float(time)) <= 1e-3
+        cnots = nand.count_cnots(qp.ctrl(op, "control") if "controlled" in options else op)
+        row(name, use, f"{cnots:,}", f"{seconds:.1f}")
+
+
 def sweep(peers):
     header("Where Qiskit's synthesis wins", "graph", "time", "ours", "Qiskit unitary")
     graphs = [*(kind(n) for kind in (Line, Loop) for n in range(3, 41)), *map(Tree, range(1, 6))]
@@ -117,8 +177,12 @@ if __name__ == "__main__":
     python, *parts = sys.argv[1:]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with subprocess.Popen([python, Path(__file__).with_name("peers.py")], **pipes) as peers:
-        for part in parts or ("kinds", "networks", "sweep"):
+        for part in parts or ("kinds", "networks", "dense", "uses", "sweep"):
             if part == "sweep":
                 sweep(peers)
+            elif part == "dense":
+                synthesis(peers)
+            elif part == "uses":
+                uses()
             else:
                 table(part, {"kinds": KINDS, "networks": NETWORKS}[part], peers)

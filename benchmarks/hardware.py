@@ -1,11 +1,12 @@
 """Walks, refinement and formulas on Qiskit's local simulator and noisy fake backends.
 
-python benchmarks/hardware.py [walks] [refinement] [formulas] [t_gates]
+python benchmarks/hardware.py [walks] [starts] [refinement] [formulas] [t_gates]
 """
 
 import itertools
 import sys
 
+import networkx as nx
 import numpy as np
 import pennylane as qp
 from pennylane_qiskit.converter import circuit_to_qiskit
@@ -83,12 +84,13 @@ def refinement():
 
 def on_chip(backend, op, graph, start):
     """Return the two-qubit gates after routing, and the probabilities on the operator's wires."""
-    bits = f"{graph.basis_states[start]:0{graph.num_wires}b}"
     device = noisy(backend, len(op.wires))
 
     @qp.qnode(device, shots=SHOTS)
     def circuit():
-        qp.BasisState(np.array(list(map(int, bits))), range(graph.num_wires))
+        if start is not None:
+            bits = f"{graph.basis_states[start]:0{graph.num_wires}b}"
+            qp.BasisState(np.array(list(map(int, bits))), range(graph.num_wires))
         qp.apply(op)
         return qp.probs(wires=op.wires)
 
@@ -127,12 +129,43 @@ def walks():
             keywords = {"error": options["error"], "coupling": options.get("coupling")}
             op = template = nand.evolve(graph, time, work_wires=work, **keywords)
         routed, measured = on_chip(backend, op, graph, start)
-        exact = np.abs(unitary[:, graph.basis_states[start]]) ** 2
-        cleaned = nand.on_nodes(template, measured)
-        raw = np.abs(measured.reshape(2**size, -1).sum(axis=1) - exact).sum() / 2
-        distance = np.abs(cleaned.probabilities - exact[graph.basis_states]).sum() / 2
-        figures = (f"{figure:.2f}" for figure in (raw, distance, cleaned.kept))
+        figures = distances(template, measured, np.abs(unitary[:, graph.basis_states[start]]) ** 2)
         row(f"{graph}, time {time}", options or op.name, nand.count_cnots(op), routed, *figures)
+
+
+def starts():
+    """One walker, with the wires in a row, beside PennyLane's preparation of the same state."""
+    backend = FakeTorino()
+    header("FakeTorino", "walk", "circuit", "CNOTs", "routed", "distance", "on nodes", "kept")
+    for name, source, start in [
+        ("karate club, from node 0", nx.karate_club_graph(), 0),
+        ("Les Misérables, from Valjean", nx.les_miserables_graph(), "Valjean"),
+    ]:
+        graph = nand.Network(source, weight=None)
+        size, place = graph.num_wires, graph.index(start)
+        state = np.zeros(2**size, dtype=complex)
+        state[graph.basis_states] = expm(1j * graph.adjacency().toarray())[:, place]
+        ops = {
+            f"error {error}, `starts=`, in a row": nand.evolve(
+                graph, 1, error=error, starts=[start], coupling=nx.path_graph(size)
+            )
+            for error in (1e-3, 0.03, 0.1)
+        }
+        template = next(iter(ops.values()))
+        for circuit, op in {**ops, "`qp.StatePrep`": qp.StatePrep(state, range(size))}.items():
+            routed, measured = on_chip(
+                backend, op, graph, None if op.name == "StatePrep" else place
+            )
+            figures = distances(template, measured, np.abs(state) ** 2)
+            row(f"{name}, time 1", circuit, nand.count_cnots(op), routed, *figures)
+
+
+def distances(template, measured, exact):
+    """Return the distance as measured and on the nodes, and the share of the shots that is kept."""
+    cleaned = nand.on_nodes(template, measured)
+    raw = np.abs(measured.reshape(len(exact), -1).sum(axis=1) - exact).sum() / 2
+    distance = np.abs(cleaned.probabilities - exact[template.graph.basis_states]).sum() / 2
+    return [f"{figure:.2f}" for figure in (raw, distance, cleaned.kept)]
 
 
 def formulas(depths=(2, 3)):
@@ -159,5 +192,5 @@ def t_gates():
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("walks", "refinement", "formulas", "t_gates"):
+    for part in sys.argv[1:] or ("walks", "starts", "refinement", "formulas", "t_gates"):
         globals()[part]()
