@@ -146,7 +146,7 @@ def starts():
         state = np.zeros(2**size, dtype=complex)
         state[graph.basis_states] = expm(1j * graph.adjacency().toarray())[:, place]
         ops = {
-            f"error {error}, `starts=`, in a row": nand.evolve(
+            f"error {error}": nand.evolve(
                 graph, 1, error=error, starts=[start], coupling=nx.path_graph(size)
             )
             for error in (1e-3, 0.03, 0.1)
@@ -157,7 +157,7 @@ def starts():
                 backend, op, graph, None if op.name == "StatePrep" else place
             )
             figures = distances(template, measured, np.abs(state) ** 2)
-            row(f"{name}, time 1", circuit, nand.count_cnots(op), routed, *figures)
+            row(name, circuit, nand.count_cnots(op), routed, *figures)
 
 
 def distances(template, measured, exact):

@@ -111,7 +111,7 @@ def _following(graph: Graph, time: Tensor, max_time: float | None, use: Request)
     if last_time is None:
         raise ValueError(
             f"a trainable or traced time on {graph!r} needs max_time=, the largest time that the "
-            "circuit must serve"
+            "circuit must serve. On up to 8 wires, that may be math.inf"
         )
     if math.isinf(last_time):
         request = replace(use, times=Times.ALL)
