@@ -10,10 +10,8 @@ from threadpoolctl import ThreadpoolController
 from pl_nand.arguments import Array
 from pl_nand.methods.fitted.cz_circuit import CZCircuit
 from pl_nand.methods.fitted.goal import Goal, stepped
+from pl_nand.search import tuning
 
-_MAX_REFUSALS = 8
-_CORRECTIONS = 2
-_WINDOW, _LEVEL = 6, 0.99
 _LEAST_DAMPING = 1e-7
 """Relative to the curvature. Single precision resolves no less."""
 
@@ -28,22 +26,22 @@ class Descent(NamedTuple):
     iterations: int
 
 
-def descend(goal: Goal, circuit: CZCircuit, tolerance: float, max_iterations: int) -> Descent:
+def descend(goal: Goal, circuit: CZCircuit, tolerance: float) -> Descent:
     """Improve a circuit until it is within ``tolerance``, or will not get there at its rate."""
     # NumPy and SciPy each keep their own threads. Used in turn, those wait for each other so long
     # that a fit takes up to ten times the time of one thread.
     with _THREADS.limit(limits=1, user_api="blas"):
-        return _descend(goal, circuit, tolerance, max_iterations)
+        return _descend(goal, circuit, tolerance)
 
 
-def _descend(goal: Goal, circuit: CZCircuit, tolerance: float, max_iterations: int) -> Descent:
-    miss, caution, sizes = goal.miss(circuit), 0.3, list[float]()
-    while len(sizes) < max_iterations and not _is_within(miss, tolerance):
+def _descend(goal: Goal, circuit: CZCircuit, tolerance: float) -> Descent:
+    miss, caution, sizes = goal.miss(circuit), tuning.FIRST_DAMPING, list[float]()
+    while len(sizes) < tuning.FIT_ITERATIONS and not _is_within(miss, tolerance):
         sizes.append(float(np.linalg.norm(miss)))
-        if _has_stalled(sizes, tolerance, max_iterations):
+        if _has_stalled(sizes, tolerance):
             break
         equations = _Equations(goal, circuit)
-        for _ in range(_MAX_REFUSALS):
+        for _ in range(tuning.REFUSED_STEPS):
             trial, trial_miss, gain = equations.step(miss, caution * sizes[-1])
             if gain > 0:
                 circuit, miss = trial, trial_miss
@@ -60,14 +58,14 @@ def _is_within(miss: Array, tolerance: float) -> bool:
     return bool(could_be and np.linalg.norm(miss, 2) <= tolerance)
 
 
-def _has_stalled(sizes: list[float], tolerance: float, max_iterations: int) -> bool:
+def _has_stalled(sizes: list[float], tolerance: float) -> bool:
     """Whether the rate of the last steps is too slow. Near a solution, it would rise sharply."""
-    if len(sizes) > 3 and sizes[-1] > _LEVEL * sizes[-3] and sizes[-1] > 10 * tolerance:
+    if len(sizes) > 3 and sizes[-1] > tuning.STALLED * sizes[-3] and sizes[-1] > 10 * tolerance:
         return True
-    if len(sizes) <= _WINDOW:
+    if len(sizes) <= tuning.RATE_WINDOW:
         return False
-    rate = (sizes[-1] / sizes[-1 - _WINDOW]) ** (1 / _WINDOW)
-    return bool(sizes[-1] * rate ** (2 * max_iterations) > max(tolerance, sizes[-1] / 100))
+    rate = (sizes[-1] / sizes[-1 - tuning.RATE_WINDOW]) ** (1 / tuning.RATE_WINDOW)
+    return bool(sizes[-1] * rate ** (2 * tuning.FIT_ITERATIONS) > max(tolerance, sizes[-1] / 100))
 
 
 class _Equations:
@@ -92,7 +90,7 @@ class _Equations:
 
         # The valleys are curved. The same factor cheaply leads a step back to where it should end.
         trials: list[tuple[float, CZCircuit, Array]] = []
-        for _ in range(1 + _CORRECTIONS):
+        for _ in range(1 + tuning.CORRECTIONS):
             trial = stepped(self._circuit, self._jacobian @ weights)
             trial_miss = self._goal.miss(trial)
             cost = float(np.linalg.norm(trial_miss) ** 2)

@@ -29,7 +29,7 @@ def shortest_fit(
         return None
     count = len(best.pairs) if best else math.ceil(ceiling)
     limit = fitter.spent + tuning.SHORTENING_WORK
-    stride = finest = 1 + count // tuning.WORTH_ONE_IN
+    stride = finest = 1 if count < tuning.LARGE_FIT else count // tuning.CUT_ONE_IN
     while count > 0 and fitter.spent < limit:
         # A goal with structure can need far fewer, so each success doubles the next cut.
         stride = min(stride, count)
@@ -125,7 +125,7 @@ class _Fitter:
         return CZCircuit(pairs, kept.first, np.insert(kept.after, new, added.after, axis=0))
 
     def _fit(self, start: CZCircuit) -> Descent:
-        descent = descend(self._goal, start, self._tolerance, tuning.FIT_ITERATIONS)
+        descent = descend(self._goal, start, self._tolerance)
         self.spent += (descent.iterations + 1) * self._work(len(start.pairs))
         report(f"fitted {len(start.pairs)} CNOTs, error {descent.error:.1e}")
         return descent
