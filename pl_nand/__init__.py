@@ -42,6 +42,7 @@ from pl_nand.templates.lowering import count_cnots, lower
 from pl_nand.templates.saving import load, save
 from pl_nand.templates.walk_template import operator_error
 from pl_nand.trees.angles import exact_tree_angles, sweep_angles, tree_angles
+from pl_nand.trees.glued_graph import GluedTrees
 from pl_nand.trees.graph import Tree
 from pl_nand.trees.tree_evolution import TreeEvolution
 from pl_nand.trees.tree_sweeps import TreeSweeps
@@ -62,6 +63,7 @@ __all__ = [
     "Formula",
     "FormulaPhase",
     "FormulaWalk",
+    "GluedTrees",
     "GraphWalk",
     "GroverWalk",
     "Hypercube",

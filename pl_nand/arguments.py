@@ -1,5 +1,6 @@
 """Checks of users' arguments. Each error names the argument, what came and what was expected."""
 
+import cmath
 import math
 import numbers
 import reprlib
@@ -14,6 +15,8 @@ Tensor: TypeAlias = Any
 """An array of NumPy, Autograd, JAX or Torch, or numbers that convert to one."""
 
 Array: TypeAlias = NDArray[Any]
+
+Weight: TypeAlias = float | complex
 
 MAX_DENSE_NODES = 2048
 
@@ -73,6 +76,16 @@ def real_array(name: str, values: Any) -> Array:
         where = f" at {position}" if position else ""
         raise ValueError(f"{name} must be finite, got {array[tuple(position)]}{where}")
     return array.astype(float)
+
+
+def weight(name: str, value: Any) -> Weight:
+    """Return ``value`` as a finite ``float``, or as a ``complex`` if it is not real."""
+    number = _scalar(value)
+    if not isinstance(number, numbers.Complex):
+        raise TypeError(f"{name} must be one number, got {reprlib.repr(value)}")
+    if not cmath.isfinite(number):
+        raise ValueError(f"{name} must be finite, got {number}")
+    return complex(number) if number.imag else float(number.real)
 
 
 def choice(name: str, value: Any, options: Collection[str]) -> str:

@@ -54,6 +54,8 @@ def plain_value(value: Any, name: str) -> Any:
     if isinstance(value, tuple):
         return [plain_value(entry, name) for entry in value]
     value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, complex):
+        return {"real": value.real, "imag": value.imag}
     if callable(value) or hasattr(value, "function"):
         raise TypeError("your own oracle cannot be saved, because loading runs no code")
     if not isinstance(value, int | float | str | None):
@@ -63,6 +65,8 @@ def plain_value(value: Any, name: str) -> Any:
 
 def restored_value(value: Any) -> Any:
     """Undo `plain_value`."""
+    if isinstance(value, dict) and value.keys() == {"real", "imag"}:
+        return complex(**value)
     if isinstance(value, dict):
         keywords = {key: restored_value(entry) for key, entry in value.items()}
         return Savable.kinds[choice("kind", keywords.pop("kind"), Savable.kinds)].restored(

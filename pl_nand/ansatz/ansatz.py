@@ -24,7 +24,6 @@ from pl_nand.graphs.starts import Starts
 
 _EXACT_UP_TO_WIRES = 9
 _STARTS_UP_TO_WIRES = 10
-_PERIOD = 4
 _WAVENUMBERS = 2048
 
 
@@ -87,6 +86,7 @@ class ProductFormula(Ansatz):
         frames: Each gives one circuit.
         spaces: Gives the subspaces on which the error is computed.
         stretches: Whether a shorter graph with the same ends can stand in for this one.
+        period: The nodes after which the steps on a long line repeat.
     """
 
     steps: tuple[Step, ...]
@@ -94,6 +94,7 @@ class ProductFormula(Ansatz):
     frames: tuple[type[Frame], ...] = (Frame,)
     spaces: Callable[..., Sequence[Space]] = Space.of
     stretches: bool = False
+    period: int = 4
 
     def circuits(self) -> Iterator[Circuit]:
         frames = (kind(self.graph) for kind in self.frames)
@@ -106,13 +107,15 @@ class ProductFormula(Ansatz):
         return StepModel(self.steps, self.repeats, self.spaces(self.graph)[0].whole(), time)
 
     def error(self, angles: Array, time: float) -> float:
-        reach = int(100 + 5 * abs(time))
+        reach = int(25 * self.period + 2.5 * self.graph.norm_bound() * abs(time))
         short = self._shortened(2 * reach) if self.graph.num_wires > _EXACT_UP_TO_WIRES else self
         if short.graph == self.graph:
             return super().error(angles, time)
         (model,) = short.models(time)
         (difference,) = model.unitary(angles) - model.target
-        return max(largest_norm(difference), _endless_error(difference[:reach, :reach]))
+        return max(
+            largest_norm(difference), _endless_error(difference[:reach, :reach], self.period)
+        )
 
     def error_bound(self, angles: Array, time: float) -> float:
         if self.graph.num_wires < _EXACT_UP_TO_WIRES:
@@ -120,15 +123,30 @@ class ProductFormula(Ansatz):
         return self.repeats * replace(self, repeats=1).error(angles, time / self.repeats)
 
     def stand_in(self, time: float, at_least: int = 0) -> Self:
-        return self._shortened(max(at_least, int(12 + 6 * abs(time))))
+        return self._shortened(max(at_least, int(12 + 3 * self.graph.norm_bound() * abs(time))))
 
     def _shortened(self, num_nodes: int) -> Self:
         return replace(self, graph=self.graph.shortened(num_nodes)) if self.stretches else self
 
 
-def _endless_error(difference: Array) -> float:
+@dataclass(frozen=True)
+class Reduced(ProductFormula):
+    """A product formula whose spaces give its error at any size, but do not lie on the nodes."""
+
+    def joint_models(self, time: float) -> list[Model]:
+        return [self.node_model(time)]
+
+    def error(self, angles: Array, time: float) -> float:
+        return spectral_error(self.models(time), angles)
+
+    def stand_in(self, time: float, at_least: int = 0) -> Self:
+        # Only a device asks for a least size, and it runs the graph's own nodes.
+        return self if at_least else super().stand_in(time)
+
+
+def _endless_error(difference: Array, period: int) -> float:
     """Return the norm of the periodic matrix that continues the middle rows of ``difference``."""
-    cells = len(difference) // _PERIOD
-    rows = difference[cells // 2 * _PERIOD :][:_PERIOD, : cells * _PERIOD]
-    symbol = np.fft.fft(rows.reshape(_PERIOD, cells, _PERIOD), _WAVENUMBERS, axis=1)
+    cells = len(difference) // period
+    rows = difference[cells // 2 * period :][:period, : cells * period]
+    symbol = np.fft.fft(rows.reshape(period, cells, period), _WAVENUMBERS, axis=1)
     return largest_norm(symbol.swapaxes(0, 1))

@@ -8,6 +8,7 @@ from functools import lru_cache
 # Each kind of graph registers its routes when their module is imported.
 import pl_nand.lines.routes
 import pl_nand.solvable.exact_walk
+import pl_nand.trees.layers
 import pl_nand.trees.routes  # noqa: F401
 from pl_nand.arguments import MAX_DENSE_NODES
 from pl_nand.compiler.check import ROUNDING, passes

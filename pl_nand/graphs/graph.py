@@ -10,10 +10,12 @@ import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
 from typing_extensions import TypeVar
 
 from pl_nand.arguments import MAX_DENSE_NODES, Array, real, real_array
 from pl_nand.files import Savable
+from pl_nand.graphs.views import View
 
 MAX_LISTED_WIRES = 24
 _NICELY_DRAWN_NODES = 300
@@ -113,7 +115,7 @@ class Graph(Savable, ABC):
         return False
 
     def shortened(self, num_nodes: int) -> Self:
-        """Return the graph with its line or runway cut to a little over ``num_nodes``."""
+        """Return the graph with its long direction cut to about ``num_nodes``, but the same ends."""
         return self
 
     def positions(self) -> Array:
@@ -143,6 +145,17 @@ class Graph(Savable, ABC):
             raise ValueError(
                 f"{self!r} has no node {node!r}; choose among {reprlib.repr(self.nodes)}"
             ) from None
+
+    def basis_state(self, place: int) -> int:
+        """Return one of `basis_states`. The kinds do so without listing the others."""
+        return int(self.basis_states[place])
+
+    def seen_from(self, places: Sequence[int], radius: int) -> View:
+        """Return the graph around a few nodes. The kinds do so without listing the others."""
+        matrix = self.adjacency()
+        steps = dijkstra(abs(matrix), indices=places, unweighted=True, limit=radius, min_only=True)
+        near = np.flatnonzero(np.isfinite(steps))
+        return View.of(matrix[near][:, near], np.searchsorted(near, places).tolist())
 
     def edge_list(self) -> tuple[Array, Array]:
         """Return the places of the two ends of each of `edges`, and its weight."""

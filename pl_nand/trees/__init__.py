@@ -1,1 +1,1 @@
-"""Binary trees: the graph, its parts, starting angles and templates."""
+"""Trees: the graphs, their parts, starting angles and templates."""

@@ -31,6 +31,8 @@ from pl_nand.trees.tree_sweeps import TreeSweeps
 
 @kind_routes.register
 def _routes(tree: Tree, request: Request) -> list[Route]:
+    if tree.layout == "digits":
+        return []
     check_strand_depth(tree)
     layers = TreeLayers(tree)
     exact = Exact(tree, least_cnots=_cnots_for_theta(tree.depth, request.num_work))
@@ -51,7 +53,7 @@ def _cnots_for_theta(depth: int, num_work: int) -> int:
 
 @exact_template.register
 def _exact(tree: Tree, time: Tensor, num_work: int) -> TreeEvolution | None:
-    if has_edge_weights(tree):
+    if has_edge_weights(tree) or tree.layout == "digits":
         return None
     angles = exact_tree_angles(tree.depth, time, weights=tree.weights)
     return TreeEvolution(*angles, range(tree.num_wires), layout=tree.layout, weights=tree.weights)
@@ -59,9 +61,9 @@ def _exact(tree: Tree, time: Tensor, num_work: int) -> TreeEvolution | None:
 
 @relabelling.register
 def _in_order(tree: Tree) -> Relabelling:
+    if tree.layout != "heap":
+        return Relabelling((), tree.basis_states, range(tree.num_wires))
     states = Tree(tree.depth, layout="inorder").basis_states
-    if tree.layout == "inorder":
-        return Relabelling((), states, range(tree.num_wires))
     return Relabelling(reverse_paths(tree.depth), states, range(tree.depth, -1, -1))
 
 

@@ -59,21 +59,8 @@ class Thermometer(HopFrame):
     def unit_hop(self, level: int, angle: Angle) -> list[Gate]:
         height = self._depth - level
         label = self._bits[level if self._heap else height + 1]
-        target = self._marks[height]
         below, above = self._marks[:height][-1:], self._marks[height + 1 :][:1]
-
-        # The hop is on where below, label and above are 0, 0 and 1. Only five of their eight
-        # patterns occur, so five turns suffice. Flips that are left unpaired meet a known target,
-        # and amount to the Z gates at the end.
-        flips = [*above, *below, label, *below]
-        shares = {
-            (True, True): (2, 1, -1, -1, -1),
-            (True, False): (2, 0, -2),
-            (False, True): (1, 1, 1, 1),
-            (False, False): (2, 2),
-        }[bool(above), bool(below)]
-        turns = _turns(target, flips, [angle * (share / 4) for share in shares])
-        return [*turns, z(label), *[z(target)] * len(above)]
+        return thermometer_hop(self._marks[height], below, label, above, angle)
 
 
 class LateThermometer(Thermometer):
@@ -117,6 +104,22 @@ class LateThermometer(Thermometer):
             *_turns(target, [merged, below, merged], [angle * (s / 4) for s in shares]),
             z(below),
         ]
+
+
+def thermometer_hop(
+    target: int, below: Sequence[int], label: int, above: Sequence[int], angle: Angle
+) -> list[Gate]:
+    """Turn a thermometer's bit where below, label and above are 0, 0 and 1. An end has none."""
+    # Only five of their eight patterns occur, so five turns suffice. Flips that are left unpaired
+    # meet a known target, and amount to the Z gates at the end.
+    shares = {
+        (True, True): (2, 1, -1, -1, -1),
+        (True, False): (2, 0, -2),
+        (False, True): (1, 1, 1, 1),
+        (False, False): (2, 2),
+    }[bool(above), bool(below)]
+    turns = _turns(target, [*above, *below, label, *below], [angle * (s / 4) for s in shares])
+    return [*turns, z(label), *[z(target)] * len(above)]
 
 
 def _turns(target: int, flips: Sequence[int], angles: Sequence[Angle]) -> list[Gate]:
