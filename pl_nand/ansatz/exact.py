@@ -23,13 +23,19 @@ def walked(graph: Graph, time: float, columns: Array) -> Array:
         phases = np.exp(1j * time * energies)[:, None]
         return np.asarray(modes @ (phases * (modes.conj().T @ columns)))
 
+    return series(matrix, norm, time, columns)
+
+
+def series(matrix: sparse.csr_array, norm: float, time: float, columns: Array) -> Array:
+    """Return a sparse matrix's exponential times columns, given a bound on its norm."""
     # Chebyshev's series stays real on a real graph, and is several times quicker than SciPy's.
     span = norm * time
     orders = np.arange(int(abs(span) + 12 * np.cbrt(abs(span)) + 12))
+    weights = 2 * np.array([1, 1j, -1, -1j])[orders % 4] * jv(orders, span)
     columns = columns if columns.imag.any() else columns.real
     earlier, term = matrix @ columns / norm, columns
     total = -jv(0, span) * columns.astype(complex)
-    for weight in 2 * np.array([1, 1j, -1, -1j])[orders % 4] * jv(orders, span):
+    for weight in weights[np.maximum.accumulate(abs(weights[::-1]))[::-1] > 1e-17]:
         total += weight * term
         earlier, term = term, 2 / norm * (matrix @ term) - earlier
     return np.asarray(total)
@@ -63,4 +69,8 @@ def spectrum(graph: Graph) -> tuple[Array, Array]:
 def _matrix(graph: Graph) -> tuple[sparse.csr_array, float]:
     """Return the graph's matrix, and a bound on its norm that is above 0."""
     matrix = graph.adjacency()
-    return matrix, float(abs(matrix).sum(axis=0).max()) or 1.0
+    return matrix, row_norm(matrix)
+
+
+def row_norm(matrix: sparse.csr_array) -> float:
+    return float(abs(matrix).sum(axis=0).max()) or 1.0

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, Generic, NamedTuple
 
-from pl_nand.ansatz.space import Generator, Matrices
+from pl_nand.ansatz.space import Generator, Matrices, Space
 from pl_nand.arguments import check_dense
 from pl_nand.gates.circuit import Angle, Circuit, Gate, parameter
 from pl_nand.graphs.graph import G
@@ -30,6 +30,13 @@ class Part(ABC):
         """Return that matrix on a `Space`, or None if the part has no effect there."""
         check_dense(space.graph, space.graph.count_nodes())
         return Generator.of(self.matrix(space.graph))
+
+
+class Whole(Part):
+    """All of a graph at once."""
+
+    def generator(self, space: Space) -> Generator:
+        return Generator.of(space.adjacency())
 
 
 class Step(NamedTuple):

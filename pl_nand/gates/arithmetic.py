@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pl_nand.gates.circuit import Control, Gate, conjugate, flip, h, rotation, spelling
+from pl_nand.gates.circuit import Control, Gate, conjugate, flip, h, inverse, rotation, spelling
 
 
 def fourier_frame(qubits: Sequence[int]) -> list[Gate]:
@@ -30,11 +30,32 @@ def increment(qubits: Sequence[int], controls: Sequence[Control] = ()) -> list[G
 
 def add(constant: int, qubits: Sequence[int], controls: Sequence[Control] = ()) -> list[Gate]:
     """Add a constant, as phases between two Fourier transforms."""
+    return conjugate(fourier_frame(qubits), add_by_phases(constant, qubits, controls))
+
+
+def add_by_phases(constant: int, qubits: Sequence[int], controls: Sequence[Control]) -> list[Gate]:
+    """Add a constant within `fourier_frame`."""
     turns = [constant % (2 << bit) / (2 << bit) for bit in range(len(qubits))]
-    phases = [
+    return [
         rotation("P", q, 2 * np.pi * t, controls) for q, t in zip(qubits, turns, strict=True) if t
     ]
-    return conjugate(fourier_frame(qubits), phases)
+
+
+def add_by_carries(
+    constant: int, qubits: Sequence[int], controls: Sequence[Control], waves: Sequence[int] = ()
+) -> list[Gate]:
+    """Add a constant in steps of ``±2**k``. ``waves`` are further bits, within `fourier_frame`."""
+    gates: list[Gate] = []
+    for bit in range(len(qubits)):
+        if constant % 2:
+            digit, rest = 2 - constant % 4, qubits[bit:]
+            up = add_by_phases(1, waves, [*controls, *spelling(-1, rest)]) + increment(
+                rest, controls
+            )
+            gates += up if digit == 1 else inverse(up)
+            constant -= digit
+        constant //= 2
+    return gates + add_by_phases(constant, waves, controls)
 
 
 def divide(divisor: int, qubits: Sequence[int]) -> list[Gate]:

@@ -1,0 +1,82 @@
+"""Errors without a dense matrix, by Lanczos' method. It approaches them from below."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+from scipy import sparse
+from scipy.integrate import solve_ivp
+
+from pl_nand.ansatz.exact import row_norm, series
+from pl_nand.arguments import Array
+
+Map: TypeAlias = Callable[[Array], Array]
+
+_STEPS = 24
+_STEEP = 8
+"""How many times the edges' norm a potential's must be for the interaction picture to pay."""
+
+
+def largest_gain(forwards: Map, backwards: Map, size: int, num_steps: int) -> float:
+    """Return the spectral norm of a map on columns, given the map and its adjoint."""
+    basis, images = np.zeros((size, 0), dtype=complex), []
+    ahead: Array = np.random.default_rng(0).normal(size=(size, 1)) + 0j
+    for _ in range(min(size, num_steps)):
+        before = np.linalg.norm(ahead)
+        for _ in range(2):
+            ahead = ahead - basis @ (basis.conj().T @ ahead)
+        if np.linalg.norm(ahead) <= 1e-12 * before:
+            break
+        basis = np.hstack([basis, ahead / np.linalg.norm(ahead)])
+        images.append(forwards(basis[:, -1:]))
+        ahead = backwards(images[-1])
+    return float(np.linalg.norm(np.hstack(images), 2))
+
+
+def sparse_error(
+    exponents: Sequence[tuple[sparse.csr_array, float]], matrix: sparse.csr_array, time: float
+) -> float:
+    """Return how far the exponentials of some matrices, each for its time, are from the walk."""
+    walks = {id(own): _walk_by(own) for own, _ in [*exponents, (matrix, time)]}
+
+    def difference(columns: Array, direction: int) -> Array:
+        walked = columns
+        for own, angle in exponents[::direction]:
+            walked = walks[id(own)](direction * angle, walked)
+        return np.asarray(walked - walks[id(matrix)](direction * time, columns))
+
+    size = matrix.shape[0]
+    return largest_gain(lambda c: difference(c, 1), lambda c: difference(c, -1), size, _STEPS)
+
+
+def _walk_by(matrix: sparse.csr_array) -> Callable[[float, Array], Array]:
+    """Return the quickest way that we have to apply a matrix's exponential."""
+    potential = matrix.diagonal().real[:, None]
+    edges = sparse.csr_array(matrix - sparse.diags_array(potential[:, 0]))
+    sizes, norm = abs(edges).sum(axis=1)[:, None], row_norm(matrix)
+
+    def by_phases(time: float, columns: Array) -> Array:
+        return np.asarray(np.exp(1j * time * potential) * columns)
+
+    def by_pairs(time: float, columns: Array) -> Array:
+        across = 1j * time * np.sinc(time * sizes / np.pi)
+        return np.asarray(np.cos(time * sizes) * columns + across * (edges @ columns))
+
+    def by_interaction(time: float, columns: Array) -> Array:
+        def slope(now: float, state: Array) -> Array:
+            phases = np.exp(1j * now * potential[:, 0])
+            return np.asarray(1j * phases.conj() * (edges @ (phases * state)))
+
+        accuracy = {"rtol": 1e-11, "atol": 1e-11 * np.abs(columns).max() + 1e-300}
+        found = solve_ivp(slope, (0, time), columns[:, 0], "DOP853", [time], **accuracy)
+        return by_phases(time, found.y) if time else columns
+
+    if not edges.count_nonzero():
+        return by_phases
+    if not potential.any() and np.diff(edges.indptr).max() == 1:
+        return by_pairs
+    if norm > _STEEP * (
+        sizes.max() + np.abs(potential[edges.nonzero()[0]] - potential[edges.nonzero()[1]]).max()
+    ):
+        return by_interaction
+    return lambda time, columns: series(matrix, norm, time, columns)
