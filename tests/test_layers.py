@@ -17,7 +17,7 @@ LAYERS = [
     ["templates"],
     ["refinement"],
     ["search"],
-    ["trees", "lines", "solvable"],
+    ["trees", "lines", "lattices", "solvable"],
     ["networks"],
     ["methods"],
     ["compiler"],
