@@ -21,6 +21,7 @@ from pl_nand.formulas.span.amplified_walk import AmplifiedFormulaWalk, amplified
 from pl_nand.formulas.span.formula_phase import FormulaPhase
 from pl_nand.formulas.span.formula_walk import FormulaWalk, formula_phases
 from pl_nand.formulas.training import train_evaluator
+from pl_nand.lattices.graph import Circulant, Lattice
 from pl_nand.lines.edge_evolution import EdgeEvolution
 from pl_nand.lines.exact_line import ExactLine
 from pl_nand.lines.graph import Line, Loop
@@ -36,8 +37,8 @@ from pl_nand.outcomes import on_nodes
 from pl_nand.refinement.cost import device_cost
 from pl_nand.refinement.refine import refine
 from pl_nand.refinement.result import Refinement
-from pl_nand.solvable.exact_walk import ExactWalk
 from pl_nand.solvable.graph import Complete, Hypercube
+from pl_nand.templates.exact_walk import ExactWalk
 from pl_nand.templates.lowering import count_cnots, lower
 from pl_nand.templates.saving import load, save
 from pl_nand.templates.walk_template import operator_error
@@ -53,6 +54,7 @@ __all__ = [
     "AmplifiedFormulaWalk",
     "Bands",
     "BitOracle",
+    "Circulant",
     "Complete",
     "EdgeEvolution",
     "Evaluation",
@@ -67,6 +69,7 @@ __all__ = [
     "GraphWalk",
     "GroverWalk",
     "Hypercube",
+    "Lattice",
     "Line",
     "LineBlocks",
     "LineEvolution",

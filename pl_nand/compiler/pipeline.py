@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 # Each kind of graph registers its routes when their module is imported.
+import pl_nand.lattices.bands
+import pl_nand.lattices.formula
 import pl_nand.lines.routes
 import pl_nand.solvable.exact_walk
 import pl_nand.trees.layers

@@ -115,7 +115,7 @@ class Graph(Savable, ABC):
         return False
 
     def shortened(self, num_nodes: int) -> Self:
-        """Return the graph with its long direction cut to about ``num_nodes``, but the same ends."""
+        """Return the graph cut to a length of about ``num_nodes``, but with the same ends."""
         return self
 
     def positions(self) -> Array:

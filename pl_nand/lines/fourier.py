@@ -6,8 +6,8 @@ from typing import cast
 import numpy as np
 
 from pl_nand.ansatz.ansatz import ProductFormula
-from pl_nand.ansatz.part import Frame, Part, Step
-from pl_nand.ansatz.space import Generator, Space
+from pl_nand.ansatz.part import Frame, Step, Whole
+from pl_nand.ansatz.space import Space
 from pl_nand.arguments import Array
 from pl_nand.gates.arithmetic import fourier_frame, increment
 from pl_nand.gates.circuit import Angle, Gate, Rotation, cnot, h, inverse, phase, x
@@ -39,14 +39,11 @@ class PlaneWaves(Space):
 
 
 @dataclass(frozen=True)
-class WholeLoop(Part):
+class WholeLoop(Whole):
     """All edges at once."""
 
     def gates(self, frame: FourierFrame, angle: Angle) -> list[Gate]:
         return [loop_phases(frame.graph.num_wires + frame.num_ancillas, angle)]
-
-    def generator(self, space: Space) -> Generator:
-        return Generator.of(space.adjacency())
 
 
 class MirrorFrame(FourierFrame):

@@ -9,6 +9,7 @@ from pl_nand.arguments import Array, Tensor
 from pl_nand.gates.circuit import Gate
 from pl_nand.graphs.graph import Graph, WithPotential
 from pl_nand.search.request import Request, Route
+from pl_nand.templates.exact_walk import ExactWalk, exact_formula
 from pl_nand.templates.walk_template import WalkTemplate
 
 
@@ -27,7 +28,7 @@ def kind_routes(graph: Graph, request: Request) -> list[Route]:
 @singledispatch
 def exact_template(graph: Graph, time: Tensor, num_work: int) -> WalkTemplate | None:
     """Return the template that is exact at any time, with angles that are differentiable in it."""
-    return None
+    return ExactWalk(time, graph, range(graph.num_wires)) if exact_formula(graph) else None
 
 
 @singledispatch

@@ -104,3 +104,7 @@ JUDGED_TIMES, JUDGED_PER_TIME = 8, 1.0  # It is judged at so many, and more for 
 MARGIN_OVER_TIMES, TRIES_OVER_TIMES = 0.85, 2  # The share of the error to aim at; tries a size.
 SOLVED_PER_UNIT = 1000  # The multiplications of a linear solver in a unit of work.
 DEAR_EXACT = 2000  # With max_time, other circuits compete with an exact one of more CNOTs.
+
+# Lattices
+TRAINED_WAVES, TRAINED_PATCH = 512, 72  # The nodes of a stand-in, with Bloch waves and without,
+TRAINED_REACH = 6.0  # unless a walk of this norm * time would cross it.

@@ -5,54 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pl_nand.ansatz.ansatz import Ansatz, ProductFormula
-from pl_nand.ansatz.part import Frame, Part, Step
-from pl_nand.ansatz.space import Generator, Space
-from pl_nand.arguments import Array, Tensor
+from pl_nand.ansatz.ansatz import ProductFormula
+from pl_nand.ansatz.part import Frame, Step, Whole
+from pl_nand.ansatz.space import Space
+from pl_nand.arguments import Array
 from pl_nand.gates.circuit import Angle, Gate, conjugate, inverse, phase, rotation, spelling
 from pl_nand.gates.gadgets import plateaus
-from pl_nand.search.kinds import exact_template, kind_routes
+from pl_nand.search.kinds import kind_routes
 from pl_nand.search.request import Request, Route
 from pl_nand.search.routes import Exact
 from pl_nand.solvable.graph import Bipartite, Hypercube, Solvable
-from pl_nand.templates.inputs import WiresLike, angle_array, check_wires_fit
-from pl_nand.templates.walk_template import WalkTemplate
-
-
-class ExactWalk(WalkTemplate):
-    """The exact walk ``exp(i * time * A)`` on a `Hypercube` or a `Complete` graph.
-
-    A hypercube takes no CNOT, and a complete graph on ``n`` wires O(n) with work wires.
-
-    Args:
-        time: The time to evolve for.
-        graph: The graph.
-        wires: ``graph.num_wires`` wires, the top bit first.
-        work_wires: Optional wires in ``|0>`` that save CNOTs.
-
-    Example:
-        >>> op = nand.ExactWalk(np.pi / 2, nand.Hypercube(3), wires=range(3))
-        >>> print(abs(qp.matrix(op)[7, 0]).round(6))
-        1.0
-    """
-
-    short_name = "Exact"
-    ndim_params = (0,)
-    graph: Solvable
-
-    def __init__(
-        self, time: Tensor, graph: Solvable, wires: WiresLike, *, work_wires: WiresLike = None
-    ):
-        if not isinstance(graph, Solvable):
-            raise TypeError(f"graph must be a Hypercube or a Complete graph, got {graph!r:.60}")
-        self.graph = graph
-        check_wires_fit(graph, wires, work_wires)
-        super().__init__(
-            angle_array("time", time, ()), wires=wires, work_wires=work_wires, graph=graph
-        )
-
-    def _ansatz(self) -> Ansatz:
-        return ProductFormula(self.graph, (Step(_Whole(), 0),), spaces=_Modes.of)
+from pl_nand.templates.exact_walk import exact_formula
 
 
 @kind_routes.register
@@ -60,18 +23,15 @@ def _routes(graph: Solvable, request: Request) -> list[Route]:
     return [Exact(graph)]
 
 
-@exact_template.register
-def _exact(graph: Solvable, time: Tensor, num_work: int) -> ExactWalk:
-    return ExactWalk(time, graph, range(graph.num_wires))
+@exact_formula.register
+def _exact(graph: Solvable) -> ProductFormula:
+    return ProductFormula(graph, (Step(_Whole(), 0),), spaces=_Modes.of)
 
 
 @dataclass(frozen=True)
-class _Whole(Part):
+class _Whole(Whole):
     def gates(self, frame: Frame[Solvable], angle: Angle) -> list[Gate]:
         return exact_gates(frame.graph, angle)
-
-    def generator(self, space: Space) -> Generator:
-        return Generator.of(space.adjacency())
 
 
 class _Modes(Space[Solvable]):
