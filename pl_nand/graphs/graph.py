@@ -2,8 +2,10 @@
 
 import reprlib
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import networkx as nx
@@ -13,9 +15,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 from typing_extensions import TypeVar
 
-from pl_nand.arguments import MAX_DENSE_NODES, Array, real, real_array
+from pl_nand.arguments import MAX_DENSE_NODES, Array, Weight, real, real_array, weight
 from pl_nand.files import Savable
-from pl_nand.graphs.views import View
+from pl_nand.graphs.views import MAX_SEEN, Entry, View, placed
 
 MAX_LISTED_WIRES = 24
 _NICELY_DRAWN_NODES = 300
@@ -85,6 +87,35 @@ class Graph(Savable, ABC):
         entries = tuple(sorted((place, value) for place, value in given.items() if value))
         return WithPotential(self, entries) if entries else self
 
+    def with_edges(self, weights: Mapping[tuple[Any, Any], Weight]) -> "Graph":
+        """Return the graph in which a few edges have other weights, or are new, or are cut.
+
+        Args:
+            weights: A dict ``{(u, v): weight}``. A weight of 0 cuts the edge. A weight may be
+                complex, and the way from ``v`` back to ``u`` has its conjugate.
+
+        Example:
+            >>> nand.Line(4).with_edges({(1, 2): 0, (3, 0): 0.5}).edges
+            [(0, 1), (0, 3), (2, 3)]
+        """
+        if not isinstance(weights, Mapping):
+            raise TypeError(f"the edges must be a dict {{(u, v): weight}}, got {weights!r:.60}")
+        found: dict[tuple[int, int], Weight] = {}
+        for edge, value in weights.items():
+            if not isinstance(edge, tuple) or len(edge) != 2:
+                raise ValueError(f"each edge must be a pair of nodes, got {edge!r:.60}")
+            (start, end), own = map(self.index, edge), weight(f"the weight of {edge!r}", value)
+            if start == end:
+                raise ValueError(f"{edge!r} joins a node to itself; use with_potential for that")
+            if start > end:
+                start, end, own = end, start, own.conjugate()
+            if found.setdefault((start, end), own) != own:
+                raise ValueError(
+                    f"{edge!r} is given both ways, with weights that are not conjugates"
+                )
+        entries = tuple((*pair, own) for pair, own in sorted(found.items()))
+        return WithEdges(self, entries) if entries else self
+
     def laplacian(self) -> "Graph":
         """Return the graph whose `adjacency` is ``A - D``, so that its walk is ``exp(-i t L)``.
 
@@ -106,7 +137,7 @@ class Graph(Savable, ABC):
 
     @property
     def unmodified(self) -> "Graph":
-        """The graph without what `with_potential` and `laplacian` have added."""
+        """The graph without what `with_potential`, `with_edges` and `laplacian` have changed."""
         return self
 
     @property
@@ -157,6 +188,11 @@ class Graph(Savable, ABC):
         near = np.flatnonzero(np.isfinite(steps))
         return View.of(matrix[near][:, near], np.searchsorted(near, places).tolist())
 
+    def weight_between(self, start: int, end: int) -> Weight:
+        """Return the weight from one place to another."""
+        matrix, seeds = self.seen_from([start, end], 1)
+        return weight("the weight", seeds[:, 0].conj() @ (matrix @ seeds[:, 1]))
+
     def edge_list(self) -> tuple[Array, Array]:
         """Return the places of the two ends of each of `edges`, and its weight."""
         upper = sparse.triu(self.adjacency(), 1, format="csr").sorted_indices().tocoo()
@@ -201,21 +237,10 @@ G = TypeVar("G", bound=Graph, default=Graph, covariant=True)
 
 
 @dataclass(frozen=True, repr=False)
-class WithPotential(Graph):
-    """What `with_potential` and `laplacian` return.
-
-    Attributes:
-        values: Pairs of a node's place and what is added there.
-        less_degrees: Whether each node's degree is taken off, as in the Laplacian.
-    """
+class ChangedGraph(Graph):
+    """A graph with the nodes, the basis states and the drawing of another."""
 
     base: Graph
-    values: tuple[tuple[int, float], ...] = ()
-    less_degrees: bool = False
-
-    def __repr__(self) -> str:
-        potential = f".with_potential(<{len(self.values)} values>)" * bool(self.values)
-        return f"{self.base!r}{'.laplacian()' * self.less_degrees}{potential}"
 
     @property
     def nodes(self) -> Sequence[Any]:
@@ -229,29 +254,14 @@ class WithPotential(Graph):
     def unmodified(self) -> Graph:
         return self.base.unmodified
 
-    @property
-    def has_oracle(self) -> bool:
-        return self.base.has_oracle and not self.less_degrees
-
     def count_nodes(self) -> int:
         return self.base.count_nodes()
 
-    def norm_bound(self) -> float:
-        highest = max((abs(value) for _, value in self.values), default=0)
-        bound = self.base.norm_bound() + highest
-        if self.less_degrees:
-            bound += self.degree_bound()
-        # The rows' sums are the better bound where potentials cancel.
-        return min(bound, super().norm_bound()) if self.count_nodes() <= MAX_DENSE_NODES else bound
+    def index(self, node: Any) -> int:
+        return self.base.index(node)
 
-    def degree_bound(self) -> float:
-        return self.base.degree_bound()
-
-    def degrees(self) -> Array:
-        return self.base.degrees()
-
-    def edge_list(self) -> tuple[Array, Array]:
-        return self.base.edge_list()
+    def basis_state(self, place: int) -> int:
+        return self.base.basis_state(place)
 
     def positions(self) -> Array:
         return self.base.positions()
@@ -265,11 +275,130 @@ class WithPotential(Graph):
     def _basis_states(self) -> Array:
         return self.base.basis_states
 
+
+@dataclass(frozen=True, repr=False)
+class WithPotential(ChangedGraph):
+    """What `with_potential` and `laplacian` return.
+
+    Attributes:
+        values: Pairs of a node's place and what is added there.
+        less_degrees: Whether each node's degree is taken off, as in the Laplacian.
+    """
+
+    values: tuple[tuple[int, float], ...] = ()
+    less_degrees: bool = False
+
+    def __repr__(self) -> str:
+        potential = f".with_potential(<{len(self.values)} values>)" * bool(self.values)
+        return f"{self.base!r}{'.laplacian()' * self.less_degrees}{potential}"
+
+    @property
+    def has_oracle(self) -> bool:
+        return self.base.has_oracle and not self.less_degrees
+
+    def seen_from(self, places: Sequence[int], radius: int) -> View:
+        degree = self.common_degree() if self.less_degrees else 0
+        if degree is None or len(self.values) > MAX_SEEN:
+            return super().seen_from(places, radius)
+        view = _seen_with(self.base, places, radius, [(k, k, value) for k, value in self.values])
+        return view._replace(matrix=view.matrix - degree * sparse.eye_array(len(view.seeds)))
+
+    def weight_between(self, start: int, end: int) -> Weight:
+        return self.base.weight_between(start, end)
+
+    def norm_bound(self) -> float:
+        highest = max((abs(value) for _, value in self.values), default=0)
+        bound = self.base.norm_bound() + highest
+        if self.less_degrees:
+            bound += self.degree_bound()
+        # The rows' sums are the better bound where potentials cancel.
+        return min(bound, super().norm_bound()) if self.count_nodes() <= MAX_DENSE_NODES else bound
+
+    def common_degree(self) -> float | None:
+        return self.base.common_degree()
+
+    def degree_bound(self) -> float:
+        return self.base.degree_bound()
+
+    def degrees(self) -> Array:
+        return self.base.degrees()
+
+    def edge_list(self) -> tuple[Array, Array]:
+        return self.base.edge_list()
+
     def _adjacency(self) -> sparse.csr_array:
         diagonal = -self.degrees() if self.less_degrees else np.zeros(self.count_nodes())
         for place, value in self.values:
             diagonal[place] += value
         return sparse.csr_array(self.base.adjacency() + sparse.diags_array(diagonal))
+
+
+@dataclass(frozen=True, repr=False)
+class WithEdges(ChangedGraph):
+    """What `with_edges` returns.
+
+    Attributes:
+        weights: The places of each edge's two ends, the lower first, and its new weight.
+    """
+
+    weights: tuple[Entry, ...]
+
+    def __repr__(self) -> str:
+        return f"{self.base!r}.with_edges(<{len(self.weights)} edges>)"
+
+    @cached_property
+    def differences(self) -> list[Entry]:
+        """What is added to each edge's weight."""
+        return [(u, v, new - self.base.weight_between(u, v)) for u, v, new in self.weights]
+
+    def degree_changes(self) -> dict[int, float]:
+        """Return what is added to the degrees. A complex weight counts by its size."""
+        changes = defaultdict[int, float](float)
+        for (start, end, new), (*_, added) in zip(self.weights, self.differences, strict=True):
+            after, before = (abs(w) if w.imag else w.real for w in (new, new - added))
+            changes[start] += after - before
+            changes[end] += after - before
+        return changes
+
+    def seen_from(self, places: Sequence[int], radius: int) -> View:
+        return _seen_with(self.base, places, radius, self.differences)
+
+    def weight_between(self, start: int, end: int) -> Weight:
+        own = {(u, v): w for u, v, w in self.weights} | {
+            (v, u): w.conjugate() for u, v, w in self.weights
+        }
+        return own[start, end] if (start, end) in own else self.base.weight_between(start, end)
+
+    def norm_bound(self) -> float:
+        return self.base.norm_bound() + self._largest_change()
+
+    def degree_bound(self) -> float:
+        return self.base.degree_bound() + max(map(abs, self.degree_changes().values()))
+
+    def degrees(self) -> Array:
+        degrees, changes = self.base.degrees().copy(), self.degree_changes()
+        degrees[list(changes)] += list(changes.values())
+        return degrees
+
+    def _largest_change(self) -> float:
+        sums = defaultdict[int, float](float)
+        for start, end, added in self.differences:
+            sums[start] += abs(added)
+            sums[end] += abs(added)
+        return max(sums.values())
+
+    def _adjacency(self) -> sparse.csr_array:
+        matrix, (starts, ends, weights) = self.base.adjacency(), zip(*self.weights, strict=True)
+        others = matrix - matrix * edge_matrix(self.count_nodes(), starts, ends)
+        total = sparse.csr_array(others + edge_matrix(self.count_nodes(), starts, ends, weights))
+        return total if total.data.imag.any() else total.real
+
+
+def _seen_with(base: Graph, places: Sequence[int], radius: int, added: Sequence[Entry]) -> View:
+    touched = sorted({place for entry in added for place in entry[:2]})
+    matrix, seeds = base.seen_from([*places, *touched], radius)
+    own, others = np.hsplit(seeds, [len(places)])
+    return View(sparse.csr_array(matrix + placed(added, touched, others)), own)
 
 
 def set_fields(frozen: object, **values: Any) -> None:

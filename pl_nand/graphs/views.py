@@ -1,14 +1,18 @@
 """Small matrices that look, from a few nodes, as a graph of any size does."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from functools import reduce
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from scipy import sparse
 
 from pl_nand.arguments import Array, TooLarge, Weight
 
-MAX_EXPLORED = 2**18
+Entry: TypeAlias = tuple[int, int, Weight]
+"""Two nodes' places and the weight from the first to the second, or a potential if they are one."""
+
+MAX_SEEN, MAX_EXPLORED = 64, 2**18
 _NEGLIGIBLE = 1e-11
 """The share of the largest entry below which a new direction of a Krylov space is rounding."""
 
@@ -74,6 +78,22 @@ def explored(
     weights, rows, columns = zip((0.0, 0, 0), *entries, strict=True)
     matrix = sparse.csr_array((weights, (rows, columns)), shape=(len(places),) * 2)
     return View.of(matrix, [places[node] for node in starts])
+
+
+def placed(entries: Sequence[Entry], places: Sequence[int], seeds: Array) -> sparse.csr_array:
+    """Return the Hermitian matrix of some entries, in a view that has a seed for each of places."""
+    columns = {place: column for column, place in enumerate(places)}
+    half = np.zeros((len(places),) * 2, dtype=np.result_type(float, *(own for *_, own in entries)))
+    for start, end, weight in entries:
+        half[columns[start], columns[end]] += weight / 2 if start == end else weight
+    vectors = sparse.csr_array(seeds)
+    return sparse.csr_array(vectors @ sparse.csr_array(half + half.conj().T) @ vectors.conj().T)
+
+
+def product_view(factors: Iterable[View], radius: int) -> View:
+    """Return the view of a Cartesian product, from the factors' views of its nodes' entries."""
+    views = (view.compressed(radius) for view in factors)
+    return reduce(lambda left, right: left.times(right).compressed(radius), views)
 
 
 def _directions(columns: Array, floor: float) -> Array:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -9,9 +10,16 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pl_nand.arguments import Array
-from pl_nand.graphs.cartesian import grid_positions, joined_adjacency, joined_states
+from pl_nand.arguments import Array, Weight
+from pl_nand.graphs.cartesian import (
+    grid_positions,
+    joined_adjacency,
+    joined_states,
+    place_in_product,
+    unravelled,
+)
 from pl_nand.graphs.graph import Graph, set_fields
+from pl_nand.graphs.views import View, product_view
 from pl_nand.networks.network import GraphLike, as_graph
 
 
@@ -60,6 +68,24 @@ class Product(Graph):
     def count_nodes(self) -> int:
         return math.prod(factor.count_nodes() for factor in self.factors)
 
+    def index(self, node: Any) -> int:
+        return place_in_product(self, node, self.factors)
+
+    def basis_state(self, place: int) -> int:
+        state = 0
+        for factor, own in zip(self.factors, self._coordinates(place), strict=True):
+            state = state << factor.num_wires | factor.basis_state(own)
+        return state
+
+    def seen_from(self, places: Sequence[int], radius: int) -> View:
+        each = zip(self.factors, *map(self._coordinates, places), strict=True)
+        return product_view((factor.seen_from(own, radius) for factor, *own in each), radius)
+
+    def weight_between(self, start: int, end: int) -> Weight:
+        each = zip(self.factors, self._coordinates(start), self._coordinates(end), strict=True)
+        weights = [factor.weight_between(u, v) for factor, u, v in each if u != v]
+        return weights[0] if len(weights) == 1 else 0.0
+
     def norm_bound(self) -> float:
         return sum(factor.norm_bound() for factor in self.factors)
 
@@ -75,6 +101,9 @@ class Product(Graph):
     @classmethod
     def restored(cls, **keywords: Any) -> "Product":
         return cls(*keywords["factors"])
+
+    def _coordinates(self, place: int) -> tuple[int, ...]:
+        return unravelled(place, [factor.count_nodes() for factor in self.factors])
 
     def _basis_states(self) -> Array:
         return joined_states(self.factors)

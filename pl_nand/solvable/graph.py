@@ -1,7 +1,9 @@
 """Graphs with so few energies that their walk is exact in a handful of gates."""
 
+import itertools
 import math
 from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +11,7 @@ from scipy import sparse
 
 from pl_nand.arguments import Array, check_dense, integer
 from pl_nand.graphs.graph import Graph, circle, edge_matrix, set_fields
+from pl_nand.graphs.views import View, product_view
 
 
 class Solvable(Graph):
@@ -21,6 +24,9 @@ class Solvable(Graph):
     @property
     def num_wires(self) -> int:
         return max(1, (self.count_nodes() - 1).bit_length())
+
+    def basis_state(self, place: int) -> int:
+        return place
 
     @abstractmethod
     def energies(self) -> Array:
@@ -59,6 +65,13 @@ class Hypercube(Solvable):
     def common_degree(self) -> int:
         return self.dimension
 
+    def seen_from(self, places: Sequence[int], radius: int) -> View:
+        edge, bits = edge_matrix(2, [0], [1]), range(self.dimension)
+        return product_view((View.of(edge, [k >> bit & 1 for k in places]) for bit in bits), radius)
+
+    def weight_between(self, start: int, end: int) -> float:
+        return float((start ^ end).bit_count() == 1)
+
     def energies(self) -> Array:
         return self.dimension - 2.0 * np.arange(self.dimension + 1)
 
@@ -72,8 +85,34 @@ class Hypercube(Solvable):
         return edge_matrix(self.count_nodes(), nodes[low], (nodes | 1 << bits)[low])
 
 
+class Grouped(Solvable):
+    """A graph whose nodes fall into a few runs, within which all are alike."""
+
+    @abstractmethod
+    def stops(self) -> list[int]:
+        """Return the end of each run."""
+
+    @abstractmethod
+    def weight_between(self, start: int, end: int) -> float:
+        """Return the weight between two nodes. For equal places, that between two of their run."""
+
+    def runs(self, places: Sequence[int]) -> tuple[list[int], Array]:
+        """Return the stops once some nodes are runs too, and the graph on the runs' even sums."""
+        stops = sorted({*self.stops(), *places, *(place + 1 for place in places)} - {0})
+        starts, sizes = (
+            [0, *stops[:-1]],
+            np.array([float(b - a) for a, b in itertools.pairwise([0, *stops])]),
+        )
+        weights = np.array([[self.weight_between(u, v) for v in starts] for u in starts])
+        return stops, weights * (np.sqrt(np.outer(sizes, sizes)) - np.eye(len(stops)))
+
+    def seen_from(self, places: Sequence[int], radius: int) -> View:
+        stops, matrix = self.runs(places)
+        return View.of(sparse.csr_array(matrix), [stops.index(place + 1) for place in places])
+
+
 @dataclass(frozen=True, init=False, repr=False)
-class Complete(Solvable):
+class Complete(Grouped):
     """The nodes ``0 .. num_nodes - 1``, all joined to each other.
 
     Its walk is one phase on their even superposition.
@@ -97,6 +136,12 @@ class Complete(Solvable):
     def common_degree(self) -> int:
         return self.num_nodes - 1
 
+    def stops(self) -> list[int]:
+        return [self.num_nodes]
+
+    def weight_between(self, start: int, end: int) -> float:
+        return 1.0
+
     def positions(self) -> Array:
         return circle(self.num_nodes)
 
@@ -113,7 +158,7 @@ class Complete(Solvable):
 
 
 @dataclass(frozen=True)
-class Bipartite(Solvable):
+class Bipartite(Grouped):
     """The first ``left`` nodes, each joined to all the ``right`` others, as in a star."""
 
     left: int
@@ -121,6 +166,12 @@ class Bipartite(Solvable):
 
     def count_nodes(self) -> int:
         return self.left + self.right
+
+    def stops(self) -> list[int]:
+        return [self.left, self.count_nodes()]
+
+    def weight_between(self, start: int, end: int) -> float:
+        return float((start < self.left) != (end < self.left))
 
     def degree_bound(self) -> float:
         return max(self.left, self.right)
