@@ -107,7 +107,7 @@ class ProductFormula(Ansatz):
         return StepModel(self.steps, self.repeats, self.spaces(self.graph)[0].whole(), time)
 
     def error(self, angles: Array, time: float) -> float:
-        reach = int(25 * self.period + 2.5 * self.graph.norm_bound() * abs(time))
+        reach = int(92 + 2 * self.period + 2.5 * self.graph.norm_bound() * abs(time))
         short = self._shortened(2 * reach) if self.graph.num_wires > _EXACT_UP_TO_WIRES else self
         if short.graph == self.graph:
             return super().error(angles, time)

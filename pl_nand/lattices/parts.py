@@ -114,7 +114,7 @@ class Bonds(Part):
 
 
 def lattice_parts(graph: Lattice) -> list[Bonds]:
-    """Return the parts. The two that shift the most come first and last, so a stage has one each."""
+    """Return the parts. The two that shift the most come first and last, once in a stage."""
     groups: list[list[tuple[Hopping, int | None]]] = []
     for bond in sorted(graph.bonds, key=lambda bond: (np.count_nonzero(bond.offset), bond[:3])):
         is_chain = bond.start == bond.end and not bond.is_energy

@@ -1,5 +1,7 @@
 """What the templates for lines and loops have in common."""
 
+from numpy.typing import ArrayLike
+
 from pl_nand.arguments import Tensor, integer
 from pl_nand.graphs.graph import Graph
 from pl_nand.lines.graph import Chain, Line, Loop
@@ -31,6 +33,7 @@ class ChainTemplate(WalkTemplate):
             closed=graph.closed,
             repeats=integer("repeats", repeats, 1),
             num_nodes=graph.num_nodes,
+            weights=graph.weights,
         )
 
     def _naming(self, graph: Graph) -> dict[str, object]:
@@ -38,11 +41,16 @@ class ChainTemplate(WalkTemplate):
 
 
 def chain_graph(
-    wires: WiresLike, work_wires: WiresLike, num_nodes: int | None, layout: str, closed: bool
+    wires: WiresLike,
+    work_wires: WiresLike,
+    num_nodes: int | None,
+    layout: str,
+    closed: bool,
+    weights: ArrayLike | None,
 ) -> Chain:
     """Return the line or loop that a template's arguments describe."""
     if closed not in (False, True):
         raise TypeError(f"closed must be True or False, got {closed!r}")
     if num_nodes is None:
         num_nodes = 2 ** count_wires(wires, work_wires, at_least=2 if closed else 1)
-    return (Loop if closed else Line)(num_nodes, layout=layout)
+    return (Loop if closed else Line)(num_nodes, layout=layout, weights=weights)

@@ -8,11 +8,12 @@ import numpy as np
 from pl_nand.ansatz.ansatz import ProductFormula
 from pl_nand.ansatz.part import Frame, Step, Whole
 from pl_nand.ansatz.space import Space
-from pl_nand.arguments import Array
+from pl_nand.arguments import Array, Weight
 from pl_nand.gates.arithmetic import fourier_frame, increment
 from pl_nand.gates.circuit import Angle, Gate, Rotation, cnot, h, inverse, phase, x
 from pl_nand.lines.gates import binary_to_gray
-from pl_nand.lines.graph import Chain
+from pl_nand.lines.graph import Chain, Loop
+from pl_nand.templates.exact_walk import exact_formula
 
 MAX_FOURIER_QUBITS = 20
 
@@ -131,8 +132,31 @@ def fourier_ansatz(graph: Chain) -> ProductFormula:
     )
 
 
-def loop_phases(num_qubits: int, angle: Angle) -> Rotation:
+@exact_formula.register
+def _with_one_weight(graph: Loop) -> ProductFormula | None:
+    fits = graph.num_nodes == 2**graph.num_wires <= 2**MAX_FOURIER_QUBITS
+    if not fits or len(graph.cycle) > 1:
+        return None
+    steps = (Step(_WeightedLoop(), 0),)
+    return ProductFormula(graph, steps, frames=(FourierFrame,), spaces=_WeightedWaves.of)
+
+
+@dataclass(frozen=True)
+class _WeightedLoop(Whole):
+    def gates(self, frame: FourierFrame, angle: Angle) -> list[Gate]:
+        return [loop_phases(frame.graph.num_wires, angle, frame.graph.weight(0))]
+
+
+class _WeightedWaves(PlaneWaves):
+    graph: Loop
+
+    def adjacency(self) -> Array:
+        return np.asarray(2 * (self.graph.weight(0) * np.exp(1j * self._frequencies())).real)
+
+
+def loop_phases(num_qubits: int, angle: Angle, weight: Weight = 1.0) -> Rotation:
     """Return the walk in the Fourier frame. The frequency's top bit negates the energy."""
-    energies = 2 * np.cos(np.pi * np.linspace(0, 1, 2 ** (num_qubits - 1), endpoint=False))
+    frequencies = np.pi * np.linspace(0, 1, 2 ** (num_qubits - 1), endpoint=False)
+    energies = 2 * abs(weight) * np.cos(frequencies - np.angle(weight))
     angles = tuple(angle * energy for energy in energies.tolist())
     return Rotation("Z", 0, angles, selectors=tuple(range(num_qubits - 1, 0, -1)))

@@ -1,6 +1,7 @@
 """A walk on a line or a loop that is cut into blocks of four nodes."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pl_nand.ansatz.ansatz import Ansatz
 from pl_nand.arguments import Tensor
@@ -24,6 +25,7 @@ class LineBlocks(ChainTemplate):
         layout: ``"gray"`` or ``"binary"``.
         closed: Whether the last node is joined to the first.
         num_nodes: A multiple of 4 that needs all the wires. The default is ``2**len(wires)``.
+        weights: As in `Line`. They set ``graph``; the angles carry their effect.
         repeats: How often the angles are repeated.
         work_wires: Optional wires in ``|0>`` that save CNOTs.
 
@@ -43,11 +45,12 @@ class LineBlocks(ChainTemplate):
         closed: bool = False,
         *,
         num_nodes: int | None = None,
+        weights: ArrayLike | None = None,
         repeats: int = 1,
         work_wires: WiresLike = None,
     ):
         count_wires(wires, work_wires, at_least=3)
-        graph = chain_graph(wires, work_wires, num_nodes, layout, closed)
+        graph = chain_graph(wires, work_wires, num_nodes, layout, closed, weights)
         if graph.num_nodes % 4:
             raise ValueError(f"num_nodes must be a multiple of 4, got {num_nodes}; see LineSeam")
         angles = angle_array("angles", angles, (None,))

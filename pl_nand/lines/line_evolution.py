@@ -1,6 +1,7 @@
 """A product formula on a line or a loop."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pl_nand.ansatz.ansatz import Ansatz
 from pl_nand.ansatz.suzuki import trotter_fractions
@@ -23,6 +24,7 @@ class LineEvolution(ChainTemplate):
         num_nodes: Any number that needs all the wires. The default is ``2**len(wires)``.
         layout: ``"gray"`` or ``"binary"``.
         closed: Whether the last node is joined to the first.
+        weights: As in `Line`. They set ``graph``; the angles carry their effect.
         repeats: How often the steps are repeated.
         work_wires: Optional wires in ``|0>`` that save CNOTs.
 
@@ -42,10 +44,11 @@ class LineEvolution(ChainTemplate):
         layout: str = "gray",
         closed: bool = False,
         *,
+        weights: ArrayLike | None = None,
         repeats: int = 1,
         work_wires: WiresLike = None,
     ):
-        graph = chain_graph(wires, work_wires, num_nodes, layout, closed)
+        graph = chain_graph(wires, work_wires, num_nodes, layout, closed, weights)
         steps = angle_array("steps", steps, (None,))
         super().__init__(steps, wires, work_wires, graph, repeats)
 

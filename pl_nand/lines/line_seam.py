@@ -1,6 +1,7 @@
 """A walk on a line or a loop whose length is no multiple of four."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pl_nand.ansatz.ansatz import Ansatz
 from pl_nand.arguments import Tensor
@@ -22,6 +23,7 @@ class LineSeam(ChainTemplate):
         num_nodes: From 9 up, and no multiple of 4.
         layout: ``"gray"`` or ``"binary"``.
         closed: Whether the last node is joined to the first.
+        weights: As in `Line`. They set ``graph``; the angles carry their effect.
         repeats: How often the angles are repeated.
         work_wires: Optional wires in ``|0>`` that save CNOTs.
 
@@ -40,10 +42,11 @@ class LineSeam(ChainTemplate):
         layout: str = "gray",
         closed: bool = False,
         *,
+        weights: ArrayLike | None = None,
         repeats: int = 1,
         work_wires: WiresLike = None,
     ):
-        graph = chain_graph(wires, work_wires, num_nodes, layout, closed)
+        graph = chain_graph(wires, work_wires, num_nodes, layout, closed, weights)
         if graph.num_nodes < 9 or graph.num_nodes % 4 == 0:
             raise ValueError(f"num_nodes must be from 9 up, and no multiple of 4, got {num_nodes}")
         angles = angle_array("angles", angles, (None,))

@@ -97,7 +97,9 @@ class Crossing(Part):
 
 def layer_ansatz(graph: Chain, num_layers: int, repeats: int = 1) -> ProductFormula:
     steps = in_turn([Layer(k % 2) for k in range(num_layers)])
-    return ProductFormula(graph, steps, repeats, frames=(GrayFrame,), stretches=True)
+    return ProductFormula(
+        graph, steps, repeats, frames=(GrayFrame,), stretches=True, period=graph.period
+    )
 
 
 def block_ansatz(graph: Chain, num_crossings: int, repeats: int = 1) -> ProductFormula:
@@ -110,7 +112,9 @@ def block_ansatz(graph: Chain, num_crossings: int, repeats: int = 1) -> ProductF
     for first in range(4, 4 + period * num_crossings, period):
         steps += [Step(part, first + offset) for part, offset in crossing]
         steps += [Step(part, index) for index, part in enumerate(within, first + period - 4)]
-    return ProductFormula(graph, tuple(steps), repeats, frames=(GrayFrame,), stretches=True)
+    return ProductFormula(
+        graph, tuple(steps), repeats, frames=(GrayFrame,), stretches=True, period=graph.period
+    )
 
 
 def all_crossings(graph: Chain, near: Angle, far: Angle) -> list[Gate]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from pl_nand.ansatz.suzuki import product_formula
 from pl_nand.arguments import Array, Tensor
+from pl_nand.lines.cells import alternates
 from pl_nand.lines.exact_line import ExactLine
 from pl_nand.lines.fourier import (
     MAX_FOURIER_QUBITS,
@@ -32,16 +33,20 @@ from pl_nand.search.kinds import (
 )
 from pl_nand.search.request import Request, Route
 from pl_nand.search.routes import Exact, Saturated, Trained, Untrained
+from pl_nand.templates.exact_walk import ExactWalk, exact_formula
 from pl_nand.templates.tensors import scaled
 from pl_nand.templates.walk_template import WalkTemplate, ansatz_of, flat_angles
 
 
 @kind_routes.register
 def _routes(graph: Chain, request: Request) -> list[Route]:
-    steps = LineSteps(graph)
-    trained: list[Route] = [Saturated(steps), Trained(steps), Untrained(steps)]
-    if graph.num_nodes >= 8:
+    steps, trained = LineSteps(graph), list[Route]()
+    if alternates(graph):
+        trained = [Saturated(steps), Trained(steps), Untrained(steps)]
+    if graph.num_nodes >= 8 and _has_mirrored_blocks(graph):
         trained.insert(1, Trained((SeamCrossings if graph.num_nodes % 4 else Crossings)(graph)))
+    if graph.weights:
+        return trained
     exact = Exact(graph, least_cnots=graph.num_nodes // 2)
     return [exact, *trained] if graph.num_wires <= tuning.QUICK_EXACT_WIRES else [*trained, exact]
 
@@ -49,6 +54,8 @@ def _routes(graph: Chain, request: Request) -> list[Route]:
 @exact_template.register
 def _exact(graph: Chain, time: Tensor, num_work: int) -> WalkTemplate | None:
     size, layout = graph.num_wires, graph.layout
+    if graph.weights:
+        return ExactWalk(time, graph, range(size)) if exact_formula(graph) else None
     if size == 1:
         return LineEvolution(scaled(np.ones(1), time), range(size), layout=layout)
     if graph.closed and graph.num_nodes == 2**size and size <= MAX_FOURIER_QUBITS:
@@ -72,8 +79,18 @@ def _as_gray_codes(graph: Chain) -> Relabelling:
     return Relabelling(GrayFrame(graph).entry(), states, range(graph.num_wires))
 
 
+def _has_mirrored_blocks(graph: Chain) -> bool:
+    """Whether each block of four nodes has the same real weights, read from either end."""
+    is_real = not np.iscomplexobj(graph.cycle)
+    return is_real and graph.period == 4 and graph.weight(0) == graph.weight(2)
+
+
 def _mirrors(graph: Chain, num_work: int) -> bool:
-    return not graph.closed and 1 < graph.num_wires < MAX_FOURIER_QUBITS and num_work > 0
+    return (
+        not (graph.closed or graph.weights)
+        and 1 < graph.num_wires < MAX_FOURIER_QUBITS
+        and num_work > 0
+    )
 
 
 @dataclass(frozen=True)
@@ -83,7 +100,7 @@ class _ChainFamily(Family[Chain]):
     def _made_of(self, angles: Array) -> WalkTemplate:
         graph = self.graph
         shape = {"num_nodes": graph.num_nodes, "layout": graph.layout, "closed": graph.closed}
-        return type(self).template(angles, self.wires, **shape)
+        return type(self).template(angles, self.wires, weights=graph.weights, **shape)
 
 
 class LineSteps(_ChainFamily):
@@ -95,7 +112,8 @@ class LineSteps(_ChainFamily):
         return math.comb(self.graph.num_nodes, 2) // 2 + 1
 
     def formula(self, time: float, stages: Array) -> WalkTemplate:
-        return self._made_of(time * product_formula(2, stages)[1])
+        layers, shares = product_formula(2, stages)
+        return self._made_of(time * shares * [self.graph.weight(layer) for layer in layers])
 
 
 class Crossings(_ChainFamily):
@@ -120,16 +138,19 @@ class Crossings(_ChainFamily):
 
     def _scouted(self, time: float, size: int, rng: np.random.Generator) -> Array:
         """Train on a loop first. A line's ends hide the basins in which its middle is best."""
-        member = Crossings(Loop(4 * math.ceil(abs(time) + 4))).member(time, size)
+        loop = Loop(4 * math.ceil(abs(time) * self.norm / 2 + 4), weights=self.graph.weights)
+        member = Crossings(loop).member(time, size)
         scouts = scattered(flat_angles(member), tuning.LOOP_SCOUTS, rng, spreads=[0.3])
         best = scouted(ansatz_of(member).models(time), scouts)
         return best if self.graph.closed else np.insert(best, 6 * np.arange(1, size + 1), 0)
 
     def _within(self, time: float) -> list[float]:
-        return [time / 2, time, 0, time / 2]
+        outer, inner = (time * self.graph.weight(edge).real for edge in (0, 1))
+        return [outer / 2, inner, 0, outer / 2]
 
     def _crossing(self, time: float) -> list[float]:
-        return [time, 0] if self.graph.closed else [time, 0, 0]
+        near = time * self.graph.weight(3).real
+        return [near, 0] if self.graph.closed else [near, 0, 0]
 
 
 class SeamCrossings(Crossings):
@@ -137,7 +158,7 @@ class SeamCrossings(Crossings):
 
     def _within(self, time: float) -> list[float]:
         """Share the time among the rotations of each role. Pairs that are no edges get none."""
-        patch, size = patch_of(self.graph), self.graph.num_nodes
+        patch, (outer, inner, *_) = patch_of(self.graph), super()._within(time)
         turns = [part for part in seam_parts(self.graph, 0) if isinstance(part, Turn)]
         roles = [turn.role for turn in turns]
         angles = []
@@ -146,11 +167,12 @@ class SeamCrossings(Crossings):
             share = 1 / roles.count(turn.role)
             if turn.role == "outer":
                 share = (0.5 if at_an_end else 1) / (roles.count("outer") - 1)
-            angles += {"outer": [time / 2], "inner": [time, 0]}[turn.role] if turn.bulk else []
+            angles += {"outer": [outer], "inner": [inner, 0]}[turn.role] if turn.bulk else []
             for pair in patch.edges(turn.role):
                 left, right = (patch.node(slot) or 0 for slot in pair)
-                angles.append(time * share * ((left - right) % size in (1, size - 1)))
+                angles.append(time * share * self.graph.weight_between(left, right).real)
         return angles
 
     def _crossing(self, time: float) -> list[float]:
-        return [time, 0] if self.graph.closed else [0, time, 0]
+        near = time * self.graph.weight(3).real
+        return [near, 0] if self.graph.closed else [0, near, 0]

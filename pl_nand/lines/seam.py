@@ -180,7 +180,9 @@ def seam_ansatz(graph: Chain, num_crossings: int, repeats: int = 1) -> ProductFo
     parts = seam_parts(graph, num_crossings)
     starts = np.cumsum([0, *(_num_angles(part, graph) for part in parts)]).tolist()
     steps = tuple(map(Step, parts, starts))
-    return ProductFormula(graph, steps, repeats, frames=(SeamFrame,), stretches=True)
+    return ProductFormula(
+        graph, steps, repeats, frames=(SeamFrame,), stretches=True, period=graph.period
+    )
 
 
 def count_angles(graph: Chain, num_crossings: int) -> int:
