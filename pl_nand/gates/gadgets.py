@@ -47,11 +47,14 @@ def signed_swap(control: int, left: int, right: int, *, negated: int) -> list[Ga
     return conjugate([*quarter_turn, *tilts], [cnot(control, left), cnot(control, right)])
 
 
-def plateaus(stops: Sequence[int], heights: Sequence[float], qubits: Sequence[int]) -> list[Gate]:
+def plateaus(
+    stops: Sequence[int], heights: Sequence[float], qubits: Sequence[int], *, by_signs: bool = False
+) -> list[Gate]:
     """Prepare real amplitudes that are ``heights[k]`` up to ``stops[k]``, and 0 after the last.
 
     ``qubits`` run from the lowest bit up. Each is split evenly, except under the few prefixes
-    whose numbers straddle a stop.
+    whose numbers straddle a stop. With ``by_signs``, the first such prefix takes a sign flip in
+    place of a rotation, which saves a CNOT with work wires and costs more without.
     """
 
     def amplitude(start: int, size: int) -> float:
@@ -65,10 +68,18 @@ def plateaus(stops: Sequence[int], heights: Sequence[float], qubits: Sequence[in
 
     gates: list[Gate] = []
     for bit in reversed(range(len(qubits))):
-        gates.append(rotation("Y", qubits[bit], math.pi / 2))
-        half, above = 1 << bit, range(len(qubits) - 1, bit, -1)
-        for start in sorted({stop - stop % (2 * half) for stop in stops if stop % (2 * half)}):
+        half, above, target = 1 << bit, range(len(qubits) - 1, bit, -1), qubits[bit]
+        starts = sorted({stop - stop % (2 * half) for stop in stops if stop % (2 * half)})
+        if not (by_signs and starts and above):
+            gates.append(rotation("Y", target, math.pi / 2))
+        for start in starts:
             angle = 2 * math.atan2(amplitude(start + half, half), amplitude(start, half))
             prefix = [(qubits[k], start >> k & 1) for k in above]
-            gates.append(rotation("Y", qubits[bit], angle - math.pi / 2, prefix))
+            if by_signs and above and start == starts[0]:
+                # The flip turns the first rotation backwards.
+                gates.append(rotation("Y", target, math.pi / 4 - angle / 2))
+                gates.append(rotation("P", target, math.pi, prefix))
+                gates.append(rotation("Y", target, math.pi / 4 + angle / 2))
+            else:
+                gates.append(rotation("Y", target, angle - math.pi / 2, prefix))
     return gates

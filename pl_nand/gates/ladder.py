@@ -16,6 +16,8 @@ from pl_nand.gates.circuit import Control, Fixed, Gate, Rotation, changed_qubit,
 from pl_nand.gates.gadgets import AND_CNOTS, logical_and
 from pl_nand.gates.multiplexor import expansion_cnots
 
+_PLENTY_OF_WORK = range(10_000, 10_256)
+
 
 @dataclass(frozen=True)
 class _Move:
@@ -94,6 +96,11 @@ class Ladder:
             chosen.append(options[index])
             index = best_before[index]
         return chosen[::-1], int(totals[0])
+
+
+def estimated_cnots(gates: Sequence[Gate]) -> int:
+    """Return the CNOTs that the gates take on their own, with all the work wires they can use."""
+    return Ladder(gates, _PLENTY_OF_WORK).cnots
 
 
 def _moves(gates: Sequence[Gate]) -> list[_Move]:

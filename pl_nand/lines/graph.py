@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import ClassVar, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,8 @@ from scipy import sparse
 from pl_nand.arguments import Array, Weight, choice, integer, weight
 from pl_nand.graphs.graph import Graph, circle, edge_matrix, set_fields
 from pl_nand.graphs.views import View, explored
+
+_Numbers = TypeVar("_Numbers", int, Array)
 
 MAX_PERIOD = 16
 """The longest cycle of weights for which CNOTs grow with the wires, and not the nodes."""
@@ -111,7 +113,7 @@ class Chain(Graph):
 
     def _basis_states(self) -> Array:
         nodes = np.arange(self.num_nodes)
-        return nodes ^ (nodes >> 1) if self.layout == "gray" else nodes
+        return np.asarray(gray(nodes) if self.layout == "gray" else nodes)
 
     def _adjacency(self) -> sparse.csr_array:
         return self.edge_matrix(np.arange(self.num_edges))
@@ -164,7 +166,7 @@ class Loop(Chain):
         super().__init__(num_nodes, layout=layout, weights=weights)
 
 
-def gray(position: int) -> int:
+def gray(position: _Numbers) -> _Numbers:
     return position ^ (position >> 1)
 
 

@@ -5,7 +5,7 @@ each edge or node.
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,9 +15,10 @@ from pl_nand.ansatz.space import Generator
 from pl_nand.arguments import Array
 from pl_nand.gates.circuit import Angle, Gate, Rotation, cnot, conjugate, parameter, phase, rotation
 from pl_nand.gates.diagonal import constant_angles, diagonal
+from pl_nand.gates.ladder import estimated_cnots
 from pl_nand.graphs.graph import edge_matrix
 from pl_nand.methods.splitting.routing import route
-from pl_nand.methods.splitting.tables import Table, estimated_cnots
+from pl_nand.methods.splitting.tables import Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +67,11 @@ class Matching(Piece):
     pairs: Array
     phases: Array
     routed: bool
+
+    @cached_property
+    def times_i(self) -> "Matching":
+        """The same edges, each with its phase a quarter turn further."""
+        return replace(self, phases=1j * self.phases)
 
     def matrix(self) -> sparse.csr_array:
         return edge_matrix(

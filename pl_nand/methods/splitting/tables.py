@@ -3,20 +3,16 @@
 A table has one value for each setting of its qubits, lowest first, and NaN where any will do.
 """
 
-from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from pl_nand.arguments import Array
-from pl_nand.gates.circuit import Control, Gate
-from pl_nand.gates.ladder import Ladder
+from pl_nand.gates.circuit import Control
 
 Cube = tuple[tuple[Control, ...], float]
 """A value that is added where some controls hold."""
-
-_PLENTY_OF_WORK = range(1000, 1064)
 
 
 class Table(NamedTuple):
@@ -65,8 +61,3 @@ class Table(NamedTuple):
             return halves(background)
 
         return list(cover(0, 0, 0.0))
-
-
-def estimated_cnots(gates: Sequence[Gate]) -> int:
-    """Return the CNOTs that the gates take on their own, with all the work wires they can use."""
-    return Ladder(gates, _PLENTY_OF_WORK).cnots
