@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from pl_nand.ansatz.ansatz import Reduced
-from pl_nand.ansatz.lanczos import sparse_error
+from pl_nand.ansatz.lanczos import ALLOWANCE, sparse_error
 from pl_nand.ansatz.part import in_turn
 from pl_nand.ansatz.space import Space
 from pl_nand.arguments import Array, TooLarge
@@ -14,15 +14,13 @@ from pl_nand.lattices.parts import Bloch, CellFrame, WaveFrame, lattice_parts, p
 from pl_nand.search import tuning
 from pl_nand.search.kinds import kind_parts
 
-_DENSE_UP_TO, _LARGEST_BLOCK = 256, 32
+_MAX_BONDS, _DENSE_UP_TO, _LARGEST_BLOCK = 256, 256, 32
 _JUDGED_NODES, _MAX_JUDGED_NODES = 2**13, 2**20
-_ALLOWANCE = 1.02
-"""What an error is multiplied by where a smaller lattice, or Lanczos' method, gave it."""
 
 
 @kind_parts.register
 def _of_a_lattice(graph: Lattice) -> Reduced | None:
-    if not graph.bonds:
+    if not 0 < len(graph.bonds) <= _MAX_BONDS:
         return None
     steps = in_turn(lattice_parts(graph))
     return LatticeFormula(graph, steps, frames=(CellFrame, WaveFrame), spaces=_spaces)
@@ -49,10 +47,10 @@ class LatticeFormula(Reduced):
             )
         if _has_waves(graph) or graph.count_nodes() <= _DENSE_UP_TO:
             error = Reduced.error(replace(self, graph=graph), angles, time)
-            return error if graph is self.graph else min(2, _ALLOWANCE * error)
+            return error if graph is self.graph else min(2, ALLOWANCE * error)
         matrices = {part: part.matrix(graph) for part in {step.part for step in self.steps}}
         factors = [(matrices[part], share * angles[k]) for part, k, share in self.steps]
-        return min(2, _ALLOWANCE * sparse_error(factors * self.repeats, graph.adjacency(), time))
+        return min(2, ALLOWANCE * sparse_error(factors * self.repeats, graph.adjacency(), time))
 
 
 def _spaces(graph: Lattice) -> list[Space]:

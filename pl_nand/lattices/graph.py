@@ -71,7 +71,7 @@ class Lattice(Graph):
         hoppings = read_hoppings(cell, len(shape))
         set_fields(self, shape=shape, hoppings=hoppings, periodic=tuple(map(bool, flags)))
         if energies is not None:
-            set_fields(self, hoppings=hoppings + self._on_site(real_array("energies", energies)))
+            set_fields(self, hoppings=hoppings + self.on_site(real_array("energies", energies)))
 
     def __repr__(self) -> str:
         cell = repr(self._name) if self._name else f"<{len(self.hoppings)} hoppings>"
@@ -105,6 +105,10 @@ class Lattice(Graph):
         """The hoppings that have edges here, and the energies, with no two alike."""
         return reduced(self.hoppings, self.shape, self.periodic)
 
+    @property
+    def is_complex(self) -> bool:
+        return any(bond.weight.imag for bond in self.bonds)
+
     def count_nodes(self) -> int:
         return math.prod(self._sizes)
 
@@ -133,15 +137,16 @@ class Lattice(Graph):
         # Every cell is like the first, whose sites are the first nodes.
         matrix, seeds = self.seen_from(range(self.num_sites), 1)
         edges = matrix - sparse.diags_array(matrix.diagonal())
-        is_complex = edges.data.imag.any()
-        degrees = (abs(edges) if is_complex else edges.real).sum(axis=0) @ seeds
+        degrees = (abs(edges) if self.is_complex else edges.real).sum(axis=0) @ seeds
         return None if np.ptp(degrees) else float(degrees[0])
 
-    def resized(self, shape: Sequence[int], periodic: Sequence[bool] | None = None) -> "Lattice":
+    def resized(self, shape: Sequence[int]) -> "Lattice":
         """Return a lattice with the same sites and bonds."""
         last = Hopping(self.num_sites - 1, self.num_sites - 1, (0,) * len(shape), 0.0)
-        periodic = self.periodic if periodic is None else periodic
-        return Lattice.restored(shape=shape, hoppings=(*self.bonds, last), periodic=periodic)
+        return Lattice.restored(shape=shape, hoppings=(*self.bonds, last), periodic=self.periodic)
+
+    def with_hoppings(self, further: Sequence[Hopping]) -> "Lattice":
+        return self.restored(**{**self.keywords(), "hoppings": (*self.hoppings, *further)})
 
     def positions(self) -> Array:
         if self._name:
@@ -176,7 +181,8 @@ class Lattice(Graph):
         named = (name for name, cell in CELLS.items() if own == dict.fromkeys(cell.bonds, 1))
         return next(named, None)
 
-    def _on_site(self, energies: Array) -> tuple[Hopping, ...]:
+    def on_site(self, energies: Array) -> tuple[Hopping, ...]:
+        """Return the hoppings that stand for one energy on each site."""
         if energies.shape != (self.num_sites,):
             raise ValueError(
                 f"energies must have one value for each of the cell's {self.num_sites} sites, got "

@@ -1,29 +1,37 @@
 """Any graph in the one form from which `evolve` works."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from pl_nand.arguments import Array
-from pl_nand.graphs.graph import Graph, WithPotential
+from pl_nand.arguments import Array, Weight
+from pl_nand.graphs.graph import ChangedGraph, Graph, WithEdges, WithPotential
+from pl_nand.graphs.views import Entry
+from pl_nand.lattices.graph import Lattice
+from pl_nand.lines.graph import Chain, Line, Loop
 from pl_nand.networks.network import Network
+from pl_nand.networks.patterns import Found, of_a_chain
 from pl_nand.networks.product import Product
-from pl_nand.networks.recognition import Shape
+from pl_nand.trees.graph import Tree
 
 _ROUNDING = 1e-12
+_MAX_GAUGED_WIRES = 16
 
 
 @dataclass(frozen=True, eq=False)
 class Description:
-    """A graph as the Cartesian product of scaled factors, plus a diagonal, plus a constant.
+    """A graph as the Cartesian product of scaled factors, plus changes, plus a constant.
 
     Attributes:
         base: The product, on the graph's own nodes and basis states.
         factors: A graph that has no simpler ones is its own only factor.
         order: Each node's place among the product's, if the factors were recognised in a `Network`.
+        gauge: A phase for each node, which takes complex weights to those of the factors.
         diagonal: Pairs of a node's place and its potential, less the constant.
+        edges: What is added to the weights of a few edges.
         constant: A potential on all nodes alike, which gives only a global phase.
     """
 
@@ -32,25 +40,41 @@ class Description:
     factors: tuple[Graph, ...]
     scales: tuple[float, ...]
     order: Array | None = None
+    gauge: Array | None = None
     diagonal: tuple[tuple[int, float], ...] = ()
+    edges: tuple[Entry, ...] = ()
     constant: float = 0.0
 
     def __str__(self) -> str:
         scaled = zip(self.scales, self.factors, strict=True)
-        terms = [
-            " by ".join(repr(f) if scale == 1 else f"{scale:g} * {f!r}" for scale, f in scaled)
-        ]
+        terms = [" by ".join(repr(f) if s == 1 else f"{s:g} * {f!r}" for s, f in scaled)]
+        if self.gauge is not None:
+            terms.append("a phase on each node")
         if self.diagonal:
-            terms.append(f"a potential on {len(self.diagonal)} nodes")
+            terms.append(f"a potential on {len(self.diagonal)} of its nodes")
+        if self.edges:
+            terms.append(f"a change to {len(self.edges)} of its edges")
         if self.constant:
             terms.append(f"the constant {self.constant:g}")
         return ", plus ".join(terms)
 
+    @cached_property
+    def touched(self) -> list[int]:
+        """The places of the nodes that have a potential or a changed edge."""
+        ends = (place for edge in self.edges for place in edge[:2])
+        return sorted({*ends, *(place for place, _ in self.diagonal)})
+
     def factored(self) -> "Description":
-        """Return the description without a diagonal. With one, the graph has a single factor."""
-        if not self.diagonal:
+        """Return the description without changes. With any, the graph has a single factor."""
+        if not self.touched:
             return self
-        factor = WithPotential(self.base, self.diagonal) if self.constant else self.graph
+        factor, base = self.graph, self.base
+        if isinstance(base, Tree) and base.layout == "heap" and base.depth > 1:
+            # The way out of the heap layout is dear, and changes would take it at every turn.
+            base = Tree(base.depth, layout="inorder", weights=base.weights)
+        if self.constant or base != self.base:
+            factor = WithPotential(base, self.diagonal) if self.diagonal else base
+            factor = _with_edges(factor, [edge[:2] for edge in self.edges], self.graph)
         return Description(self.graph, factor, (factor,), (1.0,), constant=self.constant)
 
     def potential_on(self, place: int) -> float:
@@ -60,52 +84,112 @@ class Description:
 @lru_cache(maxsize=32)
 def describe(graph: Graph) -> Description:
     """Return a graph's description. Recognition, products, potentials and Laplacians end here."""
-    base, num_laplacians, values = graph, 0, defaultdict[int, float](float)
-    while isinstance(base, WithPotential):
-        for place, value in base.values:
-            values[place] += value
-        num_laplacians += base.less_degrees
-        base = base.base
-
-    found = Description(graph, base, (base,), (1.0,))
-    if isinstance(base, Product):
-        found = replace(found, factors=base.factors, scales=(1.0,) * len(base.factors))
-    elif isinstance(base, Network):
-        found, potential = _of_network(graph, base), base.potential().copy()
+    values, edges, num_laplacians = _changes(graph)
+    base, constant = graph.unmodified, 0.0
+    found: Found | None = None
+    if isinstance(base, Network):
+        potential, base = base.potential().copy(), base.without_potential()
         potential[list(values)] += list(values.values())
-        if found.order is None:
-            potential, num_laplacians = potential - num_laplacians * base.degrees(), 0
-        elif _is_less_degrees(potential, degrees := base.degrees()):
+        found = base.found
+        if found is None or (found.gauge is not None and num_laplacians):
+            potential, num_laplacians, found = potential - num_laplacians * base.degrees(), 0, None
+        elif found.gauge is None and _is_less_degrees(potential, degrees := base.degrees()):
             potential[:] = potential[0] + degrees[0]
             num_laplacians += 1
         values.update(enumerate(potential.tolist()))
+    elif isinstance(base, Lattice):
+        base, constant = _less_common_energy(base)
+        found = None if num_laplacians and base.is_complex else _of_a_lattice(base)
+    elif isinstance(base, Chain) and not num_laplacians:
+        if edges and (found := _of_a_chain(base, edges)):
+            base, edges = _with_edges(base, edges, graph), {}
+        else:
+            found = _of_a_chain(base, {})
+    elif isinstance(base, Product):
+        found = Found(base.factors, (1.0,) * len(base.factors))
+    factors, scales, order, gauge = found or Found((base,), (1.0,))
 
-    constant = _constant(list(values.values()), graph.count_nodes())
-    places = range(graph.count_nodes()) if constant else sorted(values)
-    diagonal = tuple((k, values[k] - constant) for k in places if values[k] != constant)
-    if (degree := base.common_degree()) is not None:
-        constant, num_laplacians = constant - num_laplacians * degree, 0
+    common = _constant(list(values.values()), graph.count_nodes())
+    places = range(graph.count_nodes()) if common else sorted(values)
+    diagonal = tuple((k, values[k] - common) for k in places if values[k] != common)
+    if num_laplacians and (degree := base.common_degree()) is not None:
+        common, num_laplacians = common - num_laplacians * degree, 0
     for _ in range(num_laplacians):
-        factors = tuple(factor.laplacian() for factor in found.factors)
-        found = replace(found, base=found.base.laplacian(), factors=factors)
-    return replace(found, diagonal=diagonal, constant=constant)
+        base, factors = base.laplacian(), tuple(factor.laplacian() for factor in factors)
+    changed = tuple((*pair, added) for pair, added in sorted(edges.items()) if added)
+    return Description(
+        graph, base, factors, scales, order, gauge, diagonal, changed, constant + common
+    )
 
 
-def _of_network(graph: Graph, network: Network) -> Description:
-    edges, shape = network.without_potential(), network.shape
-    if shape is None or (scales := _scales(network, shape)) is None:
-        return Description(graph, edges, (edges,), (1.0,))
-    return Description(graph, edges, shape.factors, scales, shape.order)
+def _changes(graph: Graph) -> tuple[dict[int, float], dict[tuple[int, int], Weight], int]:
+    """Return what is added to nodes and edges, and how often the base's degrees are taken off."""
+    values, edges = defaultdict[int, float](float), defaultdict[tuple[int, int], Weight](float)
+    num_laplacians = 0
+    while isinstance(graph, ChangedGraph):
+        if isinstance(graph, WithPotential):
+            num_laplacians += graph.less_degrees
+            for place, value in graph.values:
+                values[place] += value
+        elif isinstance(graph, WithEdges):
+            for start, end, added in graph.differences:
+                edges[start, end] += added
+            # Only the Laplacians that were taken afterwards have seen these edges.
+            for place, change in graph.degree_changes().items():
+                values[place] -= num_laplacians * change
+        graph = graph.base
+    return values, edges, num_laplacians
 
 
-def _scales(network: Network, shape: Shape) -> tuple[float, ...] | None:
-    """Return the weight along each factor, if all its edges have the same real one."""
-    sizes = [factor.count_nodes() for factor in shape.factors]
-    pairs, weights = network.edge_list()
-    coordinates = np.unravel_index(shape.order[pairs], sizes)
-    directions = np.argmax([ends[:, 0] != ends[:, 1] for ends in coordinates], axis=0)
-    scales = tuple(float(weights[directions == k][0].real) for k in range(len(sizes)))
-    return scales if np.array_equal(weights, np.array(scales)[directions]) else None
+def _with_edges(base: Graph, pairs: Iterable[tuple[int, int]], graph: Graph) -> Graph:
+    """Return ``base`` with the weights that ``graph`` has on some pairs of places."""
+    weights = tuple((*pair, graph.weight_between(*pair)) for pair in sorted(pairs))
+    return WithEdges(base, weights) if weights else base
+
+
+def _of_a_chain(chain: Chain, added: dict[tuple[int, int], Weight]) -> Found | None:
+    """Return a chain's simpler form. Changed edges have one if they differ in phase alone."""
+    if not added and len(chain.cycle) == 1 and not chain.weight(0).imag:
+        return Found((type(chain)(chain.num_nodes, layout=chain.layout),), (chain.weight(0).real,))
+    if chain.num_wires > _MAX_GAUGED_WIRES or not (added or np.iscomplexobj(chain.cycle)):
+        return None
+    weights = np.resize(chain.cycle, chain.num_edges).astype(complex)
+    for (start, end), change in added.items():
+        if end == start + 1:
+            weights[start] += change
+        elif end - start == chain.num_edges - 1 and chain.closed:
+            weights[end] += change.conjugate()
+        else:
+            return None
+    return of_a_chain(chain, weights)
+
+
+def _less_common_energy(lattice: Lattice) -> tuple[Lattice, float]:
+    """Return the lattice without the on-site energy that its sites share, and that energy."""
+    energies = [0.0] * lattice.num_sites
+    for bond in lattice.bonds:
+        energies[bond.start] += bond.weight.real * bond.is_energy
+    if not (common := _constant(energies, len(energies))):
+        return lattice, 0.0
+    return lattice.with_hoppings(lattice.on_site(np.full(len(energies), -common))), common
+
+
+def _of_a_lattice(lattice: Lattice) -> Found | None:
+    """Return the lines and rings of a lattice in which each hopping keeps to one axis."""
+    steps = [np.flatnonzero(bond.offset).tolist() for bond in lattice.bonds]
+    if lattice.num_sites > 1 or any(len(axes) != 1 for axes in steps) or 1 in lattice.shape:
+        return None
+    factors: list[Graph] = []
+    for axis, (size, periodic) in enumerate(zip(lattice.shape, lattice.periodic, strict=True)):
+        own = {bond.offset[axis]: bond.weight for bond in lattice.bonds if bond.offset[axis]}
+        if list(own) == [1] and size > 2 * periodic:
+            factors.append((Loop if periodic else Line)(size, layout="binary", weights=[own[1]]))
+        elif len(lattice.shape) == 1:
+            return None
+        else:
+            cell = {(0, 0, (step,)): weight for step, weight in own.items()}
+            factors.append(Lattice((size,), cell or {(0, 0, (0,)): 0}, periodic))
+    return Found(tuple(factors), (1.0,) * len(factors))
 
 
 def _is_less_degrees(potential: Array, degrees: Array) -> bool:

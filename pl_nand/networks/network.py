@@ -16,6 +16,7 @@ from pl_nand.graphs.cartesian import grid_positions, joined_states
 from pl_nand.graphs.graph import Graph, edge_matrix, set_fields, unweighted
 from pl_nand.lines.graph import gray
 from pl_nand.networks.numbering import along_paths
+from pl_nand.networks.patterns import Found, as_branching_tree, as_circulant, with_weights
 from pl_nand.networks.readers.formats import read_graph
 from pl_nand.networks.recognition import Shape, recognise
 from pl_nand.networks.sources import Source, read_source
@@ -28,7 +29,9 @@ class Network(Graph):
     """Any graph, from networkx or from its adjacency matrix.
 
     A path, cycle, balanced binary tree, hypercube, grid, torus, star, complete or complete
-    bipartite graph is recognised, and `evolve` gives it that kind's cheap circuit.
+    bipartite graph is recognised, and `evolve` gives it that kind's cheap circuit. So are paths and
+    cycles whose weights repeat or carry a flux, circulants in their own node order, and with
+    ``layout="cheapest"`` trees with equal branching on each level, which can take more wires.
 
     Args:
         source: A networkx graph, whose parallel edges add up and whose self-loops are a potential.
@@ -111,6 +114,26 @@ class Network(Graph):
         """The known kind of graph that has these edges, whatever their weights."""
         return recognise(unweighted(self), renumber=self.layout == "cheapest")
 
+    @cached_property
+    def found(self) -> Found | None:
+        """The known kind of graph that has these weighted edges, on these basis states."""
+        edges = self._edges()
+        if self.shape is not None and (found := with_weights(self.shape, edges)):
+            return found
+        size = len(self._nodes)
+        if self._states == tuple(range(size)) and (circulant := as_circulant(edges)):
+            return Found((circulant,), (1.0,), np.arange(size))
+        tree = self._branching_tree if self.layout == "cheapest" and not self.shape else None
+        if tree and np.array_equal(tree.factors[0].basis_states[tree.order], self._states):
+            return with_weights(tree, edges)
+        return None
+
+    def numbered_along_paths(self) -> "Network":
+        """Return the graph on the basis states that it would get if it were of no known kind."""
+        if self.layout == "given" or self.shape is not None or self.found is None:
+            return self
+        return self.restored(**{**self.keywords(), "states": self._along_paths()})
+
     def edge_list(self) -> tuple[Array, Array]:
         table = np.array(self._entries).reshape(-1, 4)
         table = table[table[:, 0] != table[:, 1]]
@@ -158,19 +181,34 @@ class Network(Graph):
         return np.array(self._states)
 
     def _adjacency(self) -> sparse.csr_array:
-        (pairs, weights), diagonal = self.edge_list(), np.zeros(len(self._nodes))
+        diagonal = np.zeros(len(self._nodes))
         for row, column, value, _ in self._entries:
             diagonal[row] += value * (row == column)
-        edges = edge_matrix(len(diagonal), pairs[:, 0], pairs[:, 1], weights)
-        return sparse.csr_array(edges + sparse.diags_array(diagonal))
+        return sparse.csr_array(self._edges() + sparse.diags_array(diagonal))
 
     def _chosen_states(self) -> list[int]:
         size = len(self._nodes)
-        if self.layout == "cheapest" and self.shape is not None:
-            return list(joined_states(self.shape.factors)[self.shape.order].tolist())
-        if self.layout == "given" or size > MAX_DENSE_NODES:
+        if self.layout == "given":
             return list(range(size))
-        return list(map(gray, np.argsort(along_paths(unweighted(self))).tolist()))
+        if self.shape is not None:
+            return list(joined_states(self.shape.factors)[self.shape.order].tolist())
+        edges, tree = self._edges(), self._branching_tree
+        if tree and with_weights(tree, edges):
+            return list(tree.factors[0].basis_states[tree.order].tolist())
+        return list(range(size)) if as_circulant(edges) else self._along_paths()
+
+    def _along_paths(self) -> list[int]:
+        if len(self._nodes) > MAX_DENSE_NODES:
+            return list(range(len(self._nodes)))
+        return list(gray(np.argsort(along_paths(unweighted(self)))).tolist())
+
+    @cached_property
+    def _branching_tree(self) -> Shape | None:
+        return as_branching_tree(unweighted(self))
+
+    def _edges(self) -> sparse.csr_array:
+        pairs, weights = self.edge_list()
+        return edge_matrix(len(self._nodes), pairs[:, 0], pairs[:, 1], weights)
 
 
 GraphLike: TypeAlias = Graph | nx.Graph | ArrayLike | sparse.sparray

@@ -71,6 +71,11 @@ def check_wires_fit(graph: Encoded, wires: WiresLike, work_wires: WiresLike) -> 
         )
 
 
+def check_work_wires(graph: Encoded, wires: WiresLike, work_wires: WiresLike, needed: int) -> None:
+    if len(split_wires(wires, work_wires)[1]) < needed:
+        raise ValueError(f"work_wires must hold at least {needed} wires for {graph!r}")
+
+
 def check_oracle(oracle: Any, wires: WiresLike, work_wires: WiresLike) -> None:
     if not callable(oracle):
         raise TypeError(f"oracle must be a function of wires, got {oracle!r:.60}")

@@ -46,6 +46,13 @@ def reverse_paths(depth: int) -> list[Gate]:
     return gates
 
 
+def heap_to_inorder(depth: int) -> list[Gate]:
+    pairs = zip(range((depth + 1) // 2), range(depth, 0, -1), strict=False)
+    return reverse_paths(depth) + [
+        g for a, b in pairs for g in (cnot(a, b), cnot(b, a), cnot(a, b))
+    ]
+
+
 def strand_hop(qubits: Sequence[int], level: int, angle: Angle) -> Rotation:
     """Return the hop down to ``level`` in the strand basis. ``qubits[k]`` belongs to level k."""
     controls = [*spelling(0, qubits[:level:-1]), (qubits[level - 1], 1)]

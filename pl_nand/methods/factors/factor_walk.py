@@ -6,7 +6,7 @@ from pl_nand.ansatz.ansatz import Ansatz
 from pl_nand.arguments import Tensor
 from pl_nand.graphs.graph import Graph, checked_graph
 from pl_nand.methods.factors.side_by_side import SideBySide, factoring_into, num_borrowed
-from pl_nand.templates.inputs import WiresLike, angle_array, check_wires_fit, split_wires
+from pl_nand.templates.inputs import WiresLike, angle_array, check_wires_fit, check_work_wires
 from pl_nand.templates.recipe import Recipe
 from pl_nand.templates.walk_template import WalkTemplate, ansatz_of
 
@@ -35,8 +35,7 @@ class FactorWalk(WalkTemplate):
         check_wires_fit(graph, wires, work_wires)
         factoring = factoring_into(graph, tuple(recipe.blank.graph for recipe in factors))
         needed = num_borrowed(factoring) + max(recipe.num_work for recipe in factors)
-        if len(split_wires(wires, work_wires)[1]) < needed:
-            raise ValueError(f"work_wires must hold at least {needed} wires for {graph!r}")
+        check_work_wires(graph, wires, work_wires, needed)
         count = sum(recipe.num_angles for recipe in factors) + bool(factoring.constant)
         angles = angle_array("angles", angles, (count,))
         super().__init__(

@@ -11,6 +11,7 @@ from pl_nand.ansatz.space import Space
 from pl_nand.ansatz.tangents import DenseTangents, Tangents
 from pl_nand.arguments import Array
 from pl_nand.graphs.graph import Graph
+from pl_nand.networks.description import Description
 
 
 class OffsetModel(Model):
@@ -24,10 +25,13 @@ class OffsetModel(Model):
         self.unit, self.work, self.jacobian_entries = model.unit, model.work, model.jacobian_entries
 
     def unitary(self, angles: Array) -> Array:
-        return self._model.unitary(angles[self._span])
+        return self._model.unitary(self._own(angles))
 
     def linearize(self, angles: Array) -> tuple[Array, Tangents]:
-        return self._model.linearize(angles[self._span])
+        return self._model.linearize(self._own(angles))
+
+    def _own(self, angles: Array) -> Array:
+        return angles[self._span]
 
 
 class PhaseModel(Model):
@@ -50,13 +54,17 @@ class JointModel(Model):
     """The tensor product of one model for each factor.
 
     Args:
-        order: Each of the graph's nodes' place among the product's, if they differ.
+        factoring: It says where the product's nodes lie in the graph.
     """
 
-    def __init__(self, graph: Graph, order: Array | None, models: Sequence[Model]):
+    def __init__(self, factoring: Description, models: Sequence[Model]):
         self._models = models
         vectors = reduce(np.kron, (model.space.embedding() for model in models))
-        self.space = _Vectors(graph, vectors if order is None else vectors[..., order])
+        if factoring.order is not None:
+            vectors = vectors[..., factoring.order]
+        if factoring.gauge is not None:
+            vectors = vectors * np.exp(1j * factoring.gauge)
+        self.space = _Vectors(factoring.graph, vectors)
         shapes = (model.target.shape[1:] for model in models)
         is_node = reduce(np.kron, (np.arange(rows) < columns for rows, columns in shapes))
         self._rows = np.argsort(~is_node, kind="stable")

@@ -13,6 +13,7 @@ from pl_nand.networks.description import Description, describe
 from pl_nand.search.kinds import exact_template
 from pl_nand.search.request import Request, Route
 from pl_nand.search.times import KNOTS, at_time
+from pl_nand.templates.recipe import Recipe
 from pl_nand.templates.template import recipe_of
 from pl_nand.templates.walk_template import WalkTemplate, ansatz_of
 
@@ -71,14 +72,19 @@ def side_by_side(factoring: Description, ops: Sequence[WalkTemplate], time: Tens
     params = [param for op in ops for param in op.data]
     if factoring.constant:
         params.append(time * factoring.constant)
-    rows = [qp.math.reshape(param, (*qp.math.shape(time), -1)) for param in params or [[]]]
-    angles = qp.math.concatenate(rows, axis=-1)
-    recipes = [
-        replace(r, num_work=ansatz_of(r.blank).fewest_work_wires()) for r in map(recipe_of, ops)
-    ]
-    size, needed = (
-        factoring.graph.num_wires,
-        num_borrowed(factoring) + max(r.num_work for r in recipes),
+    recipes = [least_recipe(recipe_of(op)) for op in ops]
+    graph, needed = factoring.graph, num_borrowed(factoring) + max(r.num_work for r in recipes)
+    angles, wires = joined_angles(params, qp.math.shape(time)), range(graph.num_wires + needed)
+    return FactorWalk(
+        angles, graph, wires[: graph.num_wires], recipes, work_wires=wires[graph.num_wires :]
     )
-    work_wires = range(size, size + needed)
-    return FactorWalk(angles, factoring.graph, range(size), recipes, work_wires=work_wires)
+
+
+def joined_angles(params: Sequence[Tensor], batch: tuple[int, ...]) -> Tensor:
+    rows = [qp.math.reshape(param, (*batch, -1)) for param in params or [[]]]
+    return qp.math.concatenate(rows, axis=-1)
+
+
+def least_recipe(recipe: Recipe) -> Recipe:
+    """Return a recipe with only the work wires that it cannot do without."""
+    return replace(recipe, num_work=ansatz_of(recipe.blank).fewest_work_wires())

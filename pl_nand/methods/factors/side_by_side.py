@@ -12,6 +12,7 @@ from pl_nand.ansatz.model import Model, spectral_error
 from pl_nand.arguments import Array
 from pl_nand.gates.arithmetic import divide, increment
 from pl_nand.gates.circuit import (
+    Angle,
     Circuit,
     Gate,
     Section,
@@ -23,9 +24,12 @@ from pl_nand.gates.circuit import (
 )
 from pl_nand.gates.program import Program
 from pl_nand.graphs.graph import Graph
+from pl_nand.methods.diagonal import walsh_diagonal
 from pl_nand.methods.factors.models import JointModel, OffsetModel, PhaseModel
 from pl_nand.networks.description import Description, describe
 from pl_nand.networks.network import Network
+from pl_nand.trees.gates import heap_to_inorder
+from pl_nand.trees.graph import Tree
 
 _EXACT_UP_TO_NODES = 512
 
@@ -51,17 +55,7 @@ class SideBySide(Ansatz):
         return [slice(*ends) for ends in itertools.pairwise(itertools.accumulate((0, *self.sizes)))]
 
     def circuits(self) -> Iterator[Circuit]:
-        """Yield the factors' best circuits for each number of work wires that one of them uses."""
-        options = [list(factor.circuits()) for factor in self.factors]
-        fewest = max(min(circuit.num_ancillas for circuit in own) for own in options)
-        counts = sorted({max(fewest, circuit.num_ancillas) for own in options for circuit in own})
-        choices = {
-            tuple(map(partial(_best, count, ladder), options, self.factors))
-            for count in counts
-            for ladder in (0, self.graph.num_wires)
-        }
-        for choice in sorted(choices):
-            yield self._joined([own[k] for own, k in zip(options, choice, strict=True)])
+        return map(self._joined, best_circuits(self.factors, self.graph.num_wires))
 
     def models(self, time: float) -> list[Model]:
         groups = self._by_factor(time, lambda factor, own: factor.stand_in(own).models(own))
@@ -71,11 +65,11 @@ class SideBySide(Ansatz):
         combinations = itertools.product(
             *self._by_factor(time, lambda factor, own: factor.joint_models(own))
         )
-        return [JointModel(self.graph, self.factoring.order, models) for models in combinations]
+        return [JointModel(self.factoring, models) for models in combinations]
 
     def node_model(self, time: float) -> Model:
         groups = self._by_factor(time, lambda factor, own: [factor.node_model(own)])
-        return JointModel(self.graph, self.factoring.order, [model for (model,) in groups])
+        return JointModel(self.factoring, [model for (model,) in groups])
 
     def error(self, angles: Array, time: float) -> float:
         errors = self._errors(angles, time, lambda factor: factor.error)
@@ -125,12 +119,26 @@ class SideBySide(Ansatz):
         return Circuit(joined(sections), to_factors(factoring), needed)
 
 
+def best_circuits(ansatzes: Sequence[Ansatz], num_wires: int) -> Iterator[list[Circuit]]:
+    """Yield the best circuit of each, for each number of work wires that one of them uses."""
+    options = [list(ansatz.circuits()) for ansatz in ansatzes]
+    fewest = max(min(circuit.num_ancillas for circuit in own) for own in options)
+    counts = sorted({max(fewest, circuit.num_ancillas) for own in options for circuit in own})
+    choices = {
+        tuple(map(partial(_best, count, ladder), options, ansatzes))
+        for count in counts
+        for ladder in (0, num_wires)
+    }
+    for choice in sorted(choices):
+        yield [own[k] for own, k in zip(options, choice, strict=True)]
+
+
 def factoring_into(graph: Graph, factors: tuple[Graph, ...]) -> Description:
     """Return the graph as these factors: those of its description, or itself less a constant."""
     whole, first = describe(graph), describe(factors[0])
-    if factors == whole.factors and not whole.diagonal:
+    if factors == whole.factors and not whole.touched:
         return whole
-    if len(factors) > 1 or (first.factors, first.scales) != (whole.factors, whole.scales):
+    if len(factors) > 1 or first.graph.count_nodes() != graph.count_nodes():
         raise ValueError(f"factors must be the templates of the factors of {graph!r}")
     constant = whole.potential_on(0) - first.potential_on(0)
     return Description(graph, factors[0], factors, (1.0,), constant=constant)
@@ -143,10 +151,18 @@ def num_borrowed(factoring: Description) -> int:
 
 def to_factors(factoring: Description) -> list[Gate]:
     """Return the gates from the graph's basis states to the factors', the first on top."""
-    network = factoring.graph.unmodified
-    if factoring.order is None or not isinstance(network, Network):
-        return []
-    return from_numbers(factoring.factors) if network.layout == "given" else []
+    graph, gates = factoring.graph, list[Gate]()
+    if factoring.gauge is not None:
+        # The phases are taken off, which is their walk for a time of -1.
+        gates = walsh_diagonal(graph.basis_states, factoring.gauge, factoring.factors, Angle(2.0))[
+            0
+        ]
+    own, first = graph.unmodified, factoring.factors[0].unmodified
+    if factoring.order is not None and isinstance(own, Network) and own.layout == "given":
+        gates += from_numbers(factoring.factors)
+    elif isinstance(own, Tree) and isinstance(first, Tree) and own.layout != first.layout:
+        gates += heap_to_inorder(own.depth)
+    return gates
 
 
 def from_numbers(factors: Sequence[Graph]) -> list[Gate]:
