@@ -12,6 +12,9 @@ from pl_nand.arguments import Array
 
 Map: TypeAlias = Callable[[Array], Array]
 
+ALLOWANCE = 1.02
+"""What an error is multiplied by where it was approached from below."""
+
 _STEPS = 24
 _STEEP = 8
 """How many times the edges' norm a potential's must be for the interaction picture to pay."""

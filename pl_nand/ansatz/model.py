@@ -129,7 +129,7 @@ class StepModel(Model):
             starts = np.flatnonzero(np.diff(row, prepend=-1))
             for start, stop in zip(starts, [*starts[1:], None], strict=False):
                 tangents[row[start]] += kets[..., start:stop] @ weighted[:, start:stop]
-        product, tangents = _repeat(product, tangents, self._repeats)
+        product, tangents = repeated(product, tangents, self._repeats)
         return product, DenseTangents(tangents, product)
 
 
@@ -217,10 +217,11 @@ def _fuse(acting: Sequence[tuple[Generator, Step]]) -> list[_Layer]:
     return layers
 
 
-def _repeat(unitary: Array, tangents: Array, repeats: int) -> tuple[Array, Array]:
+def repeated(unitary: Array, tangents: Array, repeats: int) -> tuple[Array, Array]:
+    """Return a power of ``U`` and its ``K``, where each derivative is ``i U K``."""
     if repeats == 1:
         return unitary, tangents
-    half, total = _repeat(unitary, tangents, repeats // 2)
+    half, total = repeated(unitary, tangents, repeats // 2)
     power, total = half @ half, total + dagger(half) @ total @ half
     if repeats % 2:
         return unitary @ power, total + dagger(power) @ tangents @ power

@@ -1,0 +1,1 @@
+"""A known kind of graph with marked nodes, changed edges or a potential."""

@@ -1,0 +1,80 @@
+"""What a graph has beyond its base, as parts: its diagonal, and matchings of changed edges."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import sparse
+
+from pl_nand.ansatz.part import Frame, Part
+from pl_nand.gates.circuit import Angle, Gate, parameter, phase, spelling, substituted
+from pl_nand.gates.ladder import estimated_cnots
+from pl_nand.gates.shifts import between_sites
+from pl_nand.graphs.graph import Graph, edge_matrix
+from pl_nand.graphs.views import Entry
+from pl_nand.methods.diagonal import MAX_WALSH_WIRES, walsh_diagonal
+from pl_nand.networks.description import Description, describe
+
+_FEW_NODES = 8
+_MAX_ONE_BY_ONE = 1024
+"""More marked nodes than this never get a phase each, if they can be listed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Change(Part):
+    """Entries of the matrix that commute, with their gates for the first parameter."""
+
+    entries: tuple[Entry, ...]
+    first_gates: list[Gate]
+
+    def gates(self, frame: Frame, angle: Angle) -> list[Gate]:
+        return substituted(self.first_gates, angle)
+
+    def matrix(self, graph: Graph) -> sparse.csr_array:
+        starts, ends, weights = map(np.array, zip(*self.entries, strict=True))
+        return edge_matrix(graph.count_nodes(), starts, ends, weights / (1 + (starts == ends)))
+
+
+@lru_cache(maxsize=8)
+def changes_of(graph: Graph, tolerance: float) -> list[Change]:
+    """Return the parts. The diagonal may be off by ``tolerance``."""
+    description, qubits = describe(graph), range(graph.num_wires)
+    matchings: list[list[Entry]] = []
+    for edge in description.edges:
+        free = (own for own in matchings if not any({*edge[:2]} & {*other[:2]} for other in own))
+        if (matching := next(free, None)) is None:
+            matchings.append(matching := [])
+        matching.append(edge)
+
+    changes = [_diagonal(description, tolerance)] if description.diagonal else []
+    for matching in matchings:
+        gates: list[Gate] = []
+        for start, end, weight in matching:
+            ends = graph.basis_state(start), graph.basis_state(end)
+            gates += between_sites(ends, qubits, [], parameter(0), weight)
+        changes.append(Change(tuple(matching), gates))
+    return changes
+
+
+def has_few_changes(description: Description) -> bool:
+    is_listed = description.graph.num_wires <= MAX_WALSH_WIRES
+    return len(description.touched) <= _FEW_NODES or not is_listed
+
+
+def _diagonal(description: Description, tolerance: float) -> Change:
+    graph, diagonal, forms = description.graph, description.diagonal, list[Change]()
+    if len(diagonal) <= _MAX_ONE_BY_ONE or has_few_changes(description):
+        # In the order of their states, neighbours share most of a ladder.
+        marks = sorted((graph.basis_state(place), value) for place, value in diagonal)
+        top_first = range(graph.num_wires)[::-1]
+        gates = [g for s, v in marks for g in phase(parameter(0, -v / 2), spelling(s, top_first))]
+        forms.append(Change(tuple((place, place, value) for place, value in diagonal), gates))
+    if not has_few_changes(description):
+        values = np.zeros(graph.count_nodes())
+        values[[place for place, _ in diagonal]] = [value for _, value in diagonal]
+        factors = description.factors
+        if sum(factor.num_wires for factor in factors) != graph.num_wires:
+            factors = (graph,)
+        gates, values = walsh_diagonal(graph.basis_states, values, factors, parameter(0), tolerance)
+        forms.append(Change(tuple((k, k, value) for k, value in enumerate(values.tolist())), gates))
+    return min(forms, key=lambda form: estimated_cnots(form.first_gates))
