@@ -9,6 +9,7 @@ from functools import lru_cache
 import pl_nand.lattices.bands
 import pl_nand.lattices.formula
 import pl_nand.lines.routes
+import pl_nand.methods.changes.exact
 import pl_nand.solvable.exact_walk
 import pl_nand.trees.layers
 import pl_nand.trees.routes  # noqa: F401
@@ -16,6 +17,7 @@ from pl_nand.arguments import MAX_DENSE_NODES
 from pl_nand.compiler.check import ROUNDING, passes
 from pl_nand.compiler.coupling import most_columns
 from pl_nand.graphs.graph import Graph
+from pl_nand.methods.changes.routes import Alternate
 from pl_nand.methods.factors.routes import ByFactors
 from pl_nand.methods.factors.side_by_side import num_borrowed
 from pl_nand.methods.fitted.routes import Stairs, matrix_routes, usual_cnots
@@ -69,14 +71,33 @@ def _offer(description: Description, request: Request) -> list[Route]:
 def _along_edges(description: Description, request: Request) -> list[Route]:
     """Return the routes that follow the graph's edges, and so never leave its nodes."""
     graph, factoring = description.graph, description.factored()
-    own = kind_routes(graph, request)
+    routes, parts = kind_routes(graph, request), kind_parts(graph)
     if factoring.factors != (graph,) and num_borrowed(factoring) <= request.num_work:
-        return [*own, ByFactors(factoring, compiled)]
-    if own:
-        return own
-    if graph.count_nodes() <= MAX_DENSE_NODES or kind_parts(graph):
-        return [Exact(graph), Split(graph)]
-    return [Exact(graph)] if exact_template(graph, 0.0, request.num_work) else []
+        routes.append(ByFactors(factoring, compiled))
+    is_settled = bool(routes) and parts is None
+    if not routes and exact_template(graph, 0.0, request.num_work):
+        routes.append(Exact(graph))
+    if parts is not None and parts.fewest_work_wires() <= request.num_work:
+        routes.append(Split(graph, by_edges=False))
+        routes.sort(key=lambda r: isinstance(r, Exact) and r.least_cnots >= tuning.DEAR_AT_LEAST)
+    elif not is_settled and description.touched and _is_known(description.base, request):
+        routes.append(Alternate(description, compiled))
+    is_alone = all(isinstance(route, Exact) for route in routes)
+    if not is_settled and graph.count_nodes() <= (
+        MAX_DENSE_NODES if is_alone else tuning.SPLIT_TOO
+    ):
+        routes.append(Split(graph))
+    return routes
+
+
+def _is_known(base: Graph, request: Request) -> bool:
+    """Whether a base is worth keeping whole, because it needs no splitting edge by edge."""
+    if base.num_wires <= tuning.LUCKY_WIRES or (
+        base.has_oracle and base.count_nodes() <= MAX_DENSE_NODES
+    ):
+        return False
+    routes = _along_edges(describe(base), request)
+    return any(not (isinstance(route, Split) and route.by_edges) for route in routes)
 
 
 @dataclass(frozen=True)
@@ -113,6 +134,10 @@ def _search(
 
 def _too_large(description: Description) -> str:
     graph, borrowed = description.graph, num_borrowed(description.factored())
+    if (parts := kind_parts(description.base)) is not None:
+        return (
+            f"{graph!r} needs {parts.fewest_work_wires()} or more work_wires, to hold a node's cell"
+        )
     if borrowed:
         return (
             f"{graph!r} is {description}, whose factors need more wires than its nodes do; give "

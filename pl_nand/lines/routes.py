@@ -45,7 +45,7 @@ def _routes(graph: Chain, request: Request) -> list[Route]:
         trained = [Saturated(steps), Trained(steps), Untrained(steps)]
     if graph.num_nodes >= 8 and _has_mirrored_blocks(graph):
         trained.insert(1, Trained((SeamCrossings if graph.num_nodes % 4 else Crossings)(graph)))
-    if graph.weights:
+    if graph.weights and not exact_formula(graph):
         return trained
     exact = Exact(graph, least_cnots=graph.num_nodes // 2)
     return [exact, *trained] if graph.num_wires <= tuning.QUICK_EXACT_WIRES else [*trained, exact]

@@ -19,10 +19,12 @@ _STALLED = 1e-4
 _PROBE = 0.1
 
 
-def descend(models: Sequence[Model], start: Array, max_iterations: int) -> Trail:
+def descend(
+    models: Sequence[Model], start: Array, max_iterations: int, *, goal: float = EXACT
+) -> Trail:
     """Return the trail of errors from ``start`` to a local minimum."""
     trail = Trail(start)
-    for _ in descent(models, trail, max_iterations):
+    for _ in descent(models, trail, max_iterations, goal=goal):
         pass
     return trail
 

@@ -39,7 +39,8 @@ def exact_laplacian(graph: Graph, time: Tensor, num_work: int) -> WalkTemplate |
 
 @exact_template.register
 def _of_a_laplacian(graph: WithPotential, time: Tensor, num_work: int) -> WalkTemplate | None:
-    return None if graph.values else exact_laplacian(graph.base, time, num_work)
+    own = None if graph.values else exact_laplacian(graph.base, time, num_work)
+    return own or exact_template.dispatch(Graph)(graph, time, num_work)
 
 
 class Relabelling(NamedTuple):

@@ -65,6 +65,8 @@ def _trained_members(
         budget, successes, best = tuning.RESTART_WORK, 0, Trail(flat_angles(member))
         for start in family.starts(share.time, size, rng):
             trail = train_towards(models, start, tuning.MARGIN * share.error)
+            if trail.values[-1] <= share.error:
+                trail = _past_the_stand_in(family, member, models, trail, share)
             trained = with_flat_angles(member, trail.angles)
             best.offer(trail.angles, trail.values[-1])
             if trail.values[-1] <= share.error and (found := _accepted(family, trained, share)):
@@ -86,6 +88,18 @@ def _trained_members(
         missing_digits = math.log10(max(reached / near_enough, 1))
         size += int(np.clip(stride * missing_digits, 1, max(size, tuning.FIRST_STRIDE)))
     raise OutOfSizes
+
+
+def _past_the_stand_in(
+    family: Family, member: WalkTemplate, models: Sequence[Model], trail: Trail, request: Request
+) -> Trail:
+    """Train on, by as much as the graph's own error is above that of its stand-in."""
+    if not family.growth.trains_on:
+        return trail
+    error = request.error_of(family, with_flat_angles(member, trail.angles), request.time)
+    if error <= request.error:
+        return trail
+    return train_towards(models, trail.angles, trail.values[-1] * (request.error / error) ** 2)
 
 
 def _accepted(family: Family, member: WalkTemplate, request: Request) -> WalkTemplate | None:

@@ -19,6 +19,7 @@ class Growth:
         restarts: The scattered starting points to try at one size.
         after_pruning: The share of its CNOTs that a trained member keeps at least, once single
             angles are left out. At 1, none are.
+        trains_on: Whether a member that meets the error only on its stand-in is trained further.
     """
 
     sizes: range = range(1, 13)
@@ -28,6 +29,7 @@ class Growth:
     whole_up_to: int = 0
     restarts: int = 16
     after_pruning: float = 1.0
+    trains_on: bool = False
 
 
 LINE_STEPS = Growth()
@@ -36,6 +38,7 @@ SEAM_CROSSINGS = replace(CROSSINGS, longest_repeat=18.0)
 TREE_LAYERS = Growth(range(2, 31), 1.5, 1.5, after_pruning=0.9)
 RUNWAY_LAYERS = Growth(range(1, 23), 1.6, 4.0, restarts=5)
 STAGES = Growth(range(1, 31), 0.6, 3.0, longest_repeat=14.0, whole_up_to=64, restarts=4)
+KIND_STAGES = replace(STAGES, size_per_digit=1.5, longest_repeat=10.0, trains_on=True)
 FREE_STAGES = replace(STAGES, whole_up_to=0)
 
 # One descent
@@ -75,6 +78,12 @@ ROOM_FOR_OTHER_BITS = 0.8  # The share of a runway's error that the sample input
 TRAINING_SAMPLES, JUDGING_SAMPLES = 3, 6
 
 # Splitting
+SPLIT_TOO = (
+    128  # Up to these nodes, a graph with cheap parts or changes is also split by its edges.
+)
+DEAR_AT_LEAST = (
+    512  # An exact circuit of so many CNOTs waits for the kind's parts to set a ceiling.
+)
 MAX_FREE_NODES = 128  # Up to this size, edges may get angles of their own,
 ALMOST_FREE = 1.2  # where that multiplies their CNOTs by no more than this.
 FREE_GAIN = 0.75  # Such angles leave at least this share of the stages.
@@ -108,3 +117,14 @@ DEAR_EXACT = 2000  # With max_time, other circuits compete with an exact one of 
 # Lattices
 TRAINED_WAVES, TRAINED_PATCH = 512, 72  # The nodes of a stand-in, with Bloch waves and without,
 TRAINED_REACH = 6.0  # unless a walk of this norm * time would cross it.
+
+# A base and its changes in turn
+QUICK_BASE_WIRES, CHEAP_PER_WIRE = 6, 16  # Such an exact base, in CNOTs, is taken without a search.
+SPLIT_SHARE = 0.7  # With any other base, the splitting gets this share of the error,
+DROPPED_SHARE = 0.15  # and the Walsh terms that a smooth potential loses get this.
+TURNS_PER_TIME, MOST_TURNS = 0.4, 10  # The fewest stages for a norm * time, the most unrepeated.
+REPEATED_TURNS, TRIES_OF_REPEATS = (5, 7), 8  # The stages that are repeated; the counts to try.
+TURN_ITERATIONS, TURN_RESTARTS, TURN_WORK = 40, 4, 4e5  # Restarts are fewer on larger models.
+HOPELESS_TURNS = 5  # There are no restarts where the error is missed by more than this factor.
+DETOUR = 2.5  # The base's times, some of them backwards, are expected to add up to this multiple.
+SPLIT_TIMES = (1.0, 0.8, 0.5)  # The shares of a last time on which a splitting is trained.

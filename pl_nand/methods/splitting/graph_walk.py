@@ -1,6 +1,7 @@
 """A product formula on any graph, with an angle for each edge and node."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pennylane as qp
@@ -9,12 +10,14 @@ from pl_nand.ansatz.ansatz import Ansatz, ProductFormula
 from pl_nand.ansatz.part import Step
 from pl_nand.ansatz.suzuki import product_formula, suzuki_stages
 from pl_nand.arguments import Array, Tensor, integer
-from pl_nand.graphs.graph import Graph
+from pl_nand.graphs.graph import ChangedGraph, Graph
 from pl_nand.methods.splitting.parts import Free, SplitFrame
+from pl_nand.methods.splitting.pieces import Matching
 from pl_nand.methods.splitting.splitting import Stated, splitting_of
-from pl_nand.networks.network import as_graph
+from pl_nand.networks.network import GraphLike, Network, as_graph
+from pl_nand.networks.product import Product
 from pl_nand.templates.inputs import WiresLike, angle_array, check_wires_fit
-from pl_nand.templates.tensors import common_interface, real_tensor, scaled
+from pl_nand.templates.tensors import common_interface, constant_like, real_tensor, scaled
 from pl_nand.templates.walk_template import WalkTemplate
 
 
@@ -28,7 +31,8 @@ class GraphWalk(WalkTemplate):
 
     Args:
         angles: Shape ``(num_layers, num_edges + num_nodes)``, from `graph_angles` or `refine`. If
-            any weight is complex, each edge keeps the phase of its own.
+            any weight is complex, each edge keeps the phase of its own. To train that phase too, a
+            row has ``num_edges`` more angles: each turns its edge at ``i`` times that phase.
         graph: Any graph of up to 2,048 nodes, or what `Network` takes.
         wires: ``graph.num_wires`` wires, the top bit first.
         repeats: How often the layers are repeated.
@@ -49,7 +53,7 @@ class GraphWalk(WalkTemplate):
     def __init__(
         self,
         angles: Tensor,
-        graph: Graph,
+        graph: GraphLike,
         wires: WiresLike,
         *,
         repeats: int = 1,
@@ -59,16 +63,18 @@ class GraphWalk(WalkTemplate):
         self.graph = as_graph(graph)
         check_wires_fit(self.graph, wires, work_wires)
         splitting = splitting_of(self.graph)
-        width = len(splitting.row)
+        width, angles = len(splitting.row), angle_array("angles", angles, (None, None))
+        if np.shape(angles)[-1] != 2 * width - self.graph.count_nodes():
+            angle_array("angles", angles, (None, width), ", one per edge and then one per node")
         pieces = (
-            splitting.layer
+            _usual_pieces(self.graph)
             if pieces is None
             else tuple(p if isinstance(p, str) else tuple(p) for p in pieces)
         )
         if sorted(k for piece in pieces for k in splitting.piece(piece).places) != [*range(width)]:
             raise ValueError(f'pieces must hold each edge, and "nodes", once, got {pieces!r:.60}')
         super().__init__(
-            angle_array("angles", angles, (None, width), ", one per edge and then one per node"),
+            angles,
             wires=wires,
             work_wires=work_wires,
             graph=self.graph,
@@ -78,19 +84,24 @@ class GraphWalk(WalkTemplate):
 
     def _ansatz(self) -> Ansatz:
         splitting = splitting_of(self.graph)
-        pieces = map(splitting.piece, self.hyperparameters["pieces"])
-        parts = [Free(piece, tuple(piece.places.tolist())) for piece in pieces]
+        (num_layers, width), parts = np.shape(self.data[0])[-2:], []
+        for piece in map(splitting.piece, self.hyperparameters["pieces"]):
+            parts.append(Free(piece, tuple(piece.places.tolist())))
+            if width > len(splitting.row) and isinstance(piece, Matching):
+                parts.append(
+                    Free(piece.times_i, tuple((len(splitting.row) + piece.places).tolist()))
+                )
         order, shares = product_formula(len(parts), np.ones(1))
         steps = tuple(
-            Step(parts[k], layer * len(splitting.row), share)
-            for layer in range(np.shape(self.data[0])[-2])
+            Step(parts[k], layer * width, share)
+            for layer in range(num_layers)
             for k, share in zip(order, shares.tolist(), strict=True)
         )
         return ProductFormula(self.graph, steps, self.hyperparameters["repeats"], (SplitFrame,))
 
 
 def graph_angles(
-    graph: Graph,
+    graph: GraphLike,
     time: Tensor,
     weights: Tensor = None,
     potential: Tensor = None,
@@ -104,7 +115,9 @@ def graph_angles(
     Args:
         graph: Any graph, or what `Network` takes.
         time: The time, or a row of times for a batch.
-        weights: In place of the graph's own, one real number for each of ``graph.edges``.
+        weights: In place of the graph's own, one number for each of ``graph.edges``. A complex
+            weight leads from the edge's first node to its second, and makes the rows longer.
+            A real one keeps the phase of the graph's own weight.
         potential: In place of the graph's own, one for each node, or a dict ``{node: value}``.
         order: 1 or an even number, as in `trotter_steps`. Order 1 gets order 2, as any layer does.
         num_steps: How many times the formula is repeated.
@@ -118,12 +131,54 @@ def graph_angles(
     if isinstance(potential, Mapping):
         given = {graph.index(node): value for node, value in potential.items()}
         potential = [given.get(place, 0.0) for place in range(len(own_potential))]
+    weights, across = (
+        _in_two_parts(weights, graph) if _is_complex(weights) else (weights, np.zeros(0))
+    )
     time, *row = common_interface(
         real_tensor("time", time),
         _row("weights", weights, own_weights, "edge"),
         _row("potential", potential, own_potential, "node"),
+        across,
     )
     return scaled(suzuki_stages(order, num_steps)[:, None], time) * qp.math.concatenate(row)
+
+
+def _is_complex(weights: Tensor) -> bool:
+    if isinstance(weights, list | tuple):
+        return any(map(_is_complex, weights))
+    return isinstance(weights, complex) or "complex" in str(getattr(weights, "dtype", ""))
+
+
+def _in_two_parts(weights: Tensor, graph: Graph) -> tuple[Tensor, Tensor]:
+    """Return complex weights along each edge's own phase and across it, which is smooth at 0."""
+    phases, each = (
+        splitting_of(graph).phases,
+        weights if isinstance(weights, list | tuple) else None,
+    )
+    real, imag = (
+        _row(
+            "weights",
+            part(weights) if each is None else [part(w + 0j) for w in each],
+            phases,
+            "edge",
+        )
+        for part in (qp.math.real, qp.math.imag)
+    )
+    cos, sin = (constant_like(part, real) for part in (phases.real, phases.imag))
+    return cos * real + sin * imag, cos * imag - sin * real
+
+
+def _usual_pieces(graph: Graph) -> tuple[Stated, ...]:
+    """Kept angles rely on these, so they follow no numbering that a kind has brought since."""
+    return splitting_of(_as_first_numbered(graph)).layer
+
+
+def _as_first_numbered(graph: Graph) -> Graph:
+    if isinstance(graph, ChangedGraph):
+        return replace(graph, base=_as_first_numbered(graph.base))
+    if isinstance(graph, Product):
+        return Product(*map(_as_first_numbered, graph.factors))
+    return graph.numbered_along_paths() if isinstance(graph, Network) else graph
 
 
 def _row(name: str, given: Tensor, own: Array, each: str) -> Tensor:

@@ -10,7 +10,7 @@ from pl_nand.ansatz.part import Frame, Part, Step
 from pl_nand.ansatz.space import Generator, Space
 from pl_nand.gates.circuit import Angle, Gate, remapped, substituted
 from pl_nand.graphs.cartesian import joined_states
-from pl_nand.graphs.graph import WithPotential
+from pl_nand.graphs.graph import ChangedGraph
 from pl_nand.methods.factors.side_by_side import from_numbers
 from pl_nand.methods.splitting.pieces import Piece
 from pl_nand.networks.network import Network
@@ -76,7 +76,7 @@ class AllEdges(Part):
 
 
 @relabelling.register
-def _of_the_base(graph: WithPotential) -> Relabelling:
+def _of_the_base(graph: ChangedGraph) -> Relabelling:
     return relabelling(graph.base)
 
 

@@ -12,7 +12,13 @@ from pl_nand.ansatz.suzuki import product_formula
 from pl_nand.arguments import Array
 from pl_nand.graphs.graph import Graph
 from pl_nand.methods.splitting.parts import Free, Tied
-from pl_nand.methods.splitting.split_walk import SplitWalk, each_part, stages_of
+from pl_nand.methods.splitting.split_walk import (
+    SplitWalk,
+    Terms,
+    each_part,
+    stages_of,
+    terms_by_edges,
+)
 from pl_nand.search import tuning
 from pl_nand.search.family import Family
 from pl_nand.search.request import Request, Route
@@ -23,15 +29,20 @@ from pl_nand.templates.walk_template import WalkTemplate, flat_angles
 
 @dataclass(frozen=True)
 class Split(Route):
-    """Product formulas on the graph's parts."""
+    """Product formulas on sums of matchings and the potential, or else on the kind's own parts."""
 
     graph: Graph
+    by_edges: bool = True
 
     def __str__(self) -> str:
-        return "the best of these splittings"
+        return "the best of these by " + ("matchings" if self.by_edges else "the kind's parts")
 
     def follow(self, request: Request, ceiling: float) -> WalkTemplate | None:
-        graph, tied, steps = self.graph, Stages(self.graph), each_part(self.graph).steps
+        graph, terms = self.graph, terms_by_edges(self.graph) if self.by_edges else None
+        tied, steps = (
+            (Stages if self.by_edges else KindStages)(graph, terms),
+            each_part(graph, terms).steps,
+        )
         if len(steps) == 1:
             # A single part is exact, however large its norm.
             return tied.member(request.time, 1)
@@ -43,7 +54,10 @@ class Split(Route):
             if found is not None:
                 fewest = max(1, int(tuning.FREE_GAIN * found[1].hyperparameters["num_stages"]))
                 ceiling = request.cnots(found[1])
-            found = cheapest([Trained(FreeStages(graph, free, fewest))], request, ceiling) or found
+            found = (
+                cheapest([Trained(FreeStages(graph, terms, free, fewest))], request, ceiling)
+                or found
+            )
         return found[1] if found else None
 
 
@@ -51,11 +65,17 @@ class Split(Route):
 class Stages(Family):
     """A member's size is its number of second-order stages."""
 
+    terms: Terms | None
+
     name, growth = "stages", tuning.STAGES
 
     def formula(self, time: float, stages: Array) -> SplitWalk:
-        shares = product_formula(len(each_part(self.graph).steps), stages)[1]
-        return SplitWalk(time * shares, self.graph, self.wires, len(stages))
+        shares = product_formula(len(each_part(self.graph, self.terms).steps), stages)[1]
+        return SplitWalk(time * shares, self.graph, self.wires, len(stages), terms=self.terms)
+
+
+class KindStages(Stages):
+    growth = tuning.KIND_STAGES
 
 
 @dataclass(frozen=True)
@@ -72,21 +92,23 @@ class FreeStages(Stages):
 
     def member(self, time: float, size: int) -> SplitWalk:
         angles = self._untied(flat_angles(super().member(time, size)), size)
-        return SplitWalk(angles, self.graph, self.wires, size, free=self.free)
+        return SplitWalk(angles, self.graph, self.wires, size, free=self.free, terms=self.terms)
 
     def starts(self, time: float, size: int, rng: np.random.Generator) -> Iterator[Array]:
-        tied = Stages(self.graph)
+        tied = Stages(self.graph, self.terms)
         models = tied.models(tied.member(time, size), time)
         for start in tied.starts(time, size, rng):
             yield self._untied(train_towards(models, start, 0.0).angles, size)
 
     def models(self, member: WalkTemplate, time: float) -> list[Model]:
-        steps = stages_of(self.graph, member.hyperparameters["num_stages"], self.free)[0].steps
+        steps = stages_of(self.graph, member.hyperparameters["num_stages"], self.free, self.terms)[
+            0
+        ].steps
         tied = {step.index for step in steps if not isinstance(step.part, Free)}
         return [StepModel(steps, 1, Space(self.graph), time, frozen=tied)]
 
     def _untied(self, tied: Array, size: int) -> Array:
-        weights = stages_of(self.graph, size, self.free)[1]
+        weights = stages_of(self.graph, size, self.free, self.terms)[1]
         return np.concatenate([angle * own for angle, own in zip(tied, weights, strict=True)])
 
 

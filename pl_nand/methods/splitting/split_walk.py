@@ -63,7 +63,9 @@ class SplitWalk(WalkTemplate):
     ):
         self.graph = checked_graph(graph)
         check_wires_fit(graph, wires, work_wires)
-        terms, num_stages = terms or _terms_of(graph), integer("num_stages", num_stages, 1)
+        num_stages = integer("num_stages", num_stages, 1)
+        if terms is None and kind_parts(graph) is None:
+            terms = terms_by_edges(graph)
         last = len(each_part(graph, terms).steps) - 1
         free = tuple(sorted({integer("each of free", part, 0, last) for part in free}))
         count = sum(map(len, stages_of(graph, num_stages, free, terms)[1]))
@@ -108,7 +110,7 @@ def each_part(graph: Graph, terms: Terms | None = None) -> ProductFormula:
     if terms is None and (own := kind_parts(graph)) is not None:
         return own
     parts: list[Part] = []
-    for term in terms or _terms_of(graph) or ():
+    for term in terms or terms_by_edges(graph):
         if term == ("edges",) and (solvable := _all_edges(graph)):
             parts.append(solvable)
         else:
@@ -116,13 +118,13 @@ def each_part(graph: Graph, terms: Terms | None = None) -> ProductFormula:
     return ProductFormula(graph, in_turn(parts), frames=(SplitFrame,))
 
 
-def _terms_of(graph: Graph) -> Terms | None:
-    if kind_parts(graph) is not None:
-        return None
+def terms_by_edges(graph: Graph) -> Terms:
     return (("nodes",), ("edges",)) if _all_edges(graph) else splitting_of(graph).terms
 
 
 def _all_edges(graph: Graph) -> AllEdges | None:
+    if describe(graph).edges:
+        return None
     edges = describe(graph.unmodified)
     kind = edges.factors[0].unmodified
     if edges.factors[1:] or isinstance(edges.graph, Product) or not isinstance(kind, Solvable):

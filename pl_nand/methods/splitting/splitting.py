@@ -13,11 +13,13 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from pl_nand.arguments import Array, check_dense, integer
+from pl_nand.arguments import Array, TooLarge, check_dense, integer
 from pl_nand.graphs.graph import Graph
 from pl_nand.methods.splitting.pieces import Matching, Piece, Potential
 from pl_nand.methods.splitting.routing import routing_cnots
 from pl_nand.search.kinds import relabelling
+
+MAX_SPLIT_WIRES = 20
 
 Stated: TypeAlias = tuple[int, ...] | str
 """A piece as a template states it: a matching by its edges' places, or ``"nodes"``."""
@@ -28,11 +30,13 @@ class Splitting:
 
     def __init__(self, graph: Graph):
         check_dense(graph, graph.count_nodes())
+        if graph.num_wires > MAX_SPLIT_WIRES:
+            raise TooLarge(graph, f"is on too many wires to split: the limit is {MAX_SPLIT_WIRES}")
         self._num_qubits, self._states = graph.num_wires, relabelling(graph).states
         self._pairs, weights = graph.edge_list()
-        self._phases = np.ones(len(weights))
+        self.phases = np.ones(len(weights))
         if np.iscomplexobj(weights):
-            weights, self._phases = np.abs(weights), np.exp(1j * np.angle(weights))
+            weights, self.phases = np.abs(weights), np.exp(1j * np.angle(weights))
         self._weights = weights
         places = len(weights) + np.arange(len(self._states))
         self.potential = Potential(self._num_qubits, self._states, graph.potential(), places)
@@ -115,7 +119,7 @@ class Splitting:
     def _matching(self, places: list[int]) -> Matching:
         routed = bool(np.ptp(np.bitwise_xor(*self._states[self._pairs[places]].T)))
         piece = self._num_qubits, self._states, self._weights[places], np.array(places)
-        return Matching(*piece, self._pairs[places], self._phases[places], routed)
+        return Matching(*piece, self._pairs[places], self.phases[places], routed)
 
 
 def _commute(left: sparse.csr_array, right: sparse.csr_array) -> bool:
