@@ -1,21 +1,19 @@
 """``pl-nand compile``."""
 
 import argparse
-import ast
 import itertools
 import logging
 import re
-from collections.abc import Hashable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 
 import pennylane as qp
 
 import pl_nand as nand
 from pl_nand.arguments import TooLarge, integer
 from pl_nand.cli.common import report
-from pl_nand.cli.graphs import chosen_graph, graph_parsers
+from pl_nand.cli.graphs import chosen_graph, graph_parsers, named_nodes
 from pl_nand.files import writable, write_text
-from pl_nand.graphs.graph import Graph
 from pl_nand.templates.lowering import lowered
 from pl_nand.templates.operations import Operator
 from pl_nand.templates.template import Template, rebuilt
@@ -51,7 +49,8 @@ def run(args: argparse.Namespace) -> None:
             coupling=None if args.coupling is None else _pairs(args.coupling, size),
             max_time=args.max_time,
             controlled=args.controlled,
-            starts=args.starts and [node for text in args.starts for node in _nodes(text, graph)],
+            starts=args.starts
+            and [node for text in args.starts for node in named_nodes(text, graph)],
         )
     op = _with_fewest_work_wires(op, args.controlled)
     used, control = _as_used(op, args.controlled), ", and a control" if args.controlled else ""
@@ -101,20 +100,6 @@ def _pairs(text: str, num_wires: int) -> list[tuple[int, ...]]:
     if not re.fullmatch(r"\d+-\d+(,\d+-\d+)*", "".join(text.split())):
         raise ValueError(f"--coupling must be row, or pairs of wires as in 0-1,1-2, got {text!r}")
     return [tuple(map(int, pair.split("-"))) for pair in text.split(",")]
-
-
-def _nodes(text: str, graph: Graph) -> list[Hashable]:
-    """Return the node that has this name, or else the nodes that it lists with commas."""
-    readings: list[Hashable] = [text]
-    with suppress(ValueError, SyntaxError):
-        readings.append(ast.literal_eval(text))
-    for node in readings:
-        with suppress(ValueError, TypeError):
-            graph.index(node)
-            return [node]
-    if "," in text and "(" not in text:
-        return [node for part in text.split(",") for node in _nodes(part.strip(), graph)]
-    return readings[-1:]
 
 
 def _as_used(op: Template, is_controlled: bool) -> Operator:

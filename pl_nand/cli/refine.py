@@ -10,6 +10,10 @@ from pl_nand.files import writable
 from pl_nand.graphs.graph import Graph
 from pl_nand.lines.graph import Chain
 from pl_nand.templates.walk_template import WalkTemplate
+from pl_nand.trees.graph import has_edge_weights
+
+_EDGE_BY_EDGE_UP_TO, _ROUGH = 128, 0.05
+"""A larger graph of a known kind begins with what `evolve` finds for this error."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,9 +47,12 @@ def run(args: argparse.Namespace) -> None:
 def _untrained(graph: Graph, time: float, num_steps: int) -> WalkTemplate:
     """Return the template with which a refinement begins."""
     wires = range(graph.num_wires)
-    if isinstance(graph, nand.Tree):
-        return nand.TreeEvolution(*nand.tree_angles(graph.depth, time), wires, layout=graph.layout)
-    if isinstance(graph, Chain):
+    if isinstance(graph, nand.Tree) and graph.branching == 2 and not has_edge_weights(graph):
+        angles = nand.tree_angles(graph.depth, time, weights=graph.weights)
+        return nand.TreeEvolution(*angles, wires, layout=graph.layout, weights=graph.weights)
+    if isinstance(graph, Chain) and not graph.weights:
         steps = nand.trotter_steps(time, num_steps=num_steps)
         return nand.LineEvolution(steps, wires, graph.num_nodes, graph.layout, graph.closed)
-    return nand.GraphWalk(nand.graph_angles(graph, time, num_steps=num_steps), graph, wires)
+    if isinstance(graph.unmodified, nand.Network) or graph.count_nodes() <= _EDGE_BY_EDGE_UP_TO:
+        return nand.GraphWalk(nand.graph_angles(graph, time, num_steps=num_steps), graph, wires)
+    return nand.evolve(graph, time, error=_ROUGH)
