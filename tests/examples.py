@@ -11,12 +11,13 @@ import networkx as nx
 import numpy as np
 import pennylane as qp
 import pytest
-from scipy.linalg import block_diag, expm, null_space
+from scipy.linalg import block_diag, circulant, expm, null_space
 
 import pl_nand as nand
 from pl_nand.formulas.runway.kernel_reflection import KernelReflection
 from pl_nand.formulas.span.memory_walk import MemoryWalk
 from pl_nand.graphs.starts import Starts
+from pl_nand.methods.changes.alternation import AlternatingWalk
 from pl_nand.methods.fitted.spectral_evolution import SpectralEvolution
 from pl_nand.methods.splitting.split_walk import SplitWalk
 from pl_nand.templates.from_starts import FromStarts
@@ -313,6 +314,32 @@ def factor_walk():
     return walk("FactorWalk", graph, (np.array(op.data[0]),), make, exact(graph, 0.3))
 
 
+def kind_stage(name, graph, first):
+    """One stage on a kind with two parts. ``first`` tells the edges of the one at both ends."""
+    outer, angles = edges_where(graph, first), generic(3)
+    matrix = product([outer, adjacency(graph) - outer, outer], angles)
+    make = partial(SplitWalk, graph=graph, num_stages=1)
+    return walk(f"SplitWalk-{name}", graph, (angles,), make, matrix)
+
+
+def exact_walk_on(name, graph, matrix):
+    make = partial(nand.ExactWalk, graph=graph)
+    return walk(f"ExactWalk-{name}", graph, (0.3,), make, expm(0.3j * np.array(matrix)))
+
+
+def alternating_walk():
+    graph, angles = nand.Hypercube(3).with_potential({5: 2.0}).with_edges({(0, 6): 1j}), generic(4)
+    cube, marked = nx.to_numpy_array(nx.hypercube_graph(3)), 2.0 * np.diag(np.arange(8) == 5)
+    edge = 1j * (np.triu(pairs(8, [(0, 6)])) - np.tril(pairs(8, [(0, 6)])))
+    base = recipe_of(nand.ExactWalk(0.0, nand.Hypercube(3), range(3)))
+    make = partial(
+        AlternatingWalk, graph=graph, order=(0, 1, 2, 0), bases=[base] * 2, shares=[0.5] * 2
+    )
+    return walk(
+        "AlternatingWalk", graph, (angles,), make, product([cube, marked, edge, cube], angles)
+    )
+
+
 def all_ones(wires):
     qp.PauliX([wires[0]])
 
@@ -321,6 +348,15 @@ EXAMPLES = [
     tree_evolution(1),
     tree_evolution(2),
     tree_evolution(2, layout="inorder", weights=[0.5, -1.5]),
+    kind_stage("ternary", nand.Tree(2, branching=3), lambda _, v: v > 4),
+    kind_stage("glued", nand.GluedTrees(1, weight=2), lambda u, v: u[0] != v[0]),
+    kind_stage(
+        "lattice",
+        nand.Lattice((3,), {(0, 1, (0,)): 1, (1, 0, (1,)): 0.5j}),
+        lambda u, v: u[0] == v[0],
+    ),
+    exact_walk_on("circulant", nand.Circulant(4, {1: 1j, 2: 3}), circulant([0, -1j, 3, 1j])),
+    exact_walk_on("marked", nand.Complete(5).with_potential({2: 3}), 1 - np.diag([1, 1, -2, 1, 1])),
     tree_sweeps("heap", 3, [1, 2, 3, 2, 1]),
     tree_sweeps("inorder", 2, [1, 2], repeats=2, layout="inorder", weights=[2, 0.3]),
     tree_sweeps("edges", 2, [1, 2], weights=[1, -2, 0, 0, 0.5, 3]),
@@ -357,6 +393,7 @@ EXAMPLES = [
     graph_walk(),
     split_walk(),
     factor_walk(),
+    alternating_walk(),
     grover_walk(),
     wave_packet(),
     kernel_reflection(),

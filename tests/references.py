@@ -1,9 +1,13 @@
 """References built from the definitions, and the matrices of real gates to hold against them."""
 
+import itertools
+
 import networkx as nx
 import numpy as np
 import pennylane as qp
+from scipy import sparse
 from scipy.linalg import expm
+from scipy.sparse.linalg import expm_multiply
 
 import pl_nand as nand
 
@@ -15,10 +19,13 @@ def adjacency(graph):
     edges = nx.Graph()
     edges.add_nodes_from(graph.nodes)
     if isinstance(graph, nand.Tree):
-        for child in range(2, 2 ** (graph.depth + 1)):
-            weights = graph.weights or [1] * graph.depth
-            index = child.bit_length() - 2 if len(weights) == graph.depth else child - 2
-            edges.add_edge(child // 2, child, weight=weights[index])
+        parents, children = [1], itertools.count(2)
+        for level, count in enumerate(np.broadcast_to(graph.branching, graph.depth)):
+            pairs = [(parent, next(children)) for parent in parents for _ in range(count)]
+            weights, parents = graph.weights or [1] * graph.depth, [child for _, child in pairs]
+            for parent, child in pairs:
+                index = level if len(weights) == graph.depth else child - 2
+                edges.add_edge(parent, child, weight=weights[index])
     elif isinstance(graph, nand.NandGraph):
         leaves = len(graph.bits)
         runway = [node for node in graph.nodes if node[0] == "runway"]
@@ -28,7 +35,10 @@ def adjacency(graph):
         ones = np.flatnonzero(graph.bits).tolist()
         edges.add_edges_from((("tree", leaves + k), ("input", k)) for k in ones)
     else:
-        (nx.add_cycle if isinstance(graph, nand.Loop) else nx.add_path)(edges, graph.nodes)
+        size, weights = len(graph.nodes), np.array(graph.weights or [1.0])
+        forward = np.roll(np.diag(np.resize(weights, size)), 1, axis=1)
+        forward[-1, 0] *= isinstance(graph, nand.Loop)
+        return forward + forward.conj().T
     return nx.to_numpy_array(edges, nodelist=list(graph.nodes))
 
 
@@ -80,17 +90,21 @@ def error_from_gates(op, time, matrix=None):
     return np.linalg.norm(difference, 2)
 
 
-def error_on_a_state(op, time, matrix=None):
-    """The same for one random state, on lightning, for circuits too large for a matrix."""
+def error_on_a_state(op, time, matrix=None, near=()):
+    """The same for one random state, on lightning, for circuits too large for a matrix.
+
+    With ``near``, the state lies on the nodes at those places alone.
+    """
     states, size = op.graph.basis_states, 2**op.graph.num_wires
-    start = np.zeros(size, dtype=complex)
-    start[states] = random_state(np.random.default_rng(0), len(states))
+    start, support = np.zeros(size, dtype=complex), states[list(near)] if near else states
+    start[support] = random_state(np.random.default_rng(0), len(support))
     operations = [qp.StatePrep(start, op.system_wires), *op.decomposition()]
     tape = qp.tape.QuantumScript(operations, [qp.state()])
     device = qp.device("lightning.qubit", wires=tape.wires)
     difference = qp.execute([tape], device, diff_method=None)[0].reshape(size, -1)
-    matrix = adjacency(op.graph) if matrix is None else matrix
-    difference[states, 0] -= expm(1j * time * matrix) @ start[states]
+    if matrix is None:
+        matrix = adjacency(op.graph) if len(states) <= 2048 else op.graph.adjacency()
+    difference[states, 0] -= expm_multiply(1j * time * sparse.csr_array(matrix), start[states])
     return np.linalg.norm(difference)
 
 
@@ -127,3 +141,24 @@ def reader(register):
             qp.MultiControlledX([wire, *wires[1:], wires[0]], [1, *setting])
 
     return oracle
+
+
+def lattice_matrix(shape, cell, periodic):
+    """Each hopping from each cell, one by one."""
+    sites = range(1 + max(max(key[:2]) for key in cell))
+    places = {node: k for k, node in enumerate(itertools.product(*map(range, shape), sites))}
+    matrix = np.zeros((len(places),) * 2, dtype=complex)
+    for ((start, end, offset), weight), node in itertools.product(cell.items(), places):
+        axes = zip(node, offset, shape, np.broadcast_to(periodic, len(shape)), strict=False)
+        other = (*((x + step) % size if wraps else x + step for x, step, size, wraps in axes), end)
+        if node[-1] == start and other in places:
+            matrix[places[node], places[other]] += weight
+            if start != end or any(offset):
+                matrix[places[other], places[node]] += np.conj(weight)
+    return matrix
+
+
+def glued_matrix(depth, weight):
+    tree = nx.to_numpy_array(nx.balanced_tree(2, depth))
+    leaves = np.diag(np.arange(len(tree)) >= len(tree) // 2)
+    return np.block([[tree, weight * leaves], [weight * leaves, tree]])

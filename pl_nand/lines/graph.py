@@ -167,7 +167,8 @@ class Loop(Chain):
 
 
 def gray(position: _Numbers) -> _Numbers:
-    return position ^ (position >> 1)
+    code: _Numbers = position ^ (position >> 1)
+    return code
 
 
 def shortest_period(values: Array, *, whole: bool = False, rounding: float = 0.0) -> int:

@@ -13,8 +13,7 @@ from pl_nand.graphs.graph import Graph
 from pl_nand.lattices.graph import Circulant
 from pl_nand.lines.graph import MAX_PERIOD, Chain, shortest_period
 from pl_nand.networks.recognition import Shape
-from pl_nand.trees.graph import MAX_BRANCHING, Tree
-from pl_nand.trees.strands import MAX_STRAND_DEPTH
+from pl_nand.trees.graph import MAX_BRANCHING, MAX_STRAND_DEPTH, Tree
 
 _ROUNDING = 1e-14
 _MAX_OFFSETS = 16

@@ -17,7 +17,7 @@ from pl_nand.arguments import Array, Weight, choice, integer, real_array
 from pl_nand.graphs.graph import Graph, Profile, edge_matrix, set_fields
 from pl_nand.graphs.views import View, explored
 
-MAX_BRANCHING = 1024
+MAX_BRANCHING, MAX_STRAND_DEPTH = 1024, 64
 
 
 @dataclass(frozen=True, init=False, repr=False)

@@ -11,9 +11,7 @@ import numpy as np
 
 from pl_nand.ansatz.space import Space
 from pl_nand.arguments import Array
-from pl_nand.trees.graph import Tree, has_edge_weights
-
-MAX_STRAND_DEPTH = 64
+from pl_nand.trees.graph import MAX_STRAND_DEPTH, Tree, has_edge_weights
 
 
 def check_has_strands(tree: Tree) -> None:

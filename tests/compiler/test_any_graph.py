@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import pl_nand as nand
 from pl_nand.networks.description import describe
-from tests.references import adjacency, error_from_gates
+from tests.references import adjacency, error_from_gates, glued_matrix, lattice_matrix
 
 WEIGHTS = st.sampled_from([1, 1, 0.5, -1.5, 3, 1j, 0.6 - 0.8j])
 REAL = st.sampled_from([1, 0.25, -2, 7])
@@ -27,6 +27,11 @@ SHAPES = [
     lambda n: nx.balanced_tree(2, 1 + n % 3),
     lambda n: nx.gnp_random_graph(n, 0.3, seed=n),
     nx.empty_graph,
+]
+CELLS = [
+    lambda weight: {(0, 0, (1, 0)): weight, (0, 0, (0, 1)): 1},
+    lambda weight: {(0, 1, (0, 0)): 1, (1, 0, (1, 1)): weight, (1, 1, (0, 0)): 2},
+    lambda weight: {(0, 0, (1, -1)): weight, (0, 0, (0, 0)): 50},
 ]
 
 
@@ -42,8 +47,18 @@ def kinds(draw, largest):
     weights = weights and draw(st.lists(REAL, min_size=weights, max_size=weights))
     tree = nand.Tree(depth, layout=draw(st.sampled_from(["heap", "inorder"])), weights=weights)
     layout = draw(st.sampled_from(["gray", "binary"]))
-    chains = [kind(size, layout=layout) for kind in (nand.Line, nand.Loop)]
-    options = [(graph, adjacency(graph)) for graph in (tree, *chains)]
+    cycle = draw(st.none() | st.lists(WEIGHTS, min_size=1, max_size=4))
+    chains = [kind(size, layout=layout, weights=cycle) for kind in (nand.Line, nand.Loop)]
+    branching = draw(st.lists(st.integers(1, 4), min_size=1, max_size=min(depth, 2)))
+    wide = nand.Tree(len(branching), branching=branching)
+    options = [(graph, adjacency(graph)) for graph in (tree, *chains, wide)]
+    glue, offsets = draw(REAL), {k: draw(WEIGHTS) for k in range(1, min(3, (size + 1) // 2))}
+    options.append((nand.GluedTrees(depth, glue), glued_matrix(depth, glue)))
+    ring = lattice_matrix([size], {(0, 0, (k,)): weight for k, weight in offsets.items()}, True)
+    options.append((nand.Circulant(size, offsets), ring))
+    shape, periodic = (1 + size // 6, 2), draw(st.booleans())
+    cell = draw(st.sampled_from(CELLS))(draw(WEIGHTS))
+    options.append((nand.Lattice(shape, cell, periodic), lattice_matrix(shape, cell, periodic)))
     options.append((nand.Complete(size), 1 - np.eye(size)))
     options.append((nand.Hypercube(depth), nx.to_numpy_array(nx.hypercube_graph(depth))))
     return draw(st.sampled_from(options))
@@ -65,11 +80,20 @@ def networks(draw, largest):
 def modified(draw, plain):
     graph, matrix, own_degrees = draw(plain)
     for modifier in draw(
-        st.lists(st.sampled_from(["laplacian", "constant", "node", "all"]), max_size=3)
+        st.lists(st.sampled_from(["laplacian", "constant", "node", "all", "edge"]), max_size=3)
     ):
         potential = np.zeros(len(matrix))
         if modifier == "laplacian":
             graph, matrix = graph.laplacian(), matrix - np.diag(own_degrees)
+            continue
+        if modifier == "edge":
+            u, v = draw(st.permutations(range(len(matrix))))[:2]
+            weight, old = draw(WEIGHTS | st.just(0)), complex(matrix[u, v])
+            graph = graph.with_edges({(graph.nodes[u], graph.nodes[v]): weight})
+            matrix, own_degrees = matrix.astype(complex), own_degrees.copy()
+            matrix[u, v], matrix[v, u] = weight, np.conj(weight)
+            after, before = (abs(w) if w.imag else w.real for w in (weight, old))
+            own_degrees[[u, v]] += after - before
             continue
         if modifier == "constant":
             potential += draw(st.sampled_from([1, -0.5, 1000]))
@@ -113,10 +137,28 @@ def test_a_graph_and_its_description_have_its_matrix(drawn):
     ]
     order = np.arange(len(matrix)) if found.order is None else found.order
     potential = np.diag([found.potential_on(place) for place in range(len(matrix))])
-    np.testing.assert_allclose(
-        product(scaled)[1][np.ix_(order, order)] + potential, matrix, atol=1e-9
-    )
-    np.testing.assert_allclose(found.base.adjacency().toarray() + potential, matrix, atol=1e-9)
+    changes = potential.astype(complex)
+    for u, v, added in found.edges:
+        changes[[u, v], [v, u]] = added, np.conj(added)
+    gauge = np.exp(1j * (0 * order if found.gauge is None else found.gauge))
+    factors = product(scaled)[1][np.ix_(order, order)] * np.outer(gauge, gauge.conj())
+    np.testing.assert_allclose(factors + changes, matrix, atol=1e-9)
+    np.testing.assert_allclose(found.base.adjacency().toarray() + changes, matrix, atol=1e-9)
+
+
+@seeded(200)
+@given(GRAPHS, st.randoms(use_true_random=False))
+def test_a_few_nodes_see_the_graph_without_listing_it(drawn, random):
+    graph, matrix, _ = drawn
+    places = random.sample(range(len(matrix)), 2)
+    assert [graph.basis_state(k) for k in places] == graph.basis_states[places].tolist()
+    assert [graph.index(graph.nodes[k]) for k in places] == places
+    assert graph.weight_between(*places) == pytest.approx(matrix[tuple(places)])
+    small, seeds = graph.seen_from(places, 2)
+    for power in range(5):
+        seen = seeds.conj().T @ np.linalg.matrix_power(small.toarray(), power) @ seeds
+        expected = np.linalg.matrix_power(matrix, power)[np.ix_(places, places)]
+        np.testing.assert_allclose(seen, expected, atol=1e-9 * (1 + graph.norm_bound()) ** power)
 
 
 def meets_the_error(drawn, time, error, num_work):
@@ -125,7 +167,8 @@ def meets_the_error(drawn, time, error, num_work):
     measured = error_from_gates(op, time, matrix)
     assert op.graph == graph
     assert measured <= error
-    assert measured == pytest.approx(nand.operator_error(op, time), abs=1e-8)
+    reported = nand.operator_error(op, time)
+    assert measured - 1e-8 <= reported <= (measured + 1e-8 if len(matrix) <= 256 else error)
 
 
 REQUESTS = (

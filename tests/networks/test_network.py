@@ -187,10 +187,7 @@ def test_a_trainable_time_on_exact_factors():
         (lambda: nand.Line(4).with_potential({4: 1}), "has no node 4"),
         (lambda: nand.Line(4).with_potential([1, 2]), "each of the 4 nodes"),
         (lambda: nand.Line(4).with_potential({0: np.nan}), "potential on 0 must be finite"),
-        (
-            lambda: nand.evolve(nand.Hypercube(40).with_potential({0: 1}), 1),
-            "limit for that is 2048",
-        ),
+        (lambda: nand.evolve(nx.wheel_graph(3000), 1), "limit for that is 2048"),
         (lambda: nand.graph_angles(nand.Line(4), 1, weights=[1, 2]), r"shape \(3,\), one per edge"),
         (lambda: nand.GraphWalk(np.ones((1, 3)), nand.Line(4), range(2)), "one per node"),
     ],
