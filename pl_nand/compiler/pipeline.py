@@ -70,7 +70,7 @@ def _offer(description: Description, request: Request) -> list[Route]:
 
 def _along_edges(description: Description, request: Request) -> list[Route]:
     """Return the routes that follow the graph's edges, and so never leave its nodes."""
-    graph, factoring = description.graph, description.factored()
+    graph, factoring = description.graph, description.factored
     routes, parts = kind_routes(graph, request), kind_parts(graph)
     if factoring.factors != (graph,) and num_borrowed(factoring) <= request.num_work:
         routes.append(ByFactors(factoring, compiled))
@@ -133,7 +133,7 @@ def _search(
 
 
 def _too_large(description: Description) -> str:
-    graph, borrowed = description.graph, num_borrowed(description.factored())
+    graph, borrowed = description.graph, num_borrowed(description.factored)
     if (parts := kind_parts(description.base)) is not None:
         return (
             f"{graph!r} needs {parts.fewest_work_wires()} or more work_wires, to hold a node's cell"

@@ -64,18 +64,33 @@ class Description:
         ends = (place for edge in self.edges for place in edge[:2])
         return sorted({*ends, *(place for place, _ in self.diagonal)})
 
+    @cached_property
     def factored(self) -> "Description":
-        """Return the description without changes. With any, the graph has a single factor."""
+        """Return the description without changes. With any, its one factor holds them.
+
+        That factor is on the basis states on which the base is cheapest, so that a circuit need
+        not go there and back between each two changes.
+        """
         if not self.touched:
             return self
-        factor, base = self.graph, self.base
-        if isinstance(base, Tree) and base.layout == "heap" and base.depth > 1:
-            # The way out of the heap layout is dear, and changes would take it at every turn.
+        base, scale, order = self.base, 1.0, None
+        if self.order is not None and self.gauge is None and len(set(self.scales)) == 1:
+            base = Product(*self.factors) if self.factors[1:] else self.factors[0]
+            scale, order = self.scales[0], self.order
+        elif isinstance(base, Tree) and base.layout == "heap" and base.depth > 1:
             base = Tree(base.depth, layout="inorder", weights=base.weights)
-        if self.constant or base != self.base:
-            factor = WithPotential(base, self.diagonal) if self.diagonal else base
-            factor = _with_edges(factor, [edge[:2] for edge in self.edges], self.graph)
-        return Description(self.graph, factor, (factor,), (1.0,), constant=self.constant)
+        elif not self.constant:
+            return Description(self.graph, self.graph, (self.graph,), (1.0,))
+
+        def moved(place: int) -> int:
+            return place if order is None else int(order[place])
+
+        values = tuple(sorted((moved(place), value / scale) for place, value in self.diagonal))
+        edges = [
+            (moved(u), moved(v), self.graph.weight_between(u, v) / scale) for u, v, _ in self.edges
+        ]
+        factor = _with_edges(WithPotential(base, values) if values else base, edges)
+        return Description(self.graph, factor, (factor,), (scale,), order, constant=self.constant)
 
     def potential_on(self, place: int) -> float:
         return self.constant + dict(self.diagonal).get(place, 0.0)
@@ -102,7 +117,8 @@ def describe(graph: Graph) -> Description:
         found = None if num_laplacians and base.is_complex else _of_a_lattice(base)
     elif isinstance(base, Chain) and not num_laplacians:
         if edges and (found := _of_a_chain(base, edges)):
-            base, edges = _with_edges(base, edges, graph), {}
+            base = _with_edges(base, [(*pair, graph.weight_between(*pair)) for pair in edges])
+            edges = {}
         else:
             found = _of_a_chain(base, {})
     elif isinstance(base, Product):
@@ -141,10 +157,9 @@ def _changes(graph: Graph) -> tuple[dict[int, float], dict[tuple[int, int], Weig
     return values, edges, num_laplacians
 
 
-def _with_edges(base: Graph, pairs: Iterable[tuple[int, int]], graph: Graph) -> Graph:
-    """Return ``base`` with the weights that ``graph`` has on some pairs of places."""
-    weights = tuple((*pair, graph.weight_between(*pair)) for pair in sorted(pairs))
-    return WithEdges(base, weights) if weights else base
+def _with_edges(base: Graph, edges: Iterable[Entry]) -> Graph:
+    upwards = [(u, v, w) if u < v else (v, u, w.conjugate()) for u, v, w in edges]
+    return WithEdges(base, tuple(sorted(upwards, key=lambda edge: edge[:2]))) if upwards else base
 
 
 def _of_a_chain(chain: Chain, added: dict[tuple[int, int], Weight]) -> Found | None:

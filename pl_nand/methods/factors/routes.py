@@ -58,7 +58,7 @@ class ByFactors(Route):
 
 def exact_by_factors(graph: Graph, time: Tensor, num_work: int) -> WalkTemplate | None:
     """Return the graph's own exact template, or one made of those of all its factors."""
-    own, factoring = exact_template(graph, time, num_work), describe(graph).factored()
+    own, factoring = exact_template(graph, time, num_work), describe(graph).factored
     if own or factoring.factors == (graph,) or (spare := num_work - num_borrowed(factoring)) < 0:
         return own
     scaled = zip(factoring.factors, factoring.scales, strict=True)

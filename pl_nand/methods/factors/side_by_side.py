@@ -134,10 +134,11 @@ def best_circuits(ansatzes: Sequence[Ansatz], num_wires: int) -> Iterator[list[C
 
 
 def factoring_into(graph: Graph, factors: tuple[Graph, ...]) -> Description:
-    """Return the graph as these factors: those of its description, or itself less a constant."""
-    whole, first = describe(graph), describe(factors[0])
-    if factors == whole.factors and not whole.touched:
-        return whole
+    """Return the graph as these factors. In format 2, one can be the graph less any constant."""
+    whole = describe(graph)
+    if factors == whole.factored.factors:
+        return whole.factored
+    first = describe(factors[0])
     if len(factors) > 1 or first.graph.count_nodes() != graph.count_nodes():
         raise ValueError(f"factors must be the templates of the factors of {graph!r}")
     constant = whole.potential_on(0) - first.potential_on(0)
@@ -154,12 +155,11 @@ def to_factors(factoring: Description) -> list[Gate]:
     graph, gates = factoring.graph, list[Gate]()
     if factoring.gauge is not None:
         # The phases are taken off, which is their walk for a time of -1.
-        gates = walsh_diagonal(graph.basis_states, factoring.gauge, factoring.factors, Angle(2.0))[
-            0
-        ]
+        states, backwards = graph.basis_states, Angle(2.0)
+        gates, _ = walsh_diagonal(states, factoring.gauge, factoring.factors, backwards)
     own, first = graph.unmodified, factoring.factors[0].unmodified
     if factoring.order is not None and isinstance(own, Network) and own.layout == "given":
-        gates += from_numbers(factoring.factors)
+        gates += from_numbers(describe(graph).factors)
     elif isinstance(own, Tree) and isinstance(first, Tree) and own.layout != first.layout:
         gates += heap_to_inorder(own.depth)
     return gates
@@ -172,7 +172,7 @@ def from_numbers(factors: Sequence[Graph]) -> list[Gate]:
         gates += divide(factor.count_nodes(), qubits)
         qubits = qubits[factor.num_wires :]
     # A tree's states begin at 1.
-    return gates + increment(qubits) * int(factors[0].basis_states[0])
+    return gates + increment(qubits) * factors[0].basis_state(0)
 
 
 def _best(num_ancillas: int, ladder: int, circuits: Sequence[Circuit], factor: Ansatz) -> int:
