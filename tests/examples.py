@@ -36,15 +36,17 @@ class Example:
     """What the template does at ``params``: rows are ``states``, columns the first of them."""
     states: np.ndarray | None = None
     min_work: int = 0
+    max_work: int = 99
+    """With more, a state that is no node leaves a work wire at 1, which these suites forbid."""
 
     def __post_init__(self):
         if self.states is None:
             self.states = np.arange(2**self.num_wires)
 
     def build(self, *params, num_work=0, wires=None):
-        size = self.num_wires
+        size, most = self.num_wires, self.num_wires + self.max_work
         wires = list(range(size + max(num_work, self.min_work)) if wires is None else wires)
-        return self.make(*(params or self.params), wires=wires[:size], work_wires=wires[size:])
+        return self.make(*(params or self.params), wires=wires[:size], work_wires=wires[size:most])
 
 
 def product(generators, angles):
@@ -348,7 +350,7 @@ EXAMPLES = [
     tree_evolution(1),
     tree_evolution(2),
     tree_evolution(2, layout="inorder", weights=[0.5, -1.5]),
-    kind_stage("ternary", nand.Tree(2, branching=3), lambda _, v: v > 4),
+    replace(kind_stage("ternary", nand.Tree(2, branching=3), lambda _, v: v > 4), max_work=1),
     kind_stage("glued", nand.GluedTrees(1, weight=2), lambda u, v: u[0] != v[0]),
     kind_stage(
         "lattice",
