@@ -104,8 +104,7 @@ def evolve(
 def _following(graph: Graph, time: Tensor, max_time: float | None, use: Request) -> WalkTemplate:
     """Return a template whose angles follow a time that is variable, or a batch."""
     exact = exact_by_factors(graph, time, use.num_work) if _is_exact(graph, use) else None
-    # An exact template can cost as much as the graph has nodes, which a max_time may avoid.
-    if exact and (max_time in (None, math.inf) or use.cnots(exact) <= tuning.DEAR_EXACT):
+    if exact and not _has_rivals(exact, max_time, use):
         return exact
     last_time = max_time or _implied_max_time(graph, time)
     if last_time is None:
@@ -119,6 +118,14 @@ def _following(graph: Graph, time: Tensor, max_time: float | None, use: Request)
         request = replace(use, time=last_time, times=Times.UP_TO)
     found = at_time(compiled(graph, request), time, request.time)
     return min(exact, found, key=use.cnots) if exact else found
+
+
+def _has_rivals(exact: WalkTemplate, max_time: float | None, use: Request) -> bool:
+    """Whether another circuit may well serve the use with fewer CNOTs than an exact template."""
+    is_special = use.controlled or use.starts is not None
+    if max_time is None or math.isinf(max_time):
+        return is_special and exact.graph.num_wires <= _ANY_TIME_UP_TO_WIRES
+    return is_special or use.cnots(exact) > tuning.DEAR_EXACT
 
 
 def _checked_max_time(max_time: float | None, time: Tensor) -> float | None:
