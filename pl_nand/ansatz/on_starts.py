@@ -1,14 +1,15 @@
 """An ansatz that need be right only on some starts."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from pl_nand.ansatz.ansatz import Ansatz
 from pl_nand.ansatz.exact import can_walk, walked
-from pl_nand.ansatz.model import Model, largest_norm
-from pl_nand.arguments import Array
+from pl_nand.ansatz.model import Model, largest_norm, spectral_error
+from pl_nand.arguments import Array, TooLarge
 from pl_nand.gates.circuit import Circuit
 from pl_nand.gates.program import Program
 from pl_nand.gates.simulator import Simulator
@@ -32,13 +33,14 @@ class OnStarts(Ansatz):
         return self.whole.models_from(self.starts, time)
 
     def error(self, angles: Array, time: float) -> float:
-        """Run the gates on the starts. If that is too dear, return the error on all states."""
-        error = self._simulated_error(angles, time)
-        return self.whole.error(angles, time) if error is None else error
-
-    def error_bound(self, angles: Array, time: float) -> float:
-        error = self._simulated_error(angles, time)
-        return self.whole.error_bound(angles, time) if error is None else error
+        """Run the gates on the starts. If that is too dear, return a bound from small matrices."""
+        if (error := self._simulated_error(angles, time)) is not None:
+            return error
+        with suppress(TooLarge):
+            models = self.models(time)
+            if all(model.inputs is not None for model in models):
+                return spectral_error(models, angles)
+        return self.whole.error_bound(angles, time)
 
     def with_best_phase(self, models: Sequence[Model], angles: Array) -> Array:
         return self.whole.with_best_phase(models, angles)

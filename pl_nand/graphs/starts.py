@@ -32,8 +32,8 @@ class Starts(Savable):
     states: tuple[_State, ...]
 
     def __post_init__(self) -> None:
-        places = [place for state in self.states for place, _, _ in state]
-        if not places or not 0 <= min(places) <= max(places) < self.graph.count_nodes():
+        places = self.places
+        if not places or not 0 <= places[0] <= places[-1] < self.graph.count_nodes():
             raise ValueError(f"starts must hold at least one state on the nodes of {self.graph!r}")
 
     @classmethod
@@ -53,6 +53,11 @@ class Starts(Savable):
         ]
         return f"[{', '.join(shown)}]" if len(shown) <= 3 else f"<{len(shown)} states>"
 
+    @property
+    def places(self) -> list[int]:
+        """The places of all nodes that any of the states lies on, in order."""
+        return sorted({place for state in self.states for place, _, _ in state})
+
     def as_given(self) -> list[StartLike]:
         """Return each start as a node, or as a dict from nodes to amplitudes."""
         nodes, given = self.graph.nodes, list[StartLike]()
@@ -63,7 +68,7 @@ class Starts(Savable):
 
     def columns(self) -> Array:
         """Return orthonormal columns of the same span, with a row for each node."""
-        places = sorted({place for state in self.states for place, _, _ in state})
+        places = self.places
         basis = np.zeros((len(places), 0), dtype=complex)
         for state in self.states:
             own, real, imaginary = zip(*state, strict=True)

@@ -16,11 +16,12 @@ from pl_nand.refinement.restarts import scattered
 from pl_nand.search import tuning
 from pl_nand.search.family import Family
 from pl_nand.search.kinds import Relabelling, exact_template, kind_routes, relabelling
-from pl_nand.search.request import Request, Route
+from pl_nand.search.request import Request, Route, Times
 from pl_nand.search.routes import Exact, Trained, Untrained
 from pl_nand.templates.template import rebuilt
 from pl_nand.templates.walk_template import WalkTemplate, flat_angles
 from pl_nand.trees.angles import exact_tree_angles
+from pl_nand.trees.from_root import FromRoot
 from pl_nand.trees.gates import reverse_paths
 from pl_nand.trees.graph import Tree, has_edge_weights
 from pl_nand.trees.parts import hop_ansatz
@@ -37,9 +38,13 @@ def _routes(tree: Tree, request: Request) -> list[Route]:
     layers = TreeLayers(tree)
     exact = Exact(tree, least_cnots=_cnots_for_theta(tree.depth, request.num_work))
     is_long = layers.fewest_repeats(request.time) > tuning.MANY_REPEATS
+    routes: list[Route] = []
+    is_from_root = request.starts is not None and request.starts.places == [0]
+    if is_from_root and request.times is Times.ONE and not has_edge_weights(tree):
+        routes.append(FromRoot(tree))
     if tree.depth <= tuning.QUICK_EXACT_DEPTH or is_long:
-        return [exact, Trained(layers), Untrained(layers)]
-    return [Trained(layers), Untrained(layers), exact]
+        return [*routes, exact, Trained(layers), Untrained(layers)]
+    return [*routes, Trained(layers), Untrained(layers), exact]
 
 
 def _cnots_for_theta(depth: int, num_work: int) -> int:

@@ -11,6 +11,7 @@ import numpy as np
 
 from pl_nand.ansatz.space import Space
 from pl_nand.arguments import Array
+from pl_nand.graphs.starts import Starts
 from pl_nand.trees.graph import MAX_STRAND_DEPTH, Tree, has_edge_weights
 
 
@@ -55,6 +56,15 @@ class Strands(Space[Tree]):
     def adjacency(self) -> Array:
         levels = range(self.tops[0] + 1, self.graph.depth + 1)
         return np.asarray(np.sqrt(2) * sum(self.weights[k - 1] * self.unit_hop(k) for k in levels))
+
+    def reached_from(self, starts: Starts) -> Array | None:
+        """Return the levels that the starts lie on. A node has a share in each strand above it."""
+        if starts.graph != self.graph:
+            return None
+        rows = np.arange(self.tops[0], self.graph.depth + 1)
+        levels = np.unique([self.graph.locate(place)[0] for place in starts.places])
+        is_above = np.less_equal.outer(self.tops, levels)
+        return np.asarray(np.equal.outer(rows, levels) & is_above[:, None])
 
     def embedding(self) -> Array:
         depth, highest = self.graph.depth, self.tops[0]

@@ -12,10 +12,13 @@ from hypothesis import strategies as st
 from scipy.linalg import expm, orth
 
 import pl_nand as nand
+from pl_nand.ansatz.model import restricted, spectral_error
 from pl_nand.compiler.check import passes
 from pl_nand.compiler.pipeline import compiled
 from pl_nand.graphs.starts import Starts
 from pl_nand.search.request import Request, Times
+from pl_nand.templates.walk_template import ansatz_of
+from pl_nand.trees.from_root import FromRoot
 from tests.compiler.test_any_graph import GRAPHS, seeded
 from tests.references import adjacency, apply_gates, error_from_gates, exact, gate_matrix, lower
 
@@ -99,6 +102,12 @@ def test_an_exact_template_stays(graph):
     name = nand.evolve(graph, qp.numpy.array(0.3)).name
     assert name in ("TreeEvolution", "LoopEvolution", "ExactWalk")
     assert nand.evolve(graph, 0.3, max_time=1).name == nand.evolve(graph, [0.1, 9]).name == name
+
+
+def test_an_exact_template_gives_way_to_a_cheaper_exact_one_under_a_control():
+    ops = [nand.evolve(nand.Tree(3), qp.numpy.array(9.0), controlled=c) for c in (True, False)]
+    assert nand.count_cnots(qp.ctrl(ops[0], "c")) < nand.count_cnots(qp.ctrl(ops[1], "c"))
+    assert error_from_gates(ops[0], 9.0) < 1e-8
 
 
 def test_a_dear_exact_template_gives_way_to_a_max_time():
@@ -229,11 +238,37 @@ def test_a_walker_from_the_root_costs_two_cnots_a_level(depth):
     assert np.linalg.norm(circuit()[op.graph.basis_states] - expected) <= 1e-3
 
 
+@pytest.mark.parametrize("weights", [None, [1, -2, 0.5, 0, 3]], ids=repr)
+@pytest.mark.parametrize("time", [0.01, -4.0])
+def test_one_sweep_serves_a_walker_from_the_root(weights, time):
+    tree = nand.Tree(5, weights=weights)
+    op = FromRoot(tree).follow(Request(time, 1e-3, 0), math.inf)
+    assert error_on(op, time, nodes(tree, 1)) <= 1e-3
+
+
+def test_a_walker_from_the_root_of_a_tree_too_deep_to_list():
+    op = nand.evolve(nand.Tree(40, layout="inorder"), 5, starts=[1], work_wires=range(50, 91))
+    assert nand.count_cnots(op) <= 500
+    assert nand.operator_error(op, 5) <= 1e-3 < nand.operator_error(op, 5.01)
+
+
+def test_the_strands_bound_the_error_on_any_starts():
+    tree, rng = nand.Tree(4), np.random.default_rng(0)
+    op = nand.TreeSweeps(rng.normal(size=7), range(5))
+    (model,) = ansatz_of(op).models(0.5)
+    root, others = (
+        spectral_error([restricted(model, Starts.of(tree, starts))], op.data[0])
+        for starts in ([1], [3, 9])
+    )
+    assert root == pytest.approx(error_on(op, 0.5, nodes(tree, 1)))
+    assert others >= error_on(op, 0.5, nodes(tree, 3, 9))
+
+
 @pytest.mark.parametrize(
     ("graph", "starts"),
     [
         (nand.Hypercube(4), [0, 5, {3: 1, 9: 1j}]),
-        (nand.Loop(8), range(7)),
+        slow(nand.Loop(8), range(7)),
         (nand.Line(64), range(40)),
     ],
     ids=repr,
@@ -367,7 +402,7 @@ def test_the_check_knows_the_use():
         (nand.Line(4), 1, {"coupling": 3}, "a Qiskit CouplingMap"),
         (nand.Line(512), 1, {"starts": [0], "coupling": []}, "or on 8 with starts="),
         (nand.Line(256), 1, {"starts": range(9), "coupling": []}, "at most 4 starts, got 9"),
-        (
+        slow(
             nand.Line(256),
             1,
             {"starts": [9], "max_time": 40, "coupling": nx.path_graph(8), "error": 0.1},
