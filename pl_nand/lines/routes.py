@@ -129,7 +129,7 @@ class Crossings(_ChainFamily):
             angles += [*self._crossing(crossing), *self._within(within)]
         return self._made_of(np.array(angles))
 
-    def starts(self, time: float, size: int, rng: np.random.Generator) -> Iterator[Array]:
+    def guesses(self, time: float, size: int, rng: np.random.Generator) -> Iterator[Array]:
         even = flat_angles(self.member(time, size))
         if size >= tuning.SCOUTED_FROM and self.graph.num_nodes % 4 == 0:
             yield self._scouted(time, size, rng)

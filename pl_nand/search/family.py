@@ -58,7 +58,7 @@ class Family(ABC, Generic[G]):
         """Return the member of the given size, untrained."""
         return self.formula(time, suzuki_stages(2, size))
 
-    def starts(self, time: float, size: int, rng: np.random.Generator) -> Iterator[Array]:
+    def guesses(self, time: float, size: int, rng: np.random.Generator) -> Iterator[Array]:
         """Yield angles to train from, the most promising first."""
         even = flat_angles(self.member(time, size))
         if size >= tuning.FOURTH_ORDER_FROM:

@@ -63,7 +63,7 @@ def _trained_members(
             return
         models = share.models(family, member, share.time)
         budget, successes, best = tuning.RESTART_WORK, 0, Trail(flat_angles(member))
-        for start in family.starts(share.time, size, rng):
+        for start in family.guesses(share.time, size, rng):
             trail = train_towards(models, start, tuning.MARGIN * share.error)
             if trail.values[-1] <= share.error:
                 trail = _past_the_stand_in(family, member, models, trail, share)

@@ -83,7 +83,7 @@ class TreeLayers(Family[Tree]):
     def member(self, time: float, size: int) -> TreeSweeps:
         return self._layered(time * trotter_fractions(1 + size % 2, size // 2))
 
-    def starts(self, time: float, size: int, rng: np.random.Generator) -> Iterator[Array]:
+    def guesses(self, time: float, size: int, rng: np.random.Generator) -> Iterator[Array]:
         plain = [self.member(time, size)]
         if size % 2 and size // 2 >= tuning.FOURTH_ORDER_FROM:
             plain.insert(0, self.formula(time, fourth_order_stages(size // 2)))

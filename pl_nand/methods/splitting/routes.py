@@ -94,10 +94,10 @@ class FreeStages(Stages):
         angles = self._untied(flat_angles(super().member(time, size)), size)
         return SplitWalk(angles, self.graph, self.wires, size, free=self.free, terms=self.terms)
 
-    def starts(self, time: float, size: int, rng: np.random.Generator) -> Iterator[Array]:
+    def guesses(self, time: float, size: int, rng: np.random.Generator) -> Iterator[Array]:
         tied = Stages(self.graph, self.terms)
         models = tied.models(tied.member(time, size), time)
-        for start in tied.starts(time, size, rng):
+        for start in tied.guesses(time, size, rng):
             yield self._untied(train_towards(models, start, 0.0).angles, size)
 
     def models(self, member: WalkTemplate, time: float) -> list[Model]:
