@@ -106,6 +106,7 @@ USES = [
         ]
     ),
     ("Tree(20), in-order", Tree(20, layout="inorder"), "time 5, from the root", 5, {"starts": [1]}),
+    ("Tree(40), in-order", Tree(40, layout="inorder"), "time 5, from the root", 5, {"starts": [1]}),
     ("Line(2**20)", Line(2**20), "time 2, from the middle", 2, {"starts": [2**19]}),
 ]
 

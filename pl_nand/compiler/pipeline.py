@@ -112,7 +112,7 @@ class _OnAllStates(Route):
     def follow(self, request: Request, ceiling: float) -> WalkTemplate | None:
         whole = replace(request, starts=None)
         # A small fit can be lucky, and a lower ceiling would change its luck.
-        if self.description.graph.num_wires <= tuning.LUCKY_WIRES:
+        if ceiling > tuning.SEARCHED_TWICE.get(self.description.graph.num_wires, ceiling):
             ceiling = math.inf
         found = _search(self.description, _offer(self.description, whole), whole, ceiling)
         return found[1] if found else None

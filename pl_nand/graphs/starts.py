@@ -1,6 +1,7 @@
 """The states from which a walker may set out."""
 
 import cmath
+import math
 import numbers
 import reprlib
 from collections.abc import Hashable, Iterable, Mapping
@@ -35,6 +36,10 @@ class Starts(Savable):
         places = self.places
         if not places or not 0 <= places[0] <= places[-1] < self.graph.count_nodes():
             raise ValueError(f"starts must hold at least one state on the nodes of {self.graph!r}")
+        for state in self.states:
+            sizes = [abs(complex(real, imaginary)) for _, real, imaginary in state]
+            if not 0 < sum(sizes) < math.inf:
+                raise ValueError("each of starts must have finite amplitudes that are not all 0")
 
     @classmethod
     def of(cls, graph: Graph, given: Iterable[StartLike]) -> "Starts":

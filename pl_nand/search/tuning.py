@@ -104,6 +104,8 @@ PATIENCE_WORK, SHORTENING_WORK = 3e7, 7e7  # The most work for one CZ fewer, and
 TRIES_PER_PATTERN = 4  # Few CZs or few wires have few patterns.
 LUCKY_WIRES, LUCK = 3, 0.95  # On more wires, a fit is not expected to get below this share
 BAD_LUCK = 1.03  # of the CZs that its freedoms ask for, or on any to need more than this multiple.
+# By the wires: starts that take more CNOTs than this also get the whole search without them.
+SEARCHED_TWICE = {2: 0, 3: 0, 4: 20, 5: 100}
 NARROW_STAIR = 3  # The wires of a fit in a staircase that is always worth trying.
 
 # Angles that follow the time
