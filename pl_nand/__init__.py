@@ -48,7 +48,7 @@ from pl_nand.trees.graph import Tree
 from pl_nand.trees.tree_evolution import TreeEvolution
 from pl_nand.trees.tree_sweeps import TreeSweeps
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "AmplifiedFormulaWalk",

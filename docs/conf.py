@@ -1,0 +1,106 @@
+"""The manual as a site. From the top of the repository: sphinx-build -W -c docs . build/site
+
+The pages are plain Markdown, so that they read well in the repository. What only a site has, the
+sidebar and the links from a name to its reference, is added here.
+"""
+
+import re
+import shutil
+from pathlib import Path
+
+from docutils import nodes
+from sphinx.addnodes import pending_xref
+from sphinx.application import Sphinx
+
+import pl_nand
+
+SIDEBAR = {
+    "Guides": [
+        "docs/refinement",
+        "docs/graphs",
+        "docs/hardware",
+        "docs/formulas",
+    ],
+    "Tutorials": ["tutorials/*"],
+    "Look up": [
+        "docs/reference",
+        "docs/conventions",
+        "docs/templates",
+        "docs/tools",
+        "docs/limits",
+    ],
+    "How it works": ["docs/circuits", "docs/benchmarks", "docs/architecture"],
+}
+NOTEBOOK_HEADER = """# ---
+# jupyter:
+#   kernelspec: {name: python3, display_name: Python 3, language: python}
+# ---
+
+"""
+PUBLIC_NAMES = {*pl_nand.__all__, *(f"plot.{name}" for name in pl_nand.plot.__all__)}
+
+project = "pl_nand"
+release = pl_nand.__version__
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+
+root_doc = "README"
+include_patterns = ["README.md", "docs/*.md", "docs/reference/*.rst", "tutorials/*.py"]
+exclude_patterns = [".*", "build"]
+myst_heading_anchors = 3
+
+nb_custom_formats = {".py": ["jupytext.reads", {"fmt": "py:percent"}]}
+nb_execution_mode = "force"
+nb_execution_in_temp = True
+nb_execution_timeout = 1200
+nb_execution_raise_on_error = True
+nb_merge_streams = True
+
+default_role = "py:obj"
+add_module_names = False
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+toc_object_entries_show_parents = "hide"
+
+html_theme = "furo"
+html_title = f"pl_nand {release}"
+html_show_copyright = False
+html_copy_source = False
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("source-read", add_contents)
+    app.connect("source-read", name_kernel)
+    app.connect("doctree-read", link_public_names)
+    app.connect("build-finished", copy_front_page)
+
+
+def add_contents(app: Sphinx, page: str, source: list[str]) -> None:
+    """Hang the sidebar's pages under the README, and the reference's under its overview."""
+    if page == root_doc:
+        for caption, pages in SIDEBAR.items():
+            source[0] += toctree(pages, f":caption: {caption}")
+    elif page == "docs/reference":
+        source[0] += toctree(re.findall(r"^## \[.*\]\((.*)\.rst\)", source[0], re.MULTILINE))
+
+
+def toctree(pages: list[str], *options: str) -> str:
+    return "\n".join(["\n```{toctree}", ":hidden:", ":glob:", *options, "", *pages, "```\n"])
+
+
+def name_kernel(app: Sphinx, page: str, source: list[str]) -> None:
+    if page.startswith("tutorials/"):
+        source[0] = NOTEBOOK_HEADER + source[0]
+
+
+def link_public_names(app: Sphinx, doctree: nodes.document) -> None:
+    """Link each public name that is set as code to its entry in the reference."""
+    for code in list(doctree.findall(nodes.literal)):
+        name = code.astext().removeprefix("nand.").partition("(")[0]
+        if name in PUBLIC_NAMES and isinstance(code.parent, nodes.paragraph):
+            target = {"refdomain": "py", "reftype": "obj", "reftarget": f"pl_nand.{name}"}
+            code.replace_self(pending_xref("", code.deepcopy(), **target))
+
+
+def copy_front_page(app: Sphinx, error: Exception | None) -> None:
+    if error is None and app.builder.name == "html":
+        shutil.copy(Path(app.outdir, "README.html"), Path(app.outdir, "index.html"))
