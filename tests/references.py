@@ -104,7 +104,11 @@ def error_on_a_state(op, time, matrix=None, near=()):
     difference = qp.execute([tape], device, diff_method=None)[0].reshape(size, -1)
     if matrix is None:
         matrix = adjacency(op.graph) if len(states) <= 2048 else op.graph.adjacency()
-    difference[states, 0] -= expm_multiply(1j * time * sparse.csr_array(matrix), start[states])
+    matrix = 1j * time * sparse.csr_array(matrix)
+    is_small = len(states) <= 256  # the dense exponential rounds less over a long time
+    difference[states, 0] -= (
+        expm(matrix.toarray()) @ start[states] if is_small else expm_multiply(matrix, start[states])
+    )
     return np.linalg.norm(difference)
 
 

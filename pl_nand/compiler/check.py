@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pl_nand.ansatz.exact import walked
+from pl_nand.ansatz.lanczos import largest_gain
 from pl_nand.ansatz.on_starts import OnStarts
 from pl_nand.arguments import MAX_DENSE_NODES, Array
 from pl_nand.gates.circuit import Circuit
@@ -65,15 +66,13 @@ def gate_error(circuit: Circuit, angles: Array, graph: Graph, time: float) -> fl
         placed[states] -= walked(graph, time, columns)
         return placed
 
+    def backwards(columns: Array) -> Array:
+        undone = gates.apply(columns, inverse=True)[states]
+        return np.asarray(undone - walked(graph, -time, columns[states]))
+
     if len(states) * gates.dimension <= _ALL_COLUMNS_UP_TO:
         return float(np.linalg.norm(difference(np.eye(len(states))), 2))
-    basis, images = np.random.default_rng(0).normal(size=(len(states), 1)) + 0j, []
-    for _ in range(_LANCZOS_STEPS):
-        basis = np.linalg.qr(basis)[0]
-        images.append(image := difference(basis[:, -1:]))
-        back = gates.apply(image, inverse=True)[states] - walked(graph, -time, image[states])
-        basis = np.hstack([basis, back])
-    return float(np.linalg.norm(np.hstack(images), 2))
+    return largest_gain(difference, backwards, len(states), _LANCZOS_STEPS)
 
 
 def _added_up(circuit: Circuit, angles: Array, graph: Graph, time: float) -> float:
