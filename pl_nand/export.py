@@ -25,6 +25,9 @@ def to_qasm(op: Operator) -> str:
     bit where PennyLane takes the first wire as the highest: compare matrices after
     ``reverse_bits()``.
 
+    Args:
+        op: A template with one set of angles, not a batch.
+
     Example:
         >>> print(nand.to_qasm(nand.EdgeEvolution(0.25, (0, 1), wires=["a"])), end="")
         OPENQASM 2.0;

@@ -15,7 +15,7 @@ from pl_nand.templates.tensors import readable, real_tensor
 
 @dataclass(frozen=True, eq=False)
 class NodeDistribution:
-    """What `on_nodes` found.
+    """What `on_nodes` returns. ``result[node]`` is the walker's chance on one node.
 
     Attributes:
         probabilities: The walker's chance on each node, in the order of ``graph.nodes``.
@@ -53,11 +53,14 @@ class _Register(NamedTuple):
 def on_nodes(op: Template, outcomes: Any) -> NodeDistribution:
     """Turn measurements into a distribution on the graph's nodes, without the visible errors.
 
-    An outcome with a work wire at 1, or on a basis state that is no node, is an error that shows.
-    Those are dropped, and the rest are scaled to sum to 1.
+    An outcome with a work wire at 1, or on a basis state that is no node, can only come from an
+    error. Those outcomes are dropped, and the rest are scaled to sum to 1.
+
+    The result has the ``probabilities``, in the order of ``graph.nodes``, and the share of the
+    outcomes that were ``kept``. ``result[node]`` is the probability of one node.
 
     Args:
-        op: The template, which has the graph.
+        op: The template that was applied. It tells the graph and the work wires.
         outcomes: What ``qp.probs``, ``qp.counts`` or ``qp.sample`` gave for ``op.wires``, or for
             ``op.system_wires``, also under ``qp.qjit``. A batch or a shot vector gives one row for
             each of its entries, the shot vector's axis first. Probabilities stay differentiable.

@@ -82,7 +82,7 @@ def spacetime(
     *,
     vmax: float | None = None,
 ) -> Any:
-    """Draw position against time: the level on a tree, else the node of the line or runway.
+    """Draw position against time: the level on a tree, and otherwise the node.
 
     Args:
         graph: Any graph.
@@ -121,7 +121,9 @@ def formula(formula: Formula, bits: BitsLike = None, ax: Any = None) -> Any:
     """
     nodes = checked_formula(formula).nodes
     if len(nodes) > _MAX_DRAWN_GATES:
-        raise ValueError(f"{formula!r} has {len(nodes)} gates and inputs; 2**13 can be drawn")
+        raise ValueError(
+            f"{formula!r} has {len(nodes)} gates and inputs, and at most 2**13 can be drawn"
+        )
     labels, colours = [node.name or node.gate.upper() for node in nodes], ["white"] * len(nodes)
     if bits is not None:
         values = list(

@@ -49,11 +49,11 @@ def _check_size(num_wires: int, starts: Starts | None) -> None:
         return
     if starts is None or num_wires > MAX_SYNTHESIS_WIRES:
         raise ValueError(
-            f"coupling= can be kept on at most {_MAX_WIRES_WITHOUT_STARTS} wires, or on "
+            f"coupling= works on at most {_MAX_WIRES_WITHOUT_STARTS} wires, or on "
             f"{MAX_SYNTHESIS_WIRES} with starts=, got {num_wires}; {advice}"
         )
     if (count := starts.columns().shape[1]) > most_columns(num_wires):
         raise ValueError(
-            f"coupling= can be kept on {num_wires} wires for at most {most_columns(num_wires)} "
+            f"coupling= works on {num_wires} wires for at most {most_columns(num_wires)} "
             f"starts, got {count}; {advice}"
         )

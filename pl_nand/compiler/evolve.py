@@ -45,18 +45,22 @@ def evolve(
 ) -> WalkTemplate:
     """Apply ``exp(i * time * A)`` within ``error``, with the fewest CNOTs that the search finds.
 
+    ``A`` is the graph's adjacency matrix. This returns a template, and in a QNode also applies it.
     The search is deterministic and its result is kept, so a QNode pays for it once. At the level
-    ``INFO``, the logger ``pl_nand`` tells what was recognised, and each route's CNOTs and seconds.
+    ``INFO``, the logger ``pl_nand`` tells what was recognised, and the CNOTs and seconds of each
+    construction that was tried.
 
     Args:
-        graph: Any of our graphs. A networkx graph or a matrix is taken as `Network` takes it, so
-            that node ``k`` is the basis state ``k``.
+        graph: Any graph of this package. A networkx graph or a matrix is taken as `Network` takes
+            it, so that node ``k`` is the basis state ``k``.
         time: The time to evolve for. It may be trainable or traced, or an array for a batch. A
             graph with an exact template then gets that, and any other on up to 5 wires a circuit
             that is exact at any time. A larger one needs ``max_time``, unless it gets an array.
-        wires: ``graph.num_wires`` wires, the top bit first. The default is ``0, 1, ...``.
+        wires: ``graph.num_wires`` wires, the most significant bit first. The default is
+            ``0, 1, ...``.
         error: The largest `operator_error` allowed.
-        work_wires: Labels of wires in ``|0>`` that save CNOTs. ``graph.num_wires`` always suffice.
+        work_wires: Labels of spare wires in ``|0>``, which save CNOTs and return to ``|0>``.
+            ``graph.num_wires`` of them are always enough.
         coupling: The pairs of wires that may share a CNOT, as a list, a networkx graph or a Qiskit
             ``CouplingMap``. The graph may have 5 wires, or 8 with ``starts``. Pairs with other
             wires are ignored, and no work wires are used.
@@ -66,8 +70,8 @@ def evolve(
         controlled: Whether to count the CNOTs under one ``qp.ctrl``, as for a Hadamard test or
             phase estimation. The template itself is not controlled.
         starts: A list of nodes, of dicts ``{node: amplitude}`` or of arrays with an amplitude for
-            each node. The template is then right only on mixtures of these states. It may simply
-            prepare a result that was computed classically, which is cheap but no speed-up.
+            each node. The template is then right only on superpositions of these states. It may
+            simply prepare a result that was computed classically, which is cheap but no speed-up.
 
     Example:
         >>> op = nand.evolve(nand.Line(128), 0.5, work_wires=range(7, 14))

@@ -135,16 +135,14 @@ def _search(
 def _too_large(description: Description) -> str:
     graph, borrowed = description.graph, num_borrowed(description.factored)
     if (parts := kind_parts(description.base)) is not None:
-        return (
-            f"{graph!r} needs {parts.fewest_work_wires()} or more work_wires, to hold a node's cell"
-        )
+        return f"{graph!r} has a circuit only with {parts.fewest_work_wires()} or more work_wires"
     if borrowed:
         return (
             f"{graph!r} is {description}, whose factors need more wires than its nodes do; give "
             f'evolve {borrowed} or more work_wires, or make the Network with layout="cheapest"'
         )
     return (
-        f"{graph!r} is of no kind with a circuit of its own, so evolve splits it edge by edge; "
+        f"{graph!r} has no structure that evolve knows, so it is compiled edge by edge; "
         f"the limit for that is {MAX_DENSE_NODES} nodes, got {graph.count_nodes()}"
     )
 
@@ -166,10 +164,10 @@ def _why_not(description: Description, request: Request) -> str:
     if request.coupling and request.times is not Times.ONE and not can_fit(size, 2**size):
         return (
             f"{request}, the walk on {graph!r} passes through more than the {most_columns(size)} "
-            "states for which coupling= can be kept; give a shorter max_time, or leave coupling= "
+            "states for which coupling= works; give a shorter max_time, or leave coupling= "
             "out and let the plugin route"
         )
     return (
         f"no circuit for {graph!r} {request} can be shown to meet "
-        f"error={request.error:g}, which is down among the rounding errors; allow a larger error"
+        f"error={request.error:g}, which is as small as the rounding errors; allow a larger error"
     )

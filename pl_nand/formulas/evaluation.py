@@ -25,7 +25,7 @@ METHODS = ("span", *RUNWAY_METHODS)
 
 @dataclass(frozen=True, repr=False)
 class Evaluation:
-    """What `evaluate` measured.
+    """What `evaluate` measured. In an ``if``, it counts as the formula's value.
 
     Attributes:
         probability: The chance that one shot reads 1; with shots, the share that did.
@@ -34,9 +34,10 @@ class Evaluation:
         cnots: The circuit's CNOTs.
         counts: How many shots read 0 and 1. None without shots.
         guarantee: The least chance, on any input, that one shot of an ideal device is right. None
-            for the walks on a runway, which have no proof.
-        kept: The share of outcomes without an error that shows: a work wire at 1, or a state that
-            is no node. ``probability`` and ``counts`` are of those alone.
+            for the paper's methods, which have no proof.
+        kept: The share of the outcomes that count towards ``probability`` and ``counts``. The
+            others can only come from noise, because a work wire is at 1 or the state encodes no
+            node.
     """
 
     probability: float
@@ -95,8 +96,9 @@ def evaluate(
     """Evaluate a formula by running a walk's gates and measuring.
 
     The method ``"span"`` takes any formula, and about ``sqrt(leaves)`` queries. The paper's methods
-    take the balanced NAND formula, to depth 10 for scattering, 7 for phase estimation and 8 for
-    reflections. By default, one shot of each is right with a chance of at least 2/3.
+    take only the balanced NAND formula, up to depth 10 for scattering, 7 for phase estimation and 8
+    for reflections. By default, one shot of each is right with a chance of at least 2/3. The result
+    is an `Evaluation`.
 
     Args:
         bits: The variables' values: a dict by name, or in order as a string, a sequence or `Bands`.
@@ -107,15 +109,17 @@ def evaluate(
         success: For ``"span"``, the least chance that one shot is right. The default is 2/3.
             It takes one `FormulaWalk` or an `AmplifiedFormulaWalk`, whichever needs fewer queries.
         method: ``"span"``, ``"scattering"``, ``"phase_estimation"``, ``"reflections"``, or what
-            `train_evaluator` returned. The default is ``"span"``, but scattering for bare bits.
+            `train_evaluator` returned. The default is ``"span"``, but ``"scattering"`` if bits are
+            given without a formula.
         device: A PennyLane device, or the name of one. The default is ``lightning.qubit``.
         shots: The number of shots. The default is the device's own, or exact probabilities.
         seed: Seeds a PennyLane simulator that is given by name.
-        runway: The number of runway nodes, for the paper's methods.
-        packet: The packet's length, for scattering.
-        num_steps: The walk's layers, or the powers of the step that phase estimation covers.
+        runway: For the paper's methods, the length of the path that `NandGraph` joins to the tree.
+        packet: For scattering, the length of the wave packet.
+        num_steps: For the paper's methods, the number of steps of the walk. Where its phase is
+            estimated, this must be a power of two.
         step: The size of each step, for scattering and phase estimation.
-        num_work_wires: Wires to add after the others, to save CNOTs on hardware.
+        num_work_wires: How many spare wires to add after the others, to save CNOTs on hardware.
 
     Example:
         >>> nand.evaluate({"a": 1, "b": 0, "c": 0}, formula=nand.Formula("a & (b | ~c)")).value
@@ -171,14 +175,18 @@ def _read_out(
 ) -> ReadOut:
     if isinstance(method, Evaluator):
         if options:
-            raise ValueError(f"an evaluator's sizes are fixed by its training, got {options}")
+            raise ValueError(
+                f"an evaluator's sizes are fixed by its training, so leave out {options}"
+            )
         return method._read_out(inputs, work_wires)
     if choice("method", method, METHODS) == "span":
         return span(formula, inputs, work_wires, **_accepted(options, span, method))
 
     build, max_depth = RUNWAY_METHODS[method]
     if formula.depth is None:
-        raise ValueError(f"{method} takes only Formula.balanced(depth); use 'span' for {formula!r}")
+        raise ValueError(
+            f"{method} takes only Formula.balanced(depth); use method='span' for {formula!r}"
+        )
     if formula.depth > max_depth:
         raise ValueError(
             f"a formula of {formula.num_leaves} bits is too deep to simulate: the limit for "

@@ -21,8 +21,9 @@ GOOD_MARGIN = 0.99
 class Evaluator:
     """What `train_evaluator` found. Pass it to `evaluate` as the method.
 
-    One for a formula also has the ``phases`` of its walk, and a ``guarantee``. One for a depth
-    has the fields of ``Evaluator(depth, steps, mask, runway, packet, margin)``.
+    If it was trained with ``formula=``, it also has the ``phases`` of its walk, and a ``guarantee``
+    as in `Evaluation`. If it was trained with a depth, it has the fields of ``Evaluator(depth,
+    steps, mask, runway, packet, margin)``, which describe its `NandWalk`.
 
     Attributes:
         formula: The formula that it serves.
@@ -59,18 +60,26 @@ class Evaluator:
         Args:
             bits: The variables' values, or your own bit oracle.
             steps: Angles to use in place of the trained ones.
-            work_wires: Optional wires in ``|0>`` that save CNOTs.
+            work_wires: Labels of spare wires in ``|0>``, which save CNOTs and return to ``|0>``.
             oracle_wires: Any further wires that your oracle touches.
         """
         return qp.expval(self._observable(self._read_out(bits, work_wires, steps, oracle_wires)))
 
     def save(self, path: PathLike) -> None:
-        """Write the evaluator as JSON, replacing any old file in one step."""
+        """Write the evaluator as JSON, replacing any old file in one step.
+
+        Args:
+            path: The file to write.
+        """
         save_document(path, "Evaluator", self._to_fields())
 
     @staticmethod
     def load(path: PathLike) -> "Evaluator":
-        """Read what `save` wrote, for a depth or for a formula. No code in the file is run."""
+        """Read what `save` wrote, for a depth or for a formula. No code in the file is run.
+
+        Args:
+            path: The JSON file.
+        """
 
         def build(fields: dict[str, Any]) -> Evaluator:
             kind = "FormulaEvaluator" if "formula" in fields else "RunwayEvaluator"

@@ -78,8 +78,8 @@ def run(read_out: ReadOut, device: DeviceLike, shots: int | None, seed: int | No
     clean = probabilities.reshape(len(read_out.possible), -1)[:, 0] * read_out.possible
     if not (kept := float(clean.sum())) > 0:
         raise ValueError(
-            "every outcome had an error that shows; take more shots, and make sure that an oracle "
-            "returns its own wires to 0"
+            "every outcome had a wire in a state that only an error can explain; take more shots, "
+            "and make sure that an oracle returns its own wires to 0"
         )
     probability = float(clean[read_out.reads_one].sum()) / kept
     return Outcome(min(1.0, probability), min(1.0, kept), runner.shots, num_wires, cnots)

@@ -29,19 +29,22 @@ def train_evaluator(
     After Ctrl-C the best evaluator so far is returned.
 
     Args:
-        depth: That of a balanced formula, from 1 to 4. Depth 5 has 26,796 distinct inputs.
-        num_steps: With ``formula``, the queries. With ``depth``, the layers of the walk, each with
-            at most one oracle evolution.
+        depth: In place of a formula, the depth of a balanced one, from 1 to 4. Depth 5 would have
+            26,796 distinct inputs to train on.
+        num_steps: With ``formula``, the number of queries. With ``depth``, the layers of the walk,
+            each with at most one oracle evolution.
         formula: A `Formula` of up to 16 variables.
         memory: With ``formula``, give the walk one more wire, which it carries from query to
             query. The same queries then give a surer answer, for more CNOTs. Such an evaluator's
             ``phases`` are not those of a `FormulaWalk`; run it by `evaluate` or by its ``circuit``.
-        runway: With ``depth``, the number of nodes on the loop.
+        runway: With ``depth``, the number of nodes on the runway of the `NandGraph`.
         packet: With ``depth``, the length of the wave packet.
-        min_margin: A lower margin gives a warning. With ``depth``, parts of the walk are left out
-            to save CNOTs, for as long as retraining keeps this margin.
+        min_margin: The least ``margin`` of the `Evaluator` that you want; a lower one gives a
+            warning. With ``depth``, parts of the walk are left out to save CNOTs, for as long as
+            retraining keeps this margin.
         seed: Chooses the starting points.
-        restarts: Further starting points. The search ends early at a margin of 0.99.
+        restarts: How many further starting points to try. The search ends early at a margin of
+            0.99.
 
     Example:
         >>> evaluator = nand.train_evaluator(formula=nand.Formula("a ^ b"), num_steps=1)

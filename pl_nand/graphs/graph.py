@@ -38,9 +38,11 @@ class Profile(NamedTuple):
 class Graph(Savable, ABC):
     """An immutable, hashable graph whose nodes are encoded as basis states.
 
-    Making one is cheap at any size. Whatever lists all nodes is limited to 24 wires.
-    Subclasses are frozen dataclasses whose fields are their constructor's keywords.
+    Making one of a known kind is cheap at any size. Whatever lists all nodes is limited to 24
+    wires, and whatever lists the edges of a complete graph to 2,048 nodes.
     """
+
+    # Subclasses are frozen dataclasses whose fields are their constructor's keywords.
 
     @property
     @abstractmethod
@@ -54,12 +56,12 @@ class Graph(Savable, ABC):
 
     @property
     def basis_states(self) -> Array:
-        """The basis state of each node, as an integer whose top bit is on ``wires[0]``."""
+        """The basis state of each node, as an integer with its highest bit on ``wires[0]``."""
         self._check_listable()
         return self._basis_states()
 
     def adjacency(self) -> sparse.csr_array:
-        """Return the weighted adjacency matrix, in node order."""
+        """Return the weighted adjacency matrix in the order of ``nodes``, as a sparse array."""
         self._check_listable()
         return self._adjacency()
 
@@ -70,10 +72,11 @@ class Graph(Savable, ABC):
         return [(nodes[left], nodes[right]) for left, right in self.edge_list()[0].tolist()]
 
     def with_potential(self, values: ArrayLike | Mapping[Any, float]) -> "Graph":
-        """Return the graph whose `adjacency` is ``A + V``.
+        """Return the graph with an energy added on each node, so that `adjacency` is ``A + V``.
 
         Args:
-            values: ``V``: one number for each node in order, or a dict ``{node: value}``.
+            values: The diagonal of ``V``: one number for each node in order, or a dict
+                ``{node: value}``.
         """
         if isinstance(values, Mapping):
             given = {self.index(n): real(f"the potential on {n!r}", v) for n, v in values.items()}
@@ -119,7 +122,8 @@ class Graph(Savable, ABC):
     def laplacian(self) -> "Graph":
         """Return the graph whose `adjacency` is ``A - D``, so that its walk is ``exp(-i t L)``.
 
-        ``D`` has each node's degree: the sum of its edges' weights, or of their sizes if complex.
+        ``D`` has each node's degree: the sum of its edges' weights, or of their absolute values if
+        they are complex.
         """
         return WithPotential(self, less_degrees=True)
 
@@ -169,7 +173,11 @@ class Graph(Savable, ABC):
         return len(self.nodes)
 
     def index(self, node: Any) -> int:
-        """Return a node's place among the nodes."""
+        """Return a node's position in ``nodes``, which is also its position in ``basis_states``.
+
+        Args:
+            node: One of ``nodes``.
+        """
         try:
             return self.nodes.index(node)
         except ValueError:

@@ -20,19 +20,19 @@ from pl_nand.lattices.hoppings import Hopping, read_hoppings, reduced
 
 @dataclass(frozen=True, init=False, repr=False)
 class Lattice(Graph):
-    """Equal cells on a grid, with the same hoppings between all of them.
+    """Equal cells on a grid, with the same pattern of edges between all of them.
 
     A node is ``(*cell, site)``, and the nodes come in row-major order. Each axis has wires of its
-    own, which hold its coordinate in binary, and the site is on the last wires. Hoppings that join
-    the same two nodes, as they can around a very short periodic axis, add up.
+    own, which hold its coordinate in binary, and the site is on the last wires. Edges that join the
+    same two nodes, as they can around a very short periodic axis, add up.
 
     Args:
         shape: The number of cells along each axis.
         cell: ``"square"``, ``"triangle"``, ``"honeycomb"``, ``"kagome"``, ``"lieb"``, ``"cubic"``
             or ``"chain"``, with the sites of ``qp.spin`` and weights of 1. Or a dict
             ``{(a, b, offset): weight}``, for the edges from the site ``a`` of each cell to the site
-            ``b`` of the cell at ``+ offset``. A weight may be complex, and the way back has its
-            conjugate. With ``a == b`` and an offset of zeros, it is an on-site energy.
+            ``b`` of the cell at ``+ offset``. A weight may be complex, and the opposite direction
+            then has its conjugate. With ``a == b`` and an offset of zeros, it is an on-site energy.
         periodic: Whether the axes close into rings, or one such value for each axis.
         energies: An on-site energy for each site of the cell.
 
@@ -231,7 +231,8 @@ class Circulant(Lattice):
     Args:
         num_nodes: Any number from 2 up. Node ``k`` is the basis state ``k``.
         offsets: A dict ``{k: weight}``, for the edges from each ``x`` to ``x + k``, or a list of
-            offsets with weights of 1. A weight may be complex, and the way back has its conjugate.
+            offsets with weights of 1. A weight may be complex, and the opposite direction then has
+            its conjugate.
 
     Example:
         >>> nand.Circulant(6, {1: 1.0, 3: 0.5}).adjacency().toarray()[0]
@@ -252,7 +253,7 @@ class Circulant(Lattice):
             if 2 * step == -size:
                 if own.imag:
                     raise ValueError(
-                        f"the offset {given} is its own way back, so its weight must be real"
+                        f"the offset {given} equals its reverse, so its weight must be real"
                     )
                 own /= 2  # Both ends of such an edge add it.
             if cell.setdefault((0, 0, (step,)), own) != own:

@@ -20,8 +20,8 @@ class EdgeEvolution(Template):
     Args:
         time: The time to evolve for.
         edge: The basis states ``(j, k)``, as two different integers.
-        wires: The wires, the top bit first.
-        work_wires: Optional wires in ``|0>`` that save CNOTs.
+        wires: The wires that hold the state, the most significant bit first.
+        work_wires: Labels of spare wires in ``|0>``, which save CNOTs and return to ``|0>``.
 
     Example:
         >>> op = nand.EdgeEvolution(np.pi / 2, (0, 7), wires=range(3))

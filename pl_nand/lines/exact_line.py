@@ -11,15 +11,17 @@ from pl_nand.templates.walk_template import WalkTemplate
 class ExactLine(WalkTemplate):
     """The exact walk ``exp(i * time * A)`` on a line of ``2**n - 1`` nodes.
 
-    The line is the odd half of a loop of ``2**(n+1)`` nodes, so this is `LoopEvolution` on one more
-    wire: about ``2n**2 + 18n + 2**n`` CNOTs for any time. The one basis state that is no node must
-    be empty, or that work wire does not return to ``|0>``.
+    The line's states are the antisymmetric states of a loop of ``2**(n+1)`` nodes, so this is
+    `LoopEvolution` with one work wire as a further bit. It takes about ``2n**2 + 18n + 2**n`` CNOTs
+    for any time. The one basis state that encodes no node must have no amplitude, or that work wire
+    does not return to ``|0>``.
 
     Args:
         time: The time to evolve for.
-        wires: From 2 to 19 wires, the top bit first.
-        layout: ``"gray"`` or ``"binary"``.
-        laplacian: Whether to walk on ``Line(2**n).laplacian()``, the even half, instead.
+        wires: From 2 to 19 wires, the most significant bit first.
+        layout: ``"gray"`` or ``"binary"``, as in `Line`.
+        laplacian: Whether to walk on ``Line(2**n).laplacian()`` instead, whose states are the
+            symmetric ones.
         work_wires: At least one wire in ``|0>``. More save CNOTs.
 
     Example:
@@ -42,7 +44,7 @@ class ExactLine(WalkTemplate):
     ):
         size = count_wires(wires, work_wires, at_least=2, at_most=MAX_FOURIER_QUBITS - 1)
         if not split_wires(wires, work_wires)[1]:
-            raise ValueError("work_wires must hold at least 1 wire for the line's mirror, got none")
+            raise ValueError("work_wires must hold at least 1 wire for ExactLine, got none")
         line = Line(2**size - (not laplacian), layout=layout)
         self._formula = laplacian_ansatz(line) if laplacian else mirror_ansatz(line)
         self.graph = self._formula.graph

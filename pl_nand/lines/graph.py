@@ -132,8 +132,8 @@ class Line(Chain):
     Args:
         num_nodes: Any number from 2 up.
         layout: ``"gray"`` encodes a node by its Gray code, ``"binary"`` by its number.
-        weights: The edge from ``k`` to ``k + 1`` has ``weights[k % len(weights)]``. A weight may
-            be complex, and the way back has its conjugate.
+        weights: The edge from ``k`` to ``k + 1`` has ``weights[k % len(weights)]``. A weight may be
+            complex, and the opposite direction then has its conjugate.
 
     Example:
         >>> nand.Line(5).basis_states

@@ -20,13 +20,16 @@ class LineEvolution(ChainTemplate):
 
     Args:
         steps: The step sizes for A, B, A, ..., from `trotter_steps` or `refine`.
-        wires: As many as the graph needs, the top bit first.
-        num_nodes: Any number that needs all the wires. The default is ``2**len(wires)``.
-        layout: ``"gray"`` or ``"binary"``.
+        wires: As many as the graph needs, the most significant bit first.
+        num_nodes: Any number above ``2**(len(wires) - 1)`` that the wires can hold. The default is
+            ``2**len(wires)``.
+        layout: ``"gray"`` or ``"binary"``, as in `Line`. The default is ``"gray"`` also when
+            ``closed``, unlike that of `Loop`.
         closed: Whether the last node is joined to the first.
-        weights: As in `Line`. They set ``graph``; the angles carry their effect.
+        weights: As in `Line`. They define ``op.graph``, against which the error is measured, but
+            change no gate: the angles must already include them.
         repeats: How often the steps are repeated.
-        work_wires: Optional wires in ``|0>`` that save CNOTs.
+        work_wires: Labels of spare wires in ``|0>``, which save CNOTs and return to ``|0>``.
 
     Example:
         >>> op = nand.LineEvolution(nand.trotter_steps(0.5, num_steps=5), wires=range(4))
@@ -63,7 +66,7 @@ def trotter_steps(time: Tensor, order: int = 2, num_steps: int = 1) -> Tensor:
     order ``2k`` (Suzuki) has ``2 * 5**(k-1) * num_steps + 1``.
 
     Args:
-        time: The time, or a row of times for a batch. The result is differentiable in it.
+        time: The time, or an array of times for a batch. The result is differentiable in it.
         order: 1 or an even number. The error is O(time**(order+1) / num_steps**order).
         num_steps: How many times the formula is repeated.
 

@@ -11,21 +11,25 @@ from pl_nand.templates.inputs import WiresLike, angle_array
 
 
 class LineSeam(ChainTemplate):
-    """`LineBlocks` for a length that is no multiple of 4.
+    """`LineBlocks` for a length that is not a multiple of 4.
 
-    The short last block, with its neighbour where it needs one, has an angle for each of its pairs
-    of nodes. A crossing takes about ``17n`` CNOTs on a line and ``20n`` on a loop, with work wires.
-    `evolve` finds the angles.
+    The last block has fewer than four nodes. It gets an angle for each pair of its nodes, and is
+    merged with its neighbour where that is needed. On ``n`` wires, a crossing between the blocks
+    takes about ``17n`` CNOTs on a line and ``20n`` on a loop, with work wires. `evolve` finds the
+    angles.
 
     Args:
-        angles: Those within the blocks, and then for each crossing its own and those again.
-        wires: As many as the graph needs, the top bit first.
-        num_nodes: From 9 up, and no multiple of 4.
-        layout: ``"gray"`` or ``"binary"``.
+        angles: First the angles within the blocks. Then each crossing has its own angles, followed
+            by more within the blocks.
+        wires: As many as the graph needs, the most significant bit first.
+        num_nodes: At least 9, and not a multiple of 4.
+        layout: ``"gray"`` or ``"binary"``, as in `Line`. The default is ``"gray"`` also when
+            ``closed``, unlike that of `Loop`.
         closed: Whether the last node is joined to the first.
-        weights: As in `Line`. They set ``graph``; the angles carry their effect.
+        weights: As in `Line`. They define ``op.graph``, against which the error is measured, but
+            change no gate: the angles must already include them.
         repeats: How often the angles are repeated.
-        work_wires: Optional wires in ``|0>`` that save CNOTs.
+        work_wires: Labels of spare wires in ``|0>``, which save CNOTs and return to ``|0>``.
 
     Example:
         >>> nand.evolve(nand.Loop(101), 0.5, work_wires=range(7, 14)).name

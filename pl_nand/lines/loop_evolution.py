@@ -11,14 +11,15 @@ from pl_nand.templates.walk_template import WalkTemplate
 class LoopEvolution(WalkTemplate):
     """The exact walk ``exp(i * time * A)`` on a loop of ``2**n`` nodes.
 
-    Two Fourier transforms surround one multiplexed ``RZ``: ``2n(n-1) + 2**(n-1)`` CNOTs for any
-    time. On a long loop and for a short time, `evolve` finds cheaper circuits.
+    Two Fourier transforms surround one uniformly controlled ``RZ``. That takes
+    ``2n(n-1) + 2**(n-1)`` CNOTs for any time. On a long loop and for a short time, `evolve` finds
+    cheaper circuits.
 
     Args:
         time: The time to evolve for.
-        wires: From 2 to 20 wires, the top bit first.
-        layout: ``"binary"`` or ``"gray"``.
-        work_wires: Accepted, and not needed.
+        wires: From 2 to 20 wires, the most significant bit first.
+        layout: ``"binary"`` or ``"gray"``, as in `Loop`.
+        work_wires: Accepted as for any template, but this one does not use them.
 
     Example:
         >>> nand.count_cnots(nand.LoopEvolution(100.0, wires=range(7)))

@@ -31,7 +31,7 @@ class Product(Graph):
     two loops a torus.
 
     Args:
-        *factors: Graphs, or what `Network` takes. The first is on the top wires.
+        *factors: Graphs, or what `Network` takes. The first is on the first wires.
 
     Example:
         >>> grid = nand.Product(nand.Line(2), nand.Line(3))

@@ -23,18 +23,18 @@ def device_cost(
 ) -> Callable[..., Tensor]:
     """Return ``cost(*params)``, which a QNode measures and any optimiser can differentiate.
 
-    The cost is the mean infidelity between the template's gates and the exact evolution, on at
-    most eight probe states that weigh all strands of a tree alike. It is 0 at the exact angles.
-    The probes are dense, so the graph is limited to 10 wires. A line or runway of more than 64
-    nodes is measured on a shorter one, on the first of its wires. For a template that `evolve`
-    made for some ``starts``, the probes are mixtures of those.
+    The cost is the mean infidelity between the template's gates and the exact evolution, on at most
+    eight probe states that are spread over the whole graph. It is 0 at the exact angles. Each probe
+    is prepared from a full state vector, so the graph is limited to 10 wires. A line or runway of
+    more than 64 nodes is measured on a shorter one, on the first of its wires. For a template that
+    `evolve` made for some ``starts``, the probes are superpositions of those.
 
     Args:
         op: The template. ``cost`` takes angles in the order and shapes of ``op.data``.
         time: The time that it should evolve for.
         device: A PennyLane device with the template's wires, or the name of one.
         shots: Shots per circuit. The default is the device's own, or exact values.
-        seed: Chooses the probes.
+        seed: Seeds the choice of the probe states.
 
     Example:
         >>> op = nand.TreeEvolution(*nand.tree_angles(2, 1.0), wires=range(3))
@@ -52,7 +52,7 @@ def device_stand_in(op: WalkTemplate, time: float) -> WalkTemplate:
     short = ansatz_of(op).stand_in(time, at_least=_SHORTEST_STAND_IN)
     if short.graph.num_wires > MAX_DEVICE_WIRES:
         raise ValueError(
-            f"a device's probe states are dense, so op may have at most {MAX_DEVICE_WIRES} "
+            f"a device must prepare full state vectors, so op may have at most {MAX_DEVICE_WIRES} "
             f"wires besides work wires, got {short.graph.num_wires}; refine it without a device"
         )
     if short.graph == op.graph:

@@ -47,10 +47,10 @@ def refine(
 ) -> Refinement:
     """Tune the angles of ``op`` towards ``exp(i * time * A)``.
 
-    Without a device this is least squares on small matrices. With one, the device runs the
-    template's gates. The result is never worse than ``op``; on a device that is not ideal, worse
-    means by what it measures. After Ctrl-C, or if the device fails, the best angles so far are
-    returned.
+    Without a device, this solves a least-squares problem on small matrices that have the circuit's
+    error. With one, the device runs the template's gates. The result is a `Refinement`, whose
+    ``op`` is never worse than the given one. On a device that is not ideal, that is judged by the
+    measured cost. After Ctrl-C, or if the device fails, the best angles so far are returned.
 
     Args:
         op: A template for a walk on a graph. If `evolve` made it for some ``starts``, only those
@@ -61,13 +61,14 @@ def refine(
         method: ``"distributions"``, the default with shots, fits what is measured on random product
             states. ``"gradient"``, the default without, follows `device_cost` and its gradient.
         seed: Chooses the restarts and the probe states.
-        restarts: Further searches from scattered angles, on the small matrices. The default is up
-            to 24, fewer for large problems. A device without shots is offered their result if
-            that beats the local minimum; a device with shots is not.
-        max_iterations: Per search; the best restart gets ten times as many. The default is 150,
-            or with shots 3 rounds of distributions or 9 gradient steps.
-        max_circuits: The most circuits that the device may be sent. Distributions take 60 by
-            default, more for many angles, and use a larger budget up to ten times that.
+        restarts: The number of further searches from scattered angles, on the small matrices. The
+            default is up to 24, fewer for large problems. A device without shots tries their result
+            if that beats the local minimum. A device with shots does not.
+        max_iterations: The most iterations of each search; the best restart gets ten times as many.
+            The default is 150, or with shots 3 rounds of distributions or 9 gradient steps.
+        max_circuits: The most circuits that the device may be sent. The method ``"distributions"``
+            takes 60 by default, or more for many angles. It uses a larger budget up to ten times
+            that default.
         executor: A ``concurrent.futures`` executor for the restarts. The result is the same.
 
     Example:

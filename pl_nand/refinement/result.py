@@ -20,7 +20,8 @@ class Refinement:
         converged: Whether the search ended at a minimum, and not at a limit or a failure.
         message: Why it ended.
         costs: The costs that the device measured along the way. Empty without a device. Each is a
-            mean infidelity with the exact walk: of distributions, or for gradients of states.
+            mean infidelity with the exact walk: between distributions for the method
+            ``"distributions"``, and between states for ``"gradient"``.
         circuits: The circuits sent to the device.
         shots: The shots of all those circuits together.
     """
@@ -67,12 +68,20 @@ class Refinement:
         return f"<Refinement: {', '.join(parts)}, {self.message}>"
 
     def save(self, path: PathLike) -> None:
-        """Write the result as JSON, replacing any old file in one step."""
+        """Write the result as JSON, replacing any old file in one step.
+
+        Args:
+            path: The file to write.
+        """
         save_document(path, "Refinement", {**vars(self), "op": to_fields(self.op)})
 
     @classmethod
     def load(cls, path: PathLike) -> "Refinement":
-        """Read what `save` wrote. No code in the file is run."""
+        """Read what `save` wrote. No code in the file is run.
+
+        Args:
+            path: The JSON file.
+        """
         return load_document(path, "Refinement", cls._from_fields)
 
     @classmethod

@@ -44,7 +44,10 @@ class Solvable(Graph):
 class Hypercube(Solvable):
     """The nodes ``0 .. 2**dimension - 1``, joined where they differ in one bit.
 
-    Its walk is one ``RX`` a wire.
+    Its walk is exact at any time, and is one ``RX`` on each wire.
+
+    Args:
+        dimension: The number of bits, and so of wires. Node ``k`` is the basis state ``k``.
 
     Example:
         >>> nand.count_cnots(nand.evolve(nand.Hypercube(40), 1.0))
@@ -115,7 +118,10 @@ class Grouped(Solvable):
 class Complete(Grouped):
     """The nodes ``0 .. num_nodes - 1``, all joined to each other.
 
-    Its walk is one phase on their even superposition.
+    Its walk is exact at any time: it puts one phase on the uniform superposition of the nodes.
+
+    Args:
+        num_nodes: The number of nodes. Node ``k`` is the basis state ``k``.
 
     Example:
         >>> nand.count_cnots(nand.evolve(nand.Complete(64), 1.0, work_wires=range(6, 12)))

@@ -22,8 +22,8 @@ class ExactWalk(WalkTemplate):
     Args:
         time: The time to evolve for.
         graph: One of those graphs.
-        wires: ``graph.num_wires`` wires, the top bit first.
-        work_wires: Optional wires in ``|0>`` that save CNOTs.
+        wires: ``graph.num_wires`` wires, the most significant bit first.
+        work_wires: Labels of spare wires in ``|0>``, which save CNOTs and return to ``|0>``.
 
     Example:
         >>> op = nand.ExactWalk(np.pi / 2, nand.Hypercube(3), wires=range(3))

@@ -13,10 +13,13 @@ _ONE_QUBIT_GATES = {"Hadamard", "PauliX", "PauliY", "PauliZ", "RX", "RY", "RZ", 
 
 
 def count_cnots(op: Operator) -> int:
-    """Return the number of CNOTs in ``op`` once it is lowered to CNOTs and one-qubit gates.
+    """Return the number of CNOTs in ``op`` once it is decomposed into CNOTs and one-qubit gates.
 
-    A template is counted from its structure, without building its gates, so any size is quick.
-    Any other operation, and one call of your own oracle, is lowered and counted.
+    A template is counted from its structure, without building its gates, so any size is quick. Any
+    other operation, and one call of your own oracle, is decomposed and counted.
+
+    Args:
+        op: A template, also under ``qp.adjoint`` or ``qp.ctrl``, or any other operation.
 
     Example:
         >>> nand.count_cnots(nand.EdgeEvolution(0.5, (0, 1), wires=range(3)))
@@ -38,6 +41,9 @@ def lower(tape: Any) -> tuple[list[Any], Callable[[Any], Any]]:
 
     This is a transform, for a QNode, a quantum function or a tape. Apply it before
     ``qp.add_noise`` or ``qp.noise.insert``: **they add no noise inside a template**.
+
+    Args:
+        tape: The QNode, quantum function or tape to transform.
 
     Example:
         >>> @qp.qnode(qp.device("default.mixed", wires=2))

@@ -18,6 +18,10 @@ def save(op: Template, path: PathLike) -> None:
     Its angles come back bit for bit, so a search is paid for once. A template that holds your own
     oracle cannot be saved, because loading runs no code.
 
+    Args:
+        op: The template.
+        path: The file to write.
+
     Example:
         >>> nand.save(nand.evolve(nand.Line(128), 0.5), "line.json")
         >>> nand.load("line.json").graph
@@ -31,7 +35,13 @@ def save(op: Template, path: PathLike) -> None:
 
 
 def load(path: PathLike) -> Template:
-    """Read what `save` wrote. No code in the file is run. In a QNode, the template is applied."""
+    """Read a template that `save` wrote, with this release or an earlier one.
+
+    No code in the file is run. In a QNode, the template is applied.
+
+    Args:
+        path: The JSON file.
+    """
     op: Template = load_document(
         path, "Template", lambda saved: from_fields(saved, saved["version"])
     )

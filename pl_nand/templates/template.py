@@ -25,11 +25,10 @@ from pl_nand.templates.recipe import TEMPLATES, Recipe
 
 
 class Template(HookedOperation):
-    """An operation that states its circuit once, in `_circuits`.
+    """A PennyLane operation with a fixed pattern of gates and trainable angles.
 
-    The gates, the inverse, the controlled form and the CNOT count all follow from that. The
-    hyperparameters are the constructor's own keywords. ``wires`` ends with the work wires and then
-    the further wires of a user's oracle, so that PennyLane knows that they are in use.
+    The hyperparameters are the constructor's own keywords. ``wires`` ends with the work wires and
+    then the further wires of a user's oracle, so that PennyLane knows that they are in use.
     """
 
     short_name: ClassVar[str]
@@ -110,7 +109,10 @@ class Template(HookedOperation):
         return []
 
     def _circuits(self) -> Iterable[Circuit]:
-        """Return one or more circuits for this operation. The cheapest that fits is used."""
+        """Return one or more circuits for this operation. The cheapest that fits is used.
+
+        The gates, the inverse, the controlled form and the CNOT count all follow from them.
+        """
         raise NotImplementedError
 
     def _entries(self, params: Sequence[Tensor]) -> list[Tensor]:

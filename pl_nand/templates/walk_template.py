@@ -81,12 +81,18 @@ def as_params(op: Template, angles: Tensor) -> list[Tensor]:
 def operator_error(op: WalkTemplate, time: float) -> float:
     """Return the spectral norm of ``op`` minus ``exp(i * time * A)`` on the graph's nodes.
 
-    Trees need only matrices of ``depth + 1`` rows. A line, loop or runway on more than 9 wires
-    gets the larger of the errors of a shorter one with the same ends and of the endless line,
-    which the true error approaches as ``1 / num_nodes**2``. What remains may have 2048 nodes.
+    This is the greatest distance between the circuit's final state and the exact one. It is
+    computed, not measured, and uses the graph's structure: a tree needs only matrices of
+    ``depth + 1`` rows, and a line or a loop on more than 9 wires is replaced by a shorter one and
+    by the endless line. A graph without such structure may have 2,048 nodes.
 
     If `evolve` made the template for some ``starts``, the norm is taken on their span. Where the
-    gates are too large to run, as on more than 22 wires, it is bounded by the error on all states.
+    gates are too large to run, as on more than 22 wires, the result is an upper bound: the error on
+    all states.
+
+    Args:
+        op: A template for a walk on a graph, with one set of angles.
+        time: The time of the exact walk with which it is compared.
 
     Example:
         >>> op = nand.TreeEvolution(*nand.tree_angles(20, 0.1), wires=range(21))

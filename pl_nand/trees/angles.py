@@ -30,7 +30,7 @@ def tree_angles(
 
     Args:
         depth: The depth of the tree.
-        time: The time, or a row of times for a batch. The angles are differentiable in it.
+        time: The time, or an array of times for a batch. The angles are differentiable in it.
         order: 2 or 3. The error is O(time**(order+1)).
         weights: One weight per level.
 
@@ -64,7 +64,7 @@ def exact_tree_angles(
 
     Args:
         depth: The depth of the tree.
-        time: The time, or a row of times for a batch. The angles are differentiable in it.
+        time: The time, or an array of times for a batch. The angles are differentiable in it.
         weights: One weight per level.
 
     Example:
@@ -78,9 +78,14 @@ def exact_tree_angles(
 def sweep_angles(depth: int, time: Tensor, num_sweeps: int = 2) -> Tensor:
     """Return starting angles for `TreeSweeps`: the time shared evenly among the sweeps.
 
-    Two sweeps are a second-order formula. There are ``num_sweeps * (depth - 1) + 1`` angles,
-    because the hop at which the sweeps turn is merged. The template multiplies each by its
-    level's weight, so they serve weighted trees too.
+    A sweep passes once over the tree's levels, and two sweeps are a second-order product formula.
+    There are ``num_sweeps * (depth - 1) + 1`` angles, because two sweeps share the level at which
+    they turn. The template multiplies each by its level's weight, so they serve weighted trees too.
+
+    Args:
+        depth: The depth of the tree.
+        time: The time, or an array of times for a batch. The angles are differentiable in it.
+        num_sweeps: How many sweeps to make. More give a smaller error, and take more CNOTs.
 
     Example:
         >>> nand.sweep_angles(3, 0.5) / np.sqrt(2)

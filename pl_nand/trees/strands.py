@@ -26,7 +26,7 @@ def check_has_strands(tree: Tree) -> None:
 def check_strand_depth(tree: Tree) -> None:
     if tree.depth > MAX_STRAND_DEPTH:
         raise ValueError(
-            f"depth must be at most {MAX_STRAND_DEPTH} for the strands' matrices, got {tree.depth}"
+            f"depth must be at most {MAX_STRAND_DEPTH} for angles and errors, got {tree.depth}"
         )
 
 

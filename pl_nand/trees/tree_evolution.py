@@ -14,19 +14,21 @@ from pl_nand.trees.strands import check_has_strands
 
 
 class TreeEvolution(WalkTemplate):
-    """The walk ``exp(i * time * A)`` on a tree, by Tucci's woven circuit.
+    """The walk ``exp(i * time * A)`` on a binary tree, by the circuit of Tucci's paper.
 
-    A change of basis splits the tree into paths, the strands. Each node of a strand but the first
-    has a factor: a rotation by ρ towards it, between rotations by θ and their inverses. The
-    circuit is exact at `exact_tree_angles`, for any time. It has O(depth**3) rotations.
+    A change of basis splits the tree into separate paths. For each node of a path but the first,
+    the circuit applies a rotation by one of the angles ρ towards that node, between rotations by
+    some of the angles θ and their inverses. The circuit is exact at `exact_tree_angles`, for any
+    time. It has O(depth**3) rotations.
 
     Args:
         rho: Shape ``(depth * (depth + 1) // 2,)``, from `tree_angles` or `exact_tree_angles`.
         theta: Shape ``(comb(depth + 1, 3),)``, from the same call.
-        wires: ``depth + 1`` wires, the top bit first.
+        wires: ``depth + 1`` wires, the most significant bit first.
         layout: ``"heap"`` or ``"inorder"``, as in `Tree`.
-        weights: One weight per level. They set ``graph``; the angles carry their effect.
-        work_wires: Optional wires in ``|0>`` that save CNOTs.
+        weights: One weight per level. They define ``op.graph``, against which the error is
+            measured, but change no gate: the angles must already include them.
+        work_wires: Labels of spare wires in ``|0>``, which save CNOTs and return to ``|0>``.
 
     Example:
         >>> op = nand.TreeEvolution(*nand.tree_angles(3, 0.5), wires=range(4))

@@ -14,21 +14,23 @@ from pl_nand.trees.parts import hop_ansatz
 
 
 class TreeSweeps(WalkTemplate):
-    """The product of the hops ``exp(i * angles[k] * A_level / sqrt(2))`` on a tree.
+    """A product formula for the walk on a binary tree, which applies one level at a time.
 
-    ``A_level`` holds the weighted edges that lead down to one level, and each hop is exact. By
-    default the hops sweep from the root to the leaves and back. With ``depth - 1`` work wires a
-    hop takes 4 CNOTs at any depth. With one weight per edge it takes O(2**level).
+    Each factor, or *hop*, is the exact ``exp(i * angles[k] * A_level / sqrt(2))``, where
+    ``A_level`` holds the weighted edges that lead down to one level. By default the hops sweep from
+    the root to the leaves and back. With ``depth - 1`` work wires a hop takes 4 CNOTs at any depth.
+    With one weight per edge it takes O(2**level).
 
     Args:
-        angles: One per hop, from `sweep_angles` or `refine`.
-        wires: ``depth + 1`` wires, the top bit first.
+        angles: One for each hop, which by default makes ``num_sweeps * (depth - 1) + 1``, from
+            `sweep_angles` or `refine`.
+        wires: ``depth + 1`` wires, the most significant bit first.
         layout: ``"heap"`` or ``"inorder"``, as in `Tree`.
         weights: One weight per level or one per edge, as in `Tree`.
         levels: For each hop the level, from 1 to ``depth``, that it leads down to, in place of
             the sweeps' order.
         repeats: How often the hops are repeated.
-        work_wires: Optional wires in ``|0>`` that save CNOTs.
+        work_wires: Labels of spare wires in ``|0>``, which save CNOTs and return to ``|0>``.
 
     Example:
         >>> op = nand.TreeSweeps(nand.sweep_angles(3, 0.5, 4), range(4), layout="inorder")

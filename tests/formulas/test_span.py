@@ -264,7 +264,7 @@ F = nand.Formula("alpha & beta")
         (lambda: nand.train_evaluator(2, 3, memory=True), r"formula=Formula.balanced\(2\)"),
         (lambda: nand.formula_phases(nand.Formula("1")), "is a constant"),
         (lambda: nand.train_evaluator(num_steps=3, formula=nand.Formula.balanced(5)), "at most 16"),
-        (lambda: nand.train_evaluator(num_steps=3, formula=nand.Formula("a | ~a")), "one value"),
+        (lambda: nand.train_evaluator(num_steps=3, formula=nand.Formula("a | ~a")), "same value"),
     ],
 )
 def test_bad_arguments(call, message):

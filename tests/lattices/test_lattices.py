@@ -116,7 +116,7 @@ def test_an_energy_on_all_sites_is_a_global_phase():
         (lambda: nand.Lattice((4,), "chain", periodic="yes"), "periodic must be True, False"),
         (lambda: nand.Lattice((4,), "chain", energies=[1, 2]), "each of the cell's 1 sites"),
         (lambda: nand.Lattice((4,), "chain").index((4, 0)), r"has no node \(4, 0\)"),
-        (lambda: nand.Circulant(8, {4: 1j}), "its own way back"),
+        (lambda: nand.Circulant(8, {4: 1j}), "equals its reverse"),
         (lambda: nand.Circulant(8, {1: 1, 9: 2}), "given twice"),
         (lambda: nand.Circulant(8, {1: 1, 7: 2}), "must be the conjugate"),
         (lambda: nand.ExactWalk(1.0, nand.Circulant(6, [1]), range(3)), "powers of two"),

@@ -93,7 +93,7 @@ def test_the_other_formats(tmp_path):
         ("g", ",0,1,2,3\n0,0,1,0,0\n1,0,0,1,0\n2,0,0,0,1\n3,0,0,0,0\n", "must be Hermitian"),
         ("g", "%MatrixMarket matrix coordinate real general\n%3 3 1\n2 1 5\n", "behind a %"),
         ("g", "1 1 0\n1 0 1\n0 1 0\n", "one way.*format='matrix'"),
-        ("g", "1 -> 2\n2 -> 3\n", r"hardly a node.*columns=\(0, 2\)"),
+        ("g", "1 -> 2\n2 -> 3\n", r"not look like a node.*columns=\(0, 2\)"),
         ("g", "Ada Lee Bo {}\n", "quote any names that hold spaces"),
         ("g", "a,b,(3)\n", "line 1: a weight must be a number"),
         ("g", '"a,b\nb,c\n', "line 1 opens a quotation mark"),

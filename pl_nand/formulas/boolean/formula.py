@@ -65,7 +65,11 @@ class Formula(Savable):
 
     @staticmethod
     def balanced(depth: int) -> "Formula":
-        """Return the NAND tree on ``x0 .. x(2**depth - 1)``. Making it is cheap at any depth."""
+        """Return the NAND tree on ``x0 .. x(2**depth - 1)``. Making it is cheap at any depth.
+
+        Args:
+            depth: The number of levels of NAND gates.
+        """
         return BalancedFormula(depth)
 
     @staticmethod
@@ -110,6 +114,7 @@ class Formula(Savable):
 
     @property
     def num_leaves(self) -> int:
+        """The number of leaves, found without listing those of a balanced formula."""
         return len(self.addresses)
 
     @property

@@ -8,12 +8,14 @@ from pl_nand.templates.template import Template
 
 
 class BitOracle(Template):
-    """The query ``|y>|k> -> |y XOR bits[k]>|k>``, in the cheaper of `OracleEvolution`'s two ways.
+    """The query ``|y>|k> -> |y XOR bits[k]>|k>``.
+
+    It uses the cheaper of the two circuits that `OracleEvolution` describes.
 
     Args:
         bits: ``2**n`` bits, or `Bands`.
-        wires: The target, then the address with its top bit first.
-        work_wires: Optional wires in ``|0>`` that save CNOTs.
+        wires: The target, then the address with its most significant bit first.
+        work_wires: Labels of spare wires in ``|0>``, which save CNOTs and return to ``|0>``.
 
     Example:
         >>> op = nand.BitOracle("0001", wires=[2, 0, 1])

@@ -102,7 +102,11 @@ class Bands(Savable):
         return cls(*keywords["bands"])
 
     def listed(self, length: int) -> Array:
-        """Return the first ``length`` bits."""
+        """Return the first ``length`` bits.
+
+        Args:
+            length: How many bits to list.
+        """
         changes = np.zeros(length + 1, dtype=int)
         changes[np.minimum(np.array(self.bands, dtype=int).ravel(), length)] = 1
         return np.asarray(np.cumsum(changes[:-1]) % 2)

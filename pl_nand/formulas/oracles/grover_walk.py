@@ -18,11 +18,11 @@ class GroverWalk(Template):
     included. Each reflection takes about ``6n`` CNOTs on ``n`` wires with work wires.
 
     Args:
-        powers: Shape ``(num_steps, 2)``.
+        powers: The rows ``(a, b)``, in the shape ``(num_steps, 2)``.
         marked: The marked basis state, as an integer, or several.
-        wires: The wires, the top bit first.
+        wires: The wires that hold the state, the most significant bit first.
         repeats: How often the rows are repeated.
-        work_wires: Optional wires in ``|0>`` that save CNOTs.
+        work_wires: Labels of spare wires in ``|0>``, which save CNOTs and return to ``|0>``.
 
     Example:
         >>> op = nand.GroverWalk([[1, 1]], marked=2, wires=range(2))

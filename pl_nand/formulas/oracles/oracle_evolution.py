@@ -23,15 +23,16 @@ from pl_nand.templates.template import Template
 class OracleEvolution(Template):
     """The exact evolution ``exp(i * time * X ⊗ Σ_k bits[k] |k><k|)``.
 
-    It uses the cheaper of two circuits. The banded one takes O(n) CNOTs per run of ones, for ``n``
-    address wires and with work wires. The multiplexor takes ``2**n`` for any bits.
+    It uses the cheaper of two circuits. One works on the runs of ones in the bits, and takes O(n)
+    CNOTs for each run, for ``n`` address wires and with work wires. The other is a uniformly
+    controlled rotation, which takes ``2**n`` for any bits.
 
     Args:
         time: The time to evolve for.
         bits: ``2**n`` bits, or `Bands`, or your own bit oracle: a function of ``wires`` that
             applies ``|y>|k> -> |y XOR bits[k]>|k>``. That is queried twice, and needs a work wire.
-        wires: The target, then the address with its top bit first.
-        work_wires: Optional wires in ``|0>`` that save CNOTs.
+        wires: The target, then the address with its most significant bit first.
+        work_wires: Labels of spare wires in ``|0>``, which save CNOTs and return to ``|0>``.
         oracle_wires: Any further wires that your oracle touches, such as a register that it reads.
             They join ``wires``, and may hold any state.
 

@@ -16,17 +16,17 @@ from pl_nand.trees.graph import Tree, level_matrix
 
 @dataclass(frozen=True, init=False, repr=False)
 class NandGraph(Graph):
-    """A tree whose root is glued to a runway and whose leaves carry a formula's bits.
+    """The graph on which the paper evaluates a balanced NAND formula.
 
-    The nodes are ``("runway", r)``, then ``("tree", v)``, then ``("input", k)``. The root is glued
-    to ``r = 0``. Leaf ``k``, counted from the left, is joined to its input node where ``bits[k]``
-    is 1.
+    It is the formula's tree, whose root is joined to a long path, the *runway*. The nodes are
+    ``("runway", r)``, then ``("tree", v)``, then ``("input", k)``. The root is joined to ``r = 0``.
+    Leaf ``k``, counted from the left, is joined to its input node where ``bits[k]`` is 1.
 
     Args:
         bits: One bit per leaf, as a string, sequence or array. Their number is a power of two.
         runway: The number of runway nodes.
-        shape: On a ``"loop"`` or ``"line"``, ``r`` runs from ``-(runway // 2)``. On a ``"tail"``
-            it runs from 0.
+        shape: The runway's shape. On a ``"loop"`` or a ``"line"``, ``r`` runs from
+            ``-(runway // 2)``. A ``"tail"`` is a line that ends at the root, so ``r`` runs from 0.
 
     Example:
         >>> graph = nand.NandGraph("0110", 8)

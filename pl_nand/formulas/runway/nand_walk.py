@@ -30,21 +30,21 @@ class NandWalk(WalkTemplate):
     Each layer evolves every part of the graph exactly, for its own step size, and so holds one
     oracle evolution. Nothing else depends on the bits. The number of columns chooses the parts:
 
-    - Six, the cheaper split: the runway's even and odd edges, the hops at even and at odd
-      heights above the leaves, the glue and the oracle. Outside the oracle a layer takes
-      O(wires) CNOTs with work wires.
+    - Six, the cheaper split: the runway's even and odd edges, the tree's edges at even and at odd
+      heights above the leaves, the edge that glues the root to the runway, and the oracle. Outside
+      the oracle a layer takes O(wires) CNOTs with work wires.
     - Four, the paper's split: the whole loop, the whole tree, the glue together with the cut that
       opens the loop, and the oracle. It needs a runway of ``2**n`` nodes, at least 4.
 
     Args:
         steps: Shape ``(num_layers, 6)`` or ``(num_layers, 4)``, from `walk_steps` or `refine`.
         graph: The `NandGraph`.
-        wires: ``graph.num_wires`` wires, the top bit first.
+        wires: ``graph.num_wires`` wires, the most significant bit first.
         mask: Booleans in the shape of ``steps``. A part whose entry is false is left out. A step
             of 0 keeps its gates, so that it can be trained.
         repeats: How often the layers are repeated.
         oracle: Your own bit oracle in place of the graph's bits, as in `OracleEvolution`.
-        work_wires: Optional wires in ``|0>`` that save CNOTs.
+        work_wires: Labels of spare wires in ``|0>``, which save CNOTs and return to ``|0>``.
         oracle_wires: Any further wires that your oracle touches, such as a register that it reads.
             They join ``wires``, and may hold any state.
 

@@ -92,7 +92,7 @@ def _own_bits(graph: NandGraph) -> list[Space]:
 
 def _unknown_bits(_: NandGraph) -> list[Space]:
     raise ValueError(
-        "the error of a walk with your own oracle is unknown here; leave oracle= out, "
+        "the error of a walk with your own oracle cannot be computed; leave oracle= out, "
         "and use the resulting steps with it"
     )
 

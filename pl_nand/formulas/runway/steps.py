@@ -26,7 +26,7 @@ def walk_steps(
 
     Args:
         graph: The graph to walk on.
-        time: The time, or a row of times for a batch. The result is differentiable in it.
+        time: The time, or an array of times for a batch. The result is differentiable in it.
         order: 1 or an even number, as in `trotter_steps`.
         num_steps: How many times the formula is repeated.
         split: ``"hops"`` for six columns, or ``"paper"`` for four; see `NandWalk`.
@@ -50,6 +50,10 @@ def layer_shares(graph: NandGraph, split: str, fractions: Array) -> Array:
 
 def best_order(time: float, error: float) -> int:
     """Return the Suzuki order that needs the fewest exponentials, by the paper's estimate.
+
+    Args:
+        time: The time to evolve for.
+        error: The error that the product formula should reach.
 
     Example:
         >>> nand.best_order(100, 1e-6)

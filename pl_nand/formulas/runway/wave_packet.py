@@ -9,18 +9,18 @@ from pl_nand.templates.template import Template
 
 
 class WavePacket(Template):
-    """Prepare a wave of zero energy on a runway, from ``|0...0>``.
+    """Prepare a wave of zero energy on the runway of a `NandGraph`, from ``|0...0>``.
 
     On a loop or a line the amplitude is ``i**r / sqrt(length)`` on ``-length < r <= 0``, and moves
-    towards the tree. On a tail it stands: equal amplitudes of alternating sign on the root and on
-    ``r = 1, 3, ...`` below ``length``. If the runway nodes in it number a power of two, it takes
-    O(1) CNOTs per wire, with or without work wires.
+    towards the tree. On a tail it is a standing wave, with equal amplitudes of alternating sign on
+    the root and on ``r = 1, 3, ...`` below ``length``. If the runway nodes in it number a power of
+    two, it takes O(1) CNOTs per wire, with or without work wires.
 
     Args:
         length: How far along the runway the wave reaches.
         graph: The `NandGraph`.
-        wires: ``graph.num_wires`` wires, the top bit first.
-        work_wires: Optional wires in ``|0>`` that save CNOTs.
+        wires: ``graph.num_wires`` wires, the most significant bit first.
+        work_wires: Labels of spare wires in ``|0>``, which save CNOTs and return to ``|0>``.
 
     Example:
         >>> graph = nand.NandGraph("01", 8)

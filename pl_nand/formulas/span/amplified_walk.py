@@ -47,8 +47,9 @@ class AmplifiedFormulaWalk(SpanTemplate):
         reflections: An even number of angles, in one row. With none, this is the `FormulaWalk`.
         formula: The `Formula`.
         bits: The variables' values, or your own bit oracle, as for `FormulaWalk`.
-        wires: ``formula.num_wires`` wires: the oracle's target, then the address, top bit first.
-        work_wires: Optional wires in ``|0>`` that save CNOTs.
+        wires: ``formula.num_wires`` wires: the oracle's target, then the address with its most
+            significant bit first.
+        work_wires: Labels of spare wires in ``|0>``, which save CNOTs and return to ``|0>``.
         oracle_wires: Any further wires that your oracle touches, such as a register that it reads.
             They join ``wires``, and may hold any state.
 
@@ -102,9 +103,9 @@ class AmplifiedFormulaWalk(SpanTemplate):
 def amplified_phases(formula: Formula, success: float) -> tuple[Array, Array]:
     """Return the ``phases`` and ``reflections`` of a short `AmplifiedFormulaWalk`.
 
-    It is right with the chance ``success`` on every input. For ``N`` leaves it takes about
-    ``10√N`` queries at 0.99, and ``6√N`` more for each further 9. Where one `FormulaWalk` takes
-    fewer queries, there are no reflections.
+    It is right with the chance ``success`` on every input. For ``N`` leaves it takes about ``10√N``
+    queries at 0.99, and ``6√N`` more for each factor of 10 by which failure becomes less likely.
+    Where one `FormulaWalk` takes fewer queries, there are no reflections.
 
     Args:
         formula: The `Formula`.

@@ -34,7 +34,7 @@ class FormulaPhase(SpanTemplate):
         error: The greatest distance of the final state from the ideal one, from 1e-6 to below 1.
         oracle_wires: Any further wires that your oracle touches, such as a register that it reads.
             They join ``wires``, and may hold any state.
-        work_wires: Optional wires in ``|0>`` that save CNOTs.
+        work_wires: Labels of spare wires in ``|0>``, which save CNOTs and return to ``|0>``.
 
     Example:
         >>> op = nand.FormulaPhase(nand.Formula("a & (b | ~c)"), "100", wires=range(3))

@@ -20,11 +20,15 @@ MIN_FAILURE = 1e-13
 class FormulaWalk(SpanTemplate):
     """Evaluate a formula from ``|0...0>``, with one query for each row of phases but the first.
 
-    The formula's span program has a vector ``u`` on the leaves, and at each level *cycles* or
-    *cuts* that are orthogonal to it. A row's tilt gives ``v = sin(tilt) u + cos(tilt) e``, with
-    ``e`` an idle state, and ``Π`` projects on ``v`` and all cycles. The walk starts in the first
-    row's ``v``. A query negates the false leaves, and each middle row applies
-    ``exp(i * phase * (2Π - 1))``. The last row's ``Π`` is then measured: see `reads_one`.
+    `formula_phases` gives angles with which it reads the formula's value, and `reads_one` tells
+    which outcomes mean true.
+
+    In detail, the formula's span program has a vector ``u`` on the leaves, and at each level
+    *cycles* or *cuts* that are orthogonal to it. A row of phases holds a tilt and a phase. The tilt
+    gives ``v = sin(tilt) u + cos(tilt) e``, with ``e`` an idle state, and ``Π`` projects on ``v``
+    and all cycles. The walk starts in the first row's ``v``. A query negates the false leaves, and
+    each middle row applies ``exp(i * phase * (2Π - 1))``. The last row's ``Π`` is then measured:
+    see `reads_one`.
 
     Outside the oracle, a row takes ``8 * depth`` CNOTs on a balanced tree with work wires, and
     O(N log N) at worst for N leaves.
@@ -35,8 +39,9 @@ class FormulaWalk(SpanTemplate):
         formula: The `Formula`.
         bits: The variables' values: a dict, a sequence or `Bands`. Or your own bit oracle: a
             function of ``wires`` that applies ``|y>|a> -> |y XOR value of the leaf at a>|a>``.
-        wires: ``formula.num_wires`` wires: the oracle's target, then the address, top bit first.
-        work_wires: Optional wires in ``|0>`` that save CNOTs.
+        wires: ``formula.num_wires`` wires: the oracle's target, then the address with its most
+            significant bit first.
+        work_wires: Labels of spare wires in ``|0>``, which save CNOTs and return to ``|0>``.
         oracle_wires: Any further wires that your oracle touches, such as a register that it reads.
             They join ``wires``, and may hold any state.
 

@@ -76,7 +76,7 @@ class _Inputs:
         self._true = truth_values(formula, bits)
         if self._true.all() or not self._true.any():
             raise ValueError(
-                f"{formula!r} has one value on all inputs, so it has no margin to train"
+                f"{formula!r} has the same value on all inputs, so there is nothing to train"
             )
         false_leaves = leaf_values(formula, bits) == program.negations
         self._signs = np.where(false_leaves, np.int8(-1), np.int8(1)).T

@@ -33,14 +33,14 @@ class AlternatingWalk(WalkTemplate):
     Args:
         angles: For each step in turn, the angles of the base's template, or one for a change.
         graph: A graph without a constant potential.
-        wires: ``graph.num_wires`` wires, the top bit first.
+        wires: ``graph.num_wires`` wires, the most significant bit first.
         order: For each step, 0 for the base, or a change's number: the diagonal comes first, then
             each matching of the changed edges.
         bases: The template of each of the base's steps.
         shares: The share of one repeat's time for which each of those walks.
         tolerance: By how much the diagonal may be off, to save CNOTs.
         repeats: How often the steps are repeated.
-        work_wires: Optional wires in ``|0>`` that save CNOTs.
+        work_wires: Labels of spare wires in ``|0>``, which save CNOTs and return to ``|0>``.
 
     Example:
         >>> nand.evolve(nand.Hypercube(20).with_potential({0: 1}), 0.1).name

@@ -16,17 +16,17 @@ class FittedEvolution(WalkTemplate):
     """A fixed pattern of CNOTs, with any one-qubit gates between them.
 
     `evolve` fits it to the whole walk on up to 5 wires, or to a few starts on more. On up to 8
-    wires it is also put together from such fits, by the block-ZXZ decomposition. Nodes can leak
-    into unused states, by no more than `operator_error`.
+    wires it is also put together from such fits, by the block-ZXZ decomposition. Amplitude can leak
+    from the nodes into unused basis states, by no more than `operator_error`.
 
     Args:
         angles: Shape ``(1 + 3 * len(wires) + 4 * len(pairs),)``: a global phase, rotations about Z,
             Y and Z on each wire, and after each CNOT about Y and Z on its control and about Y and X
             on its target.
         graph: The graph that it should walk on.
-        wires: ``graph.num_wires`` wires, the top bit first.
-        pairs: Each CNOT's control and target, as places in ``wires``.
-        work_wires: Accepted, and not needed.
+        wires: ``graph.num_wires`` wires, the most significant bit first.
+        pairs: Each CNOT's control and target, as positions in ``wires``.
+        work_wires: Accepted as for any template, but this one does not use them.
 
     Example:
         >>> op = nand.evolve(nand.Loop(5), 2.0)

@@ -37,12 +37,12 @@ class SpectralEvolution(WalkTemplate):
     Args:
         time: The time to evolve for.
         graph: The graph that it should walk on.
-        wires: ``graph.num_wires`` wires, the top bit first.
+        wires: ``graph.num_wires`` wires, the most significant bit first.
         energies: The entry of ``D`` for each basis state.
         pairs: The CNOTs of ``V``, as in `FittedEvolution`.
         basis: The angles of ``V``, as in `FittedEvolution`.
         coupling: The places in ``wires`` that the diagonal's CNOTs may join. The default is all.
-        work_wires: Accepted, and not needed.
+        work_wires: Accepted as for any template, but this one does not use them.
     """
 
     short_name = "Eigen"

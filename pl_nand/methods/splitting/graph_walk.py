@@ -24,21 +24,24 @@ from pl_nand.templates.walk_template import WalkTemplate
 class GraphWalk(WalkTemplate):
     """Layers of ``exp(i * Σ angles[layer, k] * term_k)`` on any graph, each to second order.
 
-    The terms are the graph's edges, in the order of ``graph.edges``, then its nodes. The edges
-    fall into a few matchings. A layer applies each exactly, there and back, with the dearest once
-    in the middle. A matching takes up to ``2**(n-1)`` CNOTs on ``n`` wires if its edges all flip
-    the same bits, and else ``n * 2**n``. The nodes take ``2**n``.
+    The terms are the graph's edges, in the order of ``graph.edges``, then its nodes. The edges are
+    split into a few matchings, which are sets of edges that share no node. A layer applies each
+    matching exactly, first in one order and then in reverse, so that the most expensive one is
+    applied only once, in the middle. A matching takes up to ``2**(n-1)`` CNOTs on ``n`` wires if
+    its edges all flip the same bits, and else ``n * 2**n``. The nodes take ``2**n``.
 
     Args:
         angles: Shape ``(num_layers, num_edges + num_nodes)``, from `graph_angles` or `refine`. If
-            any weight is complex, each edge keeps the phase of its own. To train that phase too, a
-            row has ``num_edges`` more angles: each turns its edge at ``i`` times that phase.
+            any weight is complex, each edge keeps the phase of its own. To train the phases too,
+            give each row ``num_edges`` more angles, which multiply the edges' terms with their
+            weights turned by a factor of ``i``.
         graph: Any graph of up to 2,048 nodes, or what `Network` takes.
-        wires: ``graph.num_wires`` wires, the top bit first.
+        wires: ``graph.num_wires`` wires, the most significant bit first.
         repeats: How often the layers are repeated.
-        pieces: The matchings in the order in which they act, each as the places of its edges, and
-            ``"nodes"`` among them. The default is found from the graph, and saved files state it.
-        work_wires: Optional wires in ``|0>`` that save CNOTs.
+        pieces: The matchings in the order in which they act, each as the positions of its edges in
+            ``graph.edges``, and ``"nodes"`` among them. The default is found from the graph, and
+            saved files state it.
+        work_wires: Labels of spare wires in ``|0>``, which save CNOTs and return to ``|0>``.
 
     Example:
         >>> graph = nand.Loop(6).with_potential({0: 1.5})
@@ -114,12 +117,13 @@ def graph_angles(
 
     Args:
         graph: Any graph, or what `Network` takes.
-        time: The time, or a row of times for a batch.
+        time: The time, or an array of times for a batch.
         weights: In place of the graph's own, one number for each of ``graph.edges``. A complex
             weight leads from the edge's first node to its second, and makes the rows longer.
             A real one keeps the phase of the graph's own weight.
         potential: In place of the graph's own, one for each node, or a dict ``{node: value}``.
-        order: 1 or an even number, as in `trotter_steps`. Order 1 gets order 2, as any layer does.
+        order: 1 or an even number, as in `trotter_steps`. Each layer is of second order, so 1 gives
+            the same as 2.
         num_steps: How many times the formula is repeated.
 
     Example:

@@ -33,13 +33,13 @@ class SplitWalk(WalkTemplate):
     Args:
         angles: For each part as it acts, one angle, or if it is free one for each edge or node.
         graph: A kind with parts of its own, or any graph of up to 2,048 nodes.
-        wires: ``graph.num_wires`` wires, the top bit first.
+        wires: ``graph.num_wires`` wires, the most significant bit first.
         num_stages: How often the parts are run through, there and back.
         free: The parts that are not tied, by their numbers.
         repeats: How often the stages are repeated.
         terms: For each part, the commuting pieces that it sums, as `GraphWalk` states them.
             ``("edges",)`` is all edges of a solvable graph. The default is found from the graph.
-        work_wires: Optional wires in ``|0>`` that save CNOTs.
+        work_wires: Labels of spare wires in ``|0>``, which save CNOTs and return to ``|0>``.
 
     Example:
         >>> nand.evolve(nand.Line(64).with_potential(np.arange(64) % 3), 0.1).name

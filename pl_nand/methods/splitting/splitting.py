@@ -31,7 +31,10 @@ class Splitting:
     def __init__(self, graph: Graph):
         check_dense(graph, graph.count_nodes())
         if graph.num_wires > MAX_SPLIT_WIRES:
-            raise TooLarge(graph, f"is on too many wires to split: the limit is {MAX_SPLIT_WIRES}")
+            raise TooLarge(
+                graph,
+                f"would be compiled edge by edge, which is limited to {MAX_SPLIT_WIRES} wires",
+            )
         self._num_qubits, self._states = graph.num_wires, relabelling(graph).states
         self._pairs, weights = graph.edge_list()
         self.phases = np.ones(len(weights))

@@ -56,7 +56,9 @@ def _odd_names(rows: list[Row], comments: list[Row], source: int, target: int) -
     are_numbered = len(words) <= 2 < len(nodes) - len(words)
     for name, count in nodes.items():
         if re.fullmatch(r"<?[-=–→]+>?", name) and count == len(rows):
-            raise ValueError(f"{name!r} is hardly a node; say where they are, as in columns=(0, 2)")
+            raise ValueError(
+                f"{name!r} does not look like a node; name the nodes' columns, as in columns=(0, 2)"
+            )
         if (twin := spellings[plain[name]]) != name:
             yield f"{name!r} and {twin!r} were read as two nodes; spell them alike if they are one"
         is_stray = are_numbered and (count == 1 or _NO_NODE.fullmatch(name))

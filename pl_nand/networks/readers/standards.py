@@ -98,7 +98,9 @@ def read_metis(text: str, reading: Reading) -> Source:
     """Read a line of counts, and then the neighbours of each of the nodes 1, 2, ... on a line."""
     head, *lines = (line.split() for line in text.strip().split("\n") if not line.startswith("%"))
     if not re.fullmatch(r"\d+ \d+( 0{0,2}[01])?", " ".join(head)):
-        raise ValueError("it must start with its numbers of nodes and edges, and weigh no nodes")
+        raise ValueError(
+            "it must start with its numbers of nodes and edges, and have no node weights"
+        )
     graph, step = nx.MultiDiGraph(), 1 + int(head[2] if head[2:] else 0)
     graph.add_nodes_from(map(str, _numbered(int(head[0]))))
     for node, cells in enumerate(lines, start=1):
@@ -146,7 +148,9 @@ def read_matrix_market(text: str, reading: Reading) -> Source:
         if any(pair[::-1] in pairs for pair in pairs):
             words[-1] = "general"  # Both triangles are listed, so mirroring would double them.
         if "pattern" in words and any(entry[2:] not in ([], ["1"]) for entry in entries):
-            reading.doubts.append("its values were ignored; if they count, write real for pattern")
+            reading.doubts.append(
+                "its values were ignored; to use them, change 'pattern' to 'real' in its header"
+            )
     _check_numbers(data)
     content = "\n".join([" ".join(["%%MatrixMarket", *words[1:]]), *data, ""])
     return read_source(mmread(io.StringIO(content), spmatrix=False), reading.weight)
