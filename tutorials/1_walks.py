@@ -46,8 +46,9 @@ nand.plot.spacetime(tree, times, on_tree(times))
 # %% [markdown]
 # ## Along a line
 #
-# `LineEvolution` is a product formula, and `trotter_steps` gives its step sizes. A line's nodes
-# are stored as Gray codes; `basis_states` translates.
+# `LineEvolution` is a product formula: it applies the even and the odd edges in turn, with the step
+# sizes from `trotter_steps`. A line's nodes are encoded as Gray codes, so that neighbours differ in
+# one bit. `line.basis_states[k]` is the basis state of node `k`.
 
 # %%
 line = nand.Line(50)
@@ -75,7 +76,8 @@ print("spread per unit of time:", (spread / times)[::15].round(3))
 # %% [markdown]
 # ## Letting `evolve` choose
 #
-# If you only want the walk, name the graph, the time and the error that you can bear.
+# You need not choose a template yourself. Name the graph, the time and the error that you can
+# accept, and `evolve` searches for the circuit with the fewest CNOTs.
 
 # %%
 op = nand.evolve(tree, 1.2, error=1e-3)

@@ -1,8 +1,8 @@
 # %% [markdown]
 # # Training a circuit to the exact walk
 #
-# `tree_angles` gives angles that are right for short times. At time 1 they are poor. The circuit
-# itself can do better, because its angles are free.
+# `tree_angles` gives angles with which `TreeEvolution` is close to the walk on a tree for short
+# times. At time 1 they are poor. The same gates can do much better if we train their angles.
 
 # %%
 import matplotlib.pyplot as plt
@@ -19,7 +19,7 @@ print(f"error at the start: {nand.operator_error(op, time):.3f}")
 # ## With `refine`
 #
 # Given a device, `refine` runs the template's gates there and follows the measured gradient.
-# Without one it works on a few small matrices, which is faster and reaches any depth.
+# Without one it computes with a few small matrices, which is faster and reaches depth 64.
 
 # %%
 result = nand.refine(op, time, device="lightning.qubit")
@@ -42,7 +42,8 @@ for _ in range(80):
     path.append(np.concatenate(params))
 
 # %% [markdown]
-# For this template the best angles are known in closed form (dotted), and both routes end there.
+# For this template the best angles are known, and `exact_tree_angles` gives them. They are the
+# dotted lines below. Both `refine` and Adam end there.
 
 # %%
 known = np.concatenate(nand.exact_tree_angles(depth, time))
@@ -59,9 +60,9 @@ ax.legend(loc=(0.75, 0.2))
 # %% [markdown]
 # ## Where no exact angles exist
 #
-# Five steps on a line cannot be exact, but they can be hundreds of times better than Trotter's.
-# The good step sizes include negative ones, far from the start, so `refine` also restarts from
-# scattered points.
+# A product formula of five steps on a line cannot be exact. But with trained step sizes, its error
+# can be hundreds of times smaller than with Trotter's equal ones. The good sizes lie far from those
+# and include negative ones, so `refine` also restarts from scattered points.
 
 # %%
 line = nand.LineEvolution(nand.trotter_steps(0.5, num_steps=5), wires=range(4))

@@ -23,9 +23,10 @@ game = nand.Formula.balanced(turns)
 # %% [markdown]
 # ## The referee is a circuit
 #
-# We never list the 64 outcomes. A leaf's address is its moves, one wire each, 1 for two stones. The
-# oracle counts the extra stones on three wires of its own, flips the target if the pile is lucky,
-# and counts back down.
+# We never list the 64 outcomes. Instead we give `evaluate` an oracle: a circuit that computes the
+# value of a leaf from its address. The address has one wire for each move, which is 1 for two
+# stones. The oracle counts the extra stones on three wires of its own, flips the target wire if the
+# pile is lucky, and counts back down.
 
 # %%
 counter = ["fours", "twos", "ones"]
@@ -71,8 +72,8 @@ print(nand.evaluate(formula=game, oracle=referee((9, 10, 11, 12)), shots=25, see
 #
 # Her opening goes on the counter, so the referee adds the later moves to it. `FormulaPhase` puts a
 # sign on each opening after which Ben can force a win. Up to an overall sign, that marks the
-# openings that win for Ann, which is what amplitude amplification needs. The counter is no longer
-# the referee's private matter, so we declare it with `oracle_wires`.
+# openings that win for Ann, which is what amplitude amplification needs. The rest of the circuit
+# now uses the counter too, so we must declare its wires with `oracle_wires`.
 
 # %%
 rest = nand.Formula.balanced(4)
@@ -132,7 +133,7 @@ ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
 # ## The paper's picture: a packet passes or bounces
 #
 # The first such algorithm was a scattering experiment. Build the NAND formula as a tree, hang an
-# extra node on each leaf that is 1, and glue the root to a long runway.
+# extra node on each leaf that is 1, and join the root to a long path, which is called the runway.
 
 # %%
 nand.plot.walker(nand.NandGraph("1110", runway=16, shape="line"))
@@ -163,7 +164,8 @@ for ax, bits, truth in zip(axes, ("1110", "0110"), ("true", "false"), strict=Tru
 
 # %% [markdown]
 # `evaluate(bits, method="scattering")` does all this, and reads on which side the walker ends. The
-# packet must be long to be sharp, so it takes many more queries than the walk above.
+# packet must be long to have a sharp energy, so this takes many more queries than the walk of the
+# earlier sections, which is `method="span"`.
 
 # %%
 for method in ("scattering", "span"):

@@ -25,9 +25,11 @@ def noisy_device(wires):
 # %% [markdown]
 # ## Fewer CNOTs, less noise
 #
-# We walk on a tree of depth 3, once with `evolve` and once with a generic unitary. In-order layout
-# is the cheaper one, and an error well below the chip's noise would only waste gates. `on_nodes`
-# drops the shots that are visibly wrong: those on no node, or with a work wire at 1.
+# We walk on a tree of depth 3, once with `evolve` and once with a generic unitary. The layout
+# `"inorder"` numbers the nodes from left to right, which makes the circuit cheaper. We allow a
+# loose error, because one well below the chip's noise would only waste gates. `on_nodes` drops the
+# shots that are visibly wrong, such as those on a basis state that encodes no node. The distance in
+# the titles is the total variation distance from the exact distribution.
 
 # %%
 tree, time = nand.Tree(3, layout="inorder"), 0.5
@@ -56,7 +58,8 @@ for ax, op in zip(axes[1:], (walk, qp.QubitUnitary(unitary, range(4))), strict=T
 # ## Refining with shots
 #
 # Circuits cost money, so `refine` takes a budget, and spends none of it on gradients. The measured
-# cost levels off at the noise; the error of the ideal circuit is computed, and reported apart.
+# cost cannot fall below the chip's noise. The other curve is the error that the circuit would have
+# on an ideal device, which is computed.
 
 # %%
 op = nand.TreeEvolution(*nand.tree_angles(2, 1.0), wires=range(3))
@@ -67,7 +70,7 @@ nand.plot.history(result)
 # %% [markdown]
 # ## A formula under noise
 #
-# Trained angles evaluate four bits in two queries, on three wires.
+# With trained angles, a formula of four bits takes two queries and three wires.
 
 # %%
 evaluator = nand.train_evaluator(formula=nand.Formula("a & b | c & d"), num_steps=2)

@@ -2,8 +2,8 @@
 # # A tree of two million nodes
 #
 # A tree of depth 20 needs 21 wires. Its unitary would fill 70 TB, so no generic compiler can
-# start on it. But the tree is only a bundle of paths, in 20 different lengths, and `pl_nand`
-# trains circuits and computes their errors on those.
+# start on it. But in the right basis the tree is only a set of separate paths, none longer than 21
+# nodes. `pl_nand` trains circuits and computes their errors on those.
 
 # %%
 import matplotlib.pyplot as plt
@@ -20,8 +20,9 @@ wires, work_wires = range(21), range(21, 42)
 # %% [markdown]
 # ## CNOTs against error
 #
-# We compare untrained sweeps over the levels, the circuit that can be exact, and what `evolve`
-# finds. Work wires are spare qubits in `|0>`; with them a hop between levels takes 4 CNOTs.
+# We compare three circuits: `TreeSweeps`, which applies the tree's levels one after another, the
+# paper's `TreeEvolution`, and what `evolve` finds. All get work wires, which are spare qubits in
+# `|0>`. With those, all the edges between two levels together take only 4 CNOTs.
 
 # %%
 options = {"wires": wires, "layout": "inorder", "work_wires": work_wires}
@@ -47,10 +48,10 @@ left.legend()
 print("evolve at 1e-3:", nand.count_cnots(routes["evolve"][-1]), "CNOTs")
 
 # %% [markdown]
-# ## Beside the generic routes
+# ## Beside PennyLane's generic circuits
 #
 # `qp.QubitUnitary` takes four times the CNOTs for each further level, and `qp.TrotterProduct` grows
-# faster still. We lower them while they are small, and extend the first by its trend.
+# faster still. We count their CNOTs on small trees, and extend the first by its trend (dotted).
 
 
 # %%

@@ -1,5 +1,5 @@
 # %% [markdown]
-# # Your own graph
+# # Search and state transfer on your own graph
 #
 # ## Finding a marked vertex
 #
