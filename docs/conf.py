@@ -1,9 +1,12 @@
 """The manual as a site. From the top of the repository: sphinx-build -W -c docs . build/site
 
 The pages are plain Markdown, so that they read well in the repository. What only a site has, the
-sidebar and the links from a name to its reference, is added here.
+sidebar and the links from a name to its reference, is added here. The build runs the tutorials,
+which takes minutes; `-D nb_execution_mode=off` skips that.
 """
 
+import os
+import posixpath
 import re
 import shutil
 from pathlib import Path
@@ -15,21 +18,10 @@ from sphinx.application import Sphinx
 import pl_nand
 
 SIDEBAR = {
-    "Guides": [
-        "docs/refinement",
-        "docs/graphs",
-        "docs/hardware",
-        "docs/formulas",
-    ],
-    "Tutorials": ["tutorials/*"],
-    "Look up": [
-        "docs/reference",
-        "docs/conventions",
-        "docs/templates",
-        "docs/tools",
-        "docs/limits",
-    ],
-    "How it works": ["docs/circuits", "docs/benchmarks", "docs/architecture"],
+    "Guides": "refinement graphs training hardware formulas algorithms",
+    "Tutorials": "../tutorials/*",
+    "Look up": "reference conventions templates files saving interfaces tools limits",
+    "How it works": "circuits paper runway benchmarks architecture",
 }
 NOTEBOOK_HEADER = """# ---
 # jupyter:
@@ -54,6 +46,8 @@ nb_execution_in_temp = True
 nb_execution_timeout = 1200
 nb_execution_raise_on_error = True
 nb_merge_streams = True
+# Any backend but the notebook's own would leave the figures out.
+os.environ.pop("MPLBACKEND", None)
 
 default_role = "py:obj"
 add_module_names = False
@@ -77,7 +71,8 @@ def setup(app: Sphinx) -> None:
 def add_contents(app: Sphinx, page: str, source: list[str]) -> None:
     """Hang the sidebar's pages under the README, and the reference's under its overview."""
     if page == root_doc:
-        for caption, pages in SIDEBAR.items():
+        for caption, names in SIDEBAR.items():
+            pages = [posixpath.normpath(f"docs/{name}") for name in names.split()]
             source[0] += toctree(pages, f":caption: {caption}")
     elif page == "docs/reference":
         source[0] += toctree(re.findall(r"^## \[.*\]\((.*)\.rst\)", source[0], re.MULTILINE))
