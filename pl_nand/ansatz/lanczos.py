@@ -1,5 +1,6 @@
 """Errors without a dense matrix, by Lanczos' method. It approaches them from below."""
 
+import gc
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
@@ -72,6 +73,7 @@ def _walk_by(matrix: sparse.csr_array) -> Callable[[float, Array], Array]:
 
         accuracy = {"rtol": 1e-11, "atol": 1e-11 * np.abs(columns).max() + 1e-300}
         found = solve_ivp(slope, (0, time), columns[:, 0], "DOP853", [time], **accuracy)
+        gc.collect(1)  # SciPy's solver is a cycle of references, and holds 16 states
         return by_phases(time, found.y) if time else columns
 
     if not edges.count_nonzero():

@@ -14,8 +14,6 @@ from pl_nand.graphs.graph import Graph
 from pl_nand.lines.gates import binary_to_gray
 from pl_nand.lines.graph import gray
 
-MAX_WALSH_WIRES = 22
-
 
 def walsh_diagonal(
     states: Array, values: Array, factors: Sequence[Graph], angle: Angle, tolerance: float = 0.0

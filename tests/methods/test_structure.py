@@ -301,6 +301,10 @@ def test_the_command(arguments, graph, capsys):
         (lambda: nand.Line(4).with_edges({(0, 1): 1j, (1, 0): 1j}), "not conjugates"),
         (lambda: nand.Line(4).with_edges([(0, 1)]), "must be a dict"),
         (lambda: nand.GluedTrees(3).with_potential({(2, 1): 1}), r"has no node \(2, 1\)"),
+        (
+            lambda: nand.evolve(nand.Line(2**17).with_potential(dict.fromkeys(range(257), 1)), 1),
+            "on 257 nodes; on more than 16 wires the limit is 256",
+        ),
         (lambda: nand.evolve(nand.Line(2**20, weights=(1, 2, 3)), 1), "1 or more work_wires"),
     ],
 )

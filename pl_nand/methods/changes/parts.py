@@ -7,15 +7,18 @@ import numpy as np
 from scipy import sparse
 
 from pl_nand.ansatz.part import Frame, Part
+from pl_nand.arguments import TooLarge
 from pl_nand.gates.circuit import Angle, Gate, parameter, phase, spelling, substituted
 from pl_nand.gates.ladder import estimated_cnots
 from pl_nand.gates.shifts import between_sites
 from pl_nand.graphs.graph import Graph, edge_matrix
 from pl_nand.graphs.views import Entry
-from pl_nand.methods.diagonal import MAX_WALSH_WIRES, walsh_diagonal
+from pl_nand.methods.diagonal import walsh_diagonal
 from pl_nand.networks.description import Description, describe
 
-_FEW_NODES = 8
+_FEW_NODES, _MAX_FEW_NODES = 8, 256
+_MAX_LISTED_WIRES = 16
+"""Beyond this, the error of changes that are not few would take minutes to find."""
 _MAX_ONE_BY_ONE = 1024
 """More marked nodes than this never get a phase each, if they can be listed."""
 
@@ -57,8 +60,17 @@ def changes_of(graph: Graph, tolerance: float) -> list[Change]:
 
 
 def has_few_changes(description: Description) -> bool:
-    is_listed = description.graph.num_wires <= MAX_WALSH_WIRES
-    return len(description.touched) <= _FEW_NODES or not is_listed
+    """Whether the changes are treated node by node, which works on a graph of any size."""
+    count, graph = len(description.touched), description.graph
+    if graph.num_wires <= _MAX_LISTED_WIRES:
+        return count <= _FEW_NODES
+    if count > _MAX_FEW_NODES:
+        raise TooLarge(
+            graph,
+            f"has a potential or a changed edge on {count} nodes; on more than "
+            f"{_MAX_LISTED_WIRES} wires the limit is {_MAX_FEW_NODES}",
+        )
+    return True
 
 
 def _diagonal(description: Description, tolerance: float) -> Change:
