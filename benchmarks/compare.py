@@ -1,7 +1,9 @@
 """pl_nand's CNOTs beside those of the newest Qiskit and pytket, on the same matrices.
 
 python3 -m venv .venv-peers && .venv-peers/bin/pip install qiskit pytket
-python benchmarks/compare.py .venv-peers/bin/python [kinds] [networks] [dense] [uses] [sweep]
+python benchmarks/compare.py .venv-peers/bin/python [part ...]
+
+The parts are kinds, networks, structure, dense, uses and sweep.
 """
 
 import itertools
@@ -78,7 +80,44 @@ NETWORKS = [
     ("random cubic, 256, cheapest", cheapest(nx.random_regular_graph(3, 256, seed=0)), 0.5),
     ("G(128, 0.01), seed 1, cheapest", cheapest(nx.gnp_random_graph(128, 0.01, 1)), 0.1),
 ]
+STRUCTURE = [
+    ("Line(1024), weights (1, 0.5)", Line(1024, weights=(1, 0.5)), 2),
+    ("the same as a Network, cheapest", cheapest(Line(1024, weights=(1, 0.5)).to_networkx()), 2),
+    *(("Loop(256), flux 2.56", Loop(256, weights=[np.exp(0.01j)]), time) for time in (2, 50)),
+    ("Circulant(64, [1, 2, 5])", nand.Circulant(64, [1, 2, 5]), 1),
+    ("Line(256), potential `0.1 x`", Line(256).with_potential(0.1 * np.arange(256)), 2),
+    ("Line(4096), potential `0.1 x`", Line(4096).with_potential(0.1 * np.arange(4096)), 2),
+    (
+        "Line(256), potential `0.001 (x - 128)**2`",
+        Line(256).with_potential(0.001 * (np.arange(256) - 128) ** 2),
+        2,
+    ),
+    *(
+        (f"{cell}, periodic, {size} by {size}", nand.Lattice((size, size), cell, True), 1)
+        for cell, size in [("honeycomb", 16), ("honeycomb", 1024), ("kagome", 16), ("triangle", 16)]
+    ),
+    ("honeycomb, open, 10 by 7", nand.Lattice((10, 7), "honeycomb"), 1),
+    (
+        "Complete(2**16), 2**16 on one node",
+        nand.Complete(2**16).with_potential({12345: 2**16}),
+        np.pi / 512,
+    ),
+    ("Hypercube(12), 10.75 on one node", nand.Hypercube(12).with_potential({0: 10.75}), 9.3),
+    ("Hypercube(16), 14.82 on one node", nand.Hypercube(16).with_potential({0: 14.82}), 27.1),
+    (
+        "torus of 32 by 32, 2 on one node",
+        nand.Product(Loop(32), Loop(32)).with_potential({(0, 0): 2}),
+        2,
+    ),
+    ("Line(2**20), 1 on the middle node", Line(2**20).with_potential({2**19: 1}), 2),
+    ("Line(2**20), middle edge 0.3", Line(2**20).with_edges({(2**19 - 1, 2**19): 0.3}), 2),
+    ("Tree(5), 1 on one leaf", Tree(5).with_potential({40: 1}), 1),
+    ("Tree(4, branching=3)", Tree(4, branching=3), 1),
+    ("GluedTrees(6)", nand.GluedTrees(6), 5.5),
+    ("GluedTrees(20)", nand.GluedTrees(20), 15),
+]
 DENSE = [(f"{size} nodes", dense(size), 3) for size in (8, 16, 20, 32, 34, 40, 64, 128, 256)]
+TABLES = {"kinds": KINDS, "networks": NETWORKS, "structure": STRUCTURE}
 
 KARATE = nand.Network(nx.karate_club_graph(), weight=None)
 TRAINABLE = qp.numpy.array(1.0)
@@ -114,13 +153,10 @@ USES = [
 def peer_counts(peers, graph, time, *, with_formulas):
     if graph.num_wires > 8:
         return [None] * 3
-    adjacency, states = np.zeros((2**graph.num_wires,) * 2), graph.basis_states
+    adjacency, states = np.zeros((2**graph.num_wires,) * 2, dtype=complex), graph.basis_states
     adjacency[np.ix_(states, states)] = graph.adjacency().toarray()
-    print(
-        json.dumps([adjacency.tolist(), states.tolist(), time, with_formulas]),
-        file=peers.stdin,
-        flush=True,
-    )
+    question = [adjacency.real.tolist(), adjacency.imag.tolist(), states.tolist(), time]
+    print(json.dumps([*question, with_formulas]), file=peers.stdin, flush=True)
     return json.loads(peers.stdout.readline())
 
 
@@ -178,7 +214,7 @@ if __name__ == "__main__":
     python, *parts = sys.argv[1:]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with subprocess.Popen([python, Path(__file__).with_name("peers.py")], **pipes) as peers:
-        for part in parts or ("kinds", "networks", "dense", "uses", "sweep"):
+        for part in parts or (*TABLES, "dense", "uses", "sweep"):
             if part == "sweep":
                 sweep(peers)
             elif part == "dense":
@@ -186,4 +222,4 @@ if __name__ == "__main__":
             elif part == "uses":
                 uses()
             else:
-                table(part, {"kinds": KINDS, "networks": NETWORKS}[part], peers)
+                table(part, TABLES[part], peers)

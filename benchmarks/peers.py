@@ -119,7 +119,6 @@ def counts(walk, with_formulas):
 
 if __name__ == "__main__":
     for line in sys.stdin:
-        adjacency, states, time, with_formulas = json.loads(line)
-        print(
-            json.dumps(counts(Walk(np.array(adjacency), states, time), with_formulas)), flush=True
-        )
+        real, imaginary, states, time, with_formulas = json.loads(line)
+        walk = Walk(np.array(real) + 1j * np.array(imaginary), states, time)
+        print(json.dumps(counts(walk, with_formulas)), flush=True)

@@ -127,6 +127,9 @@ CASES = [
             *((nand.Tree(20, layout="inorder"), time) for time in (0.5, 2)),
             (nand.Tree(40, layout="inorder"), 0.5),
             (nand.Line(2**40), 0.5),
+            (nand.Lattice((1024, 1024), "honeycomb", periodic=True), 1),
+            (nand.Hypercube(16).with_potential({0: 14.82}), 27.1),
+            (nand.Line(2**20).with_potential({2**19: 1}), 2),
             (nand.NandGraph("0110" * 4, 16), 2),
             (nand.Product(nand.Line(1024), nand.Line(1024)), 2),
         ]
