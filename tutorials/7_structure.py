@@ -73,7 +73,8 @@ for size in sizes:
     until = times[times < 2.5 * np.sqrt(size)]
     chances = search(size.bit_length() - 1, until)
     first_found.append(until[chances.argmax()])
-    ax.semilogx(until, chances, ".-", label=f"N = {size}")
+    ax.plot(until, chances, ".-", label=f"N = {size}")
+ax.set_xscale("log", base=2)
 ax.set(xlabel="time", ylabel="chance of the marked node")
 ax.legend()
 
