@@ -29,7 +29,7 @@ NOTEBOOK_HEADER = """# ---
 # ---
 
 """
-PUBLIC_NAMES = {*pl_nand.__all__, *(f"plot.{name}" for name in pl_nand.plot.__all__)}
+SHARED_METHODS = {"adjacency", "laplacian", "with_angles", "with_edges", "with_potential"}
 
 project = "pl_nand"
 release = pl_nand.__version__
@@ -57,6 +57,8 @@ toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
 html_title = f"pl_nand {release}"
+# At this size, a line of 100 characters fits on the page.
+html_theme_options = {"light_css_variables": {"code-font-size": "72%"}}
 html_show_copyright = False
 html_copy_source = False
 
@@ -90,10 +92,17 @@ def name_kernel(app: Sphinx, page: str, source: list[str]) -> None:
 def link_public_names(app: Sphinx, doctree: nodes.document) -> None:
     """Link each public name that is set as code to its entry in the reference."""
     for code in list(doctree.findall(nodes.literal)):
-        name = code.astext().removeprefix("nand.").partition("(")[0]
-        if name in PUBLIC_NAMES and isinstance(code.parent, nodes.paragraph):
-            target = {"refdomain": "py", "reftype": "obj", "reftarget": f"pl_nand.{name}"}
-            code.replace_self(pending_xref("", code.deepcopy(), **target))
+        name = code.astext().removeprefix("nand.").removeprefix("op.").partition("(")[0]
+        if not isinstance(code.parent, nodes.paragraph):
+            continue
+        if name.partition(".")[0] in pl_nand.__all__ or name.startswith("plot."):
+            target = {"reftarget": f"pl_nand.{name}"}
+        elif name in SHARED_METHODS:
+            target = {"reftarget": name, "refspecific": True}
+        else:
+            continue
+        link = pending_xref("", code.deepcopy(), refdomain="py", reftype="obj", **target)
+        code.replace_self(link)
 
 
 def copy_front_page(app: Sphinx, error: Exception | None) -> None:

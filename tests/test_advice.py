@@ -23,6 +23,8 @@ FILES = {
     "gap.csv": "0,1,2.5\n1,2,\n2,3,1.5\n",
     "neighbours.txt": "0 1 2 3\n1 2\n2 3 4 5 6\n",
     "numbered.txt": "0 5 7\n1 7 9\n2 9 11\n3 11 5\n4 5 9\n",
+    "arrows.txt": "1 -> 2\n2 -> 3\n",
+    "metis.txt": "4 4\n2 3\n1 3\n1 2 4\n3\n",
     "formula.cnf": "p cnf 2 1\n1 -2 0\n",
 }
 
@@ -47,6 +49,9 @@ CASES = [
     ("Network.load('gap.csv')", "weight=None", "Network.load('gap.csv', @)"),
     ("Network.load('neighbours.txt')", "format='adjlist'", "Network.load('neighbours.txt', @)"),
     ("Network.load('numbered.txt')", "columns=(1, 2)", "Network.load('numbered.txt', @)"),
+    ("Network.load('square.txt')", "format='edgelist'", "Network.load('square.txt', @)"),
+    ("Network.load('arrows.txt')", "columns=(0, 2)", "Network.load('arrows.txt', @)"),
+    ("Network.load('metis.txt')", "format='metis'", "Network.load('metis.txt', @)"),
     ("Network.load('western.csv')", "encoding='cp1252'", "Network.load('western.csv', @)"),
     ("Network.load('formula.cnf')", "Formula.load", "@('formula.cnf')"),
     ("Network.load('op.json')", "nand.load", "@('op.json')"),
@@ -63,6 +68,8 @@ CASES = [
         "starts=",
         "evolve(Line(64), 0.1, coupling=nx.path_graph(6), @[0])",
     ),
+    ("evolve(grid, 0.01)", 'layout="cheapest"', "evolve(Network(grid, @), 0.01)"),
+    ("evolve(grid, 0.01)", "work_wires", "evolve(grid, 0.01, @=range(12, 24))"),
     ("ExactWalk(1, Line(4), range(2))", "evolve", "@(Line(4), 1)"),
     # Templates and refining
     ("op.with_angles()", "op.with_angles(*op.data)", "@"),
@@ -111,7 +118,7 @@ CASES = [
     ),
     ("train_evaluator(formula=Formula.balanced(5), num_steps=1)", "formula_phases", "@(formula)"),
 ]
-SLOW = {"math.inf"}
+SLOW = {"math.inf", 'layout="cheapest"', "work_wires"}
 """The advice that starts a long search."""
 
 
@@ -133,6 +140,7 @@ def names(tmp_path_factory):
             "edges": [(0, 1), (1, 2), (2, 3)],
             "directed": nx.DiGraph([(0, 1), (1, 2)]),
             "with_capitals": nx.Graph([(0, 1, {"Weight": 2.0})]),
+            "grid": nx.grid_2d_graph(65, 33),
             "trainable": qp.numpy.array(0.1),
             "op": op,
             "cost": nand.device_cost(op, 1.0, "lightning.qubit"),
