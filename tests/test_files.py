@@ -8,7 +8,7 @@ import pytest
 
 import pl_nand as nand
 from tests.examples import EXAMPLES, each
-from tests.references import error_from_gates, gate_matrix
+from tests.references import error_from_gates, error_on_a_state, gate_matrix
 from tests.refinement.test_refine import WALKS
 
 DATA = Path(__file__).parent / "data"
@@ -67,6 +67,13 @@ def test_version_2_files_have_the_error_that_they_had(name, time, error):
     op = nand.load(DATA / f"{name}-v2.json")
     assert error_from_gates(op, time) == pytest.approx(error)
     assert nand.operator_error(op, time) == pytest.approx(error)
+
+
+@pytest.mark.parametrize("name", ["changed", "lattice", "pieces", "starts"])
+def test_version_3_templates_stay_readable(name):
+    op = nand.load(DATA / f"{name}-v3.json")
+    assert 0 < nand.operator_error(op, 0.2) <= 0.02
+    assert error_on_a_state(op, 0.2, near=[0]) <= nand.operator_error(op, 0.2) + 1e-12
 
 
 @pytest.mark.parametrize(("name", "setting"), [("network", "terms"), ("pieces", "pieces")])
