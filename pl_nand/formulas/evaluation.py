@@ -70,7 +70,8 @@ class Evaluation:
         failure = 1 - (self.guarantee or 0)
         digits = 1 - math.floor(math.log10(failure)) if 0 < failure < 1e-3 else 3
         proof = "" if self.guarantee is None else f", guarantee {self.guarantee:.{digits}f}"
-        shots += f", kept {self.kept:.3f}" * (self.kept < 0.9995)
+        if self.kept < 0.9995:
+            shots += f", kept {self.kept:.3f}"
         return (
             f"<Evaluation: value {self.value}, probability of 1 {self.probability:.{digits}f}, "
             f"{self.queries} queries{proof}{shots}>"

@@ -63,7 +63,7 @@ class Ladder:
                 gates += self._and(held, rung)
             if toggled:
                 (below, value), (above, _) = self._rung(held, kept - 1), self._rung(held, kept)
-                gates += [cnot(below, above)] + [x(above)] * (not value)
+                gates += [cnot(below, above)] if value else [cnot(below, above), x(above)]
             gates += move.between
             for rung in range(max(kept + toggled, 1), height):
                 gates += self._and(wanted, rung)

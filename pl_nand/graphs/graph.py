@@ -1,4 +1,4 @@
-"""What all graphs have in common."""
+"""What all graphs have in common, and the changed graphs that their methods return."""
 
 import reprlib
 from abc import ABC, abstractmethod
@@ -297,8 +297,9 @@ class WithPotential(ChangedGraph):
     less_degrees: bool = False
 
     def __repr__(self) -> str:
-        potential = f".with_potential(<{len(self.values)} values>)" * bool(self.values)
-        return f"{self.base!r}{'.laplacian()' * self.less_degrees}{potential}"
+        laplacian = ".laplacian()" if self.less_degrees else ""
+        potential = f".with_potential(<{len(self.values)} values>)" if self.values else ""
+        return f"{self.base!r}{laplacian}{potential}"
 
     @property
     def has_oracle(self) -> bool:
@@ -372,9 +373,8 @@ class WithEdges(ChangedGraph):
         return _seen_with(self.base, places, radius, self.differences)
 
     def weight_between(self, start: int, end: int) -> Weight:
-        own = {(u, v): w for u, v, w in self.weights} | {
-            (v, u): w.conjugate() for u, v, w in self.weights
-        }
+        own = {(u, v): w for u, v, w in self.weights}
+        own |= {(v, u): w.conjugate() for u, v, w in self.weights}
         return own[start, end] if (start, end) in own else self.base.weight_between(start, end)
 
     def norm_bound(self) -> float:

@@ -65,10 +65,7 @@ WORTH_ANOTHER = 0.6  # while this share of the work is left.
 ORDERS, TRIES_PER_ORDER = (2, 4, 6, 8), 6
 
 # Trees, lines and runways
-QUICK_EXACT_DEPTH, QUICK_EXACT_WIRES = (
-    8,
-    9,
-)  # Larger exact circuits are slow, so come last,
+QUICK_EXACT_DEPTH, QUICK_EXACT_WIRES = 8, 9  # Larger exact circuits are slow, so come last,
 MANY_REPEATS = 8  # unless training would need more repeats than this.
 SCOUT_DEPTH, TREE_SCOUTS, SCOUT_ITERATIONS = 6, 8, 15  # A shallow tree finds the basins,
 BEST_SCOUTS = 2  # of which this many are trained on the deep one.
@@ -78,12 +75,8 @@ ROOM_FOR_OTHER_BITS = 0.8  # The share of a runway's error that the sample input
 TRAINING_SAMPLES, JUDGING_SAMPLES = 3, 6
 
 # Splitting
-SPLIT_TOO = (
-    128  # Up to these nodes, a graph with cheap parts or changes is also split by its edges.
-)
-DEAR_AT_LEAST = (
-    512  # An exact circuit of so many CNOTs waits for the kind's parts to set a ceiling.
-)
+SPLIT_TOO = 128  # Up to these nodes, a graph with cheap parts or changes is split by its edges too.
+DEAR_AT_LEAST = 512  # An exact circuit of so many CNOTs waits for the parts to set a ceiling.
 MAX_FREE_NODES = 128  # Up to this size, edges may get angles of their own,
 ALMOST_FREE = 1.2  # where that multiplies their CNOTs by no more than this.
 FREE_GAIN = 0.75  # Such angles leave at least this share of the stages.

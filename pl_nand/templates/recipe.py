@@ -36,7 +36,7 @@ class Recipe(Savable):
 
     @property
     def label(self) -> str:
-        return "C" * self.num_controls + str(self.kind.short_name) + "†" * self.inverted
+        return "C" * self.num_controls + str(self.kind.short_name) + ("†" if self.inverted else "")
 
     @property
     def num_angles(self) -> int:

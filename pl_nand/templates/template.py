@@ -65,15 +65,15 @@ class Template(HookedOperation):
     def __repr__(self) -> str:
         recipe = self._recipe
         subject = getattr(recipe.blank, "graph", None) or getattr(recipe.blank, "formula", None)
-        count = recipe.num_angles
-        parts = [
-            *([] if subject is None else [repr(subject)]),
-            *recipe.blank._details(),
-            *[f"{count} angle{'s' * (count > 1)}"] * bool(count),
-            *[f"batch of {self.batch_size}"] * bool(self.batch_size),
-            f"wires={_abridged(self.system_wires)}",
-            *[f"work_wires={_abridged(self.work_wires)}"] * bool(self.work_wires),
-        ]
+        parts = [] if subject is None else [repr(subject)]
+        parts += recipe.blank._details()
+        if count := recipe.num_angles:
+            parts.append("1 angle" if count == 1 else f"{count} angles")
+        if self.batch_size:
+            parts.append(f"batch of {self.batch_size}")
+        parts.append(f"wires={_abridged(self.system_wires)}")
+        if self.work_wires:
+            parts.append(f"work_wires={_abridged(self.work_wires)}")
         if self.oracle_wires:
             parts.append(f"oracle_wires={_abridged(self.oracle_wires)}")
         return f"{self.name if recipe.kind is type(self) else recipe.label}({', '.join(parts)})"

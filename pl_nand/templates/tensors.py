@@ -21,14 +21,6 @@ def real_tensor(name: str, value: Tensor) -> Tensor:
     return value if "float" in dtype else value * 1.0
 
 
-def real_scalar(name: str, value: Tensor) -> Tensor:
-    """Return ``value`` as `real_tensor` does, and insist on one number."""
-    tensor = real_tensor(name, value)
-    if qp.math.ndim(tensor):
-        raise ValueError(f"{name} must be one number, got shape {tuple(qp.math.shape(tensor))}")
-    return tensor
-
-
 def real_times(value: Tensor) -> Tensor:
     """Return one time, or a row of them for a batch."""
     times = real_tensor("time", value)

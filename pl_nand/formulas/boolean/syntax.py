@@ -150,7 +150,9 @@ class _Parser:
 
     def _fail(self, position: int, cause: str) -> NoReturn:
         *earlier, line = re.split(r"\r\n?|\n", self._text[:position])
-        where = f"line {len(earlier) + 1}, " * bool(earlier) + f"column {len(line) + 1}"
+        where = f"column {len(line) + 1}"
+        if earlier:
+            where = f"line {len(earlier) + 1}, {where}"
         near = " ".join(self._text[max(0, position - 15) : position + 15].split())
         raise ValueError(f"the formula has a syntax error at {where}, near {near!r}: {cause}")
 

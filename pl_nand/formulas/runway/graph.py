@@ -47,7 +47,7 @@ class NandGraph(Graph):
         )
 
     def __repr__(self) -> str:
-        bits = "".join(map(str, self.bits[:32])) + "..." * (len(self.bits) > 32)
+        bits = "".join(map(str, self.bits[:32])) + ("..." if len(self.bits) > 32 else "")
         return f"NandGraph({bits!r}, {self.runway}, shape={self.shape!r})"
 
     @property
