@@ -28,7 +28,11 @@ NOTEBOOK_HEADER = """# ---
 #   kernelspec: {name: python3, display_name: Python 3, language: python}
 # ---
 
+# %% tags=["remove-cell"]
+get_ipython().ast_node_interactivity = "none"
+
 """
+"""Makes a script a notebook that, like the script, shows only what it prints and draws."""
 SHARED_METHODS = {"adjacency", "laplacian", "with_angles", "with_edges", "with_potential"}
 
 project = "pl_nand"
@@ -53,6 +57,7 @@ default_role = "py:obj"
 add_module_names = False
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
+napoleon_attr_annotations = False
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
@@ -65,7 +70,7 @@ html_copy_source = False
 
 def setup(app: Sphinx) -> None:
     app.connect("source-read", add_contents)
-    app.connect("source-read", name_kernel)
+    app.connect("source-read", add_notebook_header)
     app.connect("doctree-read", link_public_names)
     app.connect("build-finished", copy_front_page)
 
@@ -84,7 +89,7 @@ def toctree(pages: list[str], *options: str) -> str:
     return "\n".join(["\n```{toctree}", ":hidden:", ":glob:", *options, "", *pages, "```\n"])
 
 
-def name_kernel(app: Sphinx, page: str, source: list[str]) -> None:
+def add_notebook_header(app: Sphinx, page: str, source: list[str]) -> None:
     if page.startswith("tutorials/"):
         source[0] = NOTEBOOK_HEADER + source[0]
 

@@ -58,8 +58,8 @@ for ax, op in zip(axes[1:], (walk, qp.QubitUnitary(unitary, range(4))), strict=T
 # ## Refining with shots
 #
 # Circuits cost money, so `refine` takes a budget, and spends none of it on gradients. The measured
-# cost cannot fall below the chip's noise. The other curve is the error that the circuit would have
-# on an ideal device, which is computed.
+# cost scatters, and cannot fall below the chip's noise. The other curve is the error that the
+# circuit would have on an ideal device, which is computed.
 
 # %%
 op = nand.TreeEvolution(*nand.tree_angles(2, 1.0), wires=range(3))

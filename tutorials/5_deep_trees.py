@@ -39,12 +39,12 @@ routes = {
     ],
 }
 
-_, (left, right) = plt.subplots(1, 2, figsize=(11, 4), layout="constrained")
+_, ax = plt.subplots()
 for name, ops in routes.items():
     errors = [nand.operator_error(op, time) for op in ops]
-    left.loglog(errors, list(map(nand.count_cnots, ops)), "o-", label=name)
-left.set(xlabel="error", ylabel="CNOTs", title="depth 20")
-left.legend()
+    ax.loglog(errors, list(map(nand.count_cnots, ops)), "o-", label=name)
+ax.set(xlabel="error", ylabel="CNOTs", title="depth 20")
+ax.legend()
 print("evolve at 1e-3:", nand.count_cnots(routes["evolve"][-1]), "CNOTs")
 
 # %% [markdown]
@@ -72,6 +72,7 @@ def ours(depth):
     return nand.evolve(nand.Tree(depth, layout="inorder"), time, work_wires=work_wires)
 
 
+_, ax = plt.subplots()
 counts = {}
 for make, name, depths in [
     (generic_trotter, "qp.TrotterProduct", [2, 3]),
@@ -79,8 +80,8 @@ for make, name, depths in [
     (ours, "evolve", [2, 3, 4, 7, 20]),
 ]:
     counts[name] = [nand.count_cnots(make(size)) for size in depths]
-    right.semilogy(depths, counts[name], "o-", label=name)
-right.semilogy([4, 20], counts["qp.QubitUnitary"][-1] * np.array([1, 4.0**16]), "C1:")
-right.set(xlabel="depth", ylabel="CNOTs", title="error 1e-3", xticks=range(2, 21, 3))
-right.legend()
+    ax.semilogy(depths, counts[name], "o-", label=name)
+ax.semilogy([4, 20], counts["qp.QubitUnitary"][-1] * np.array([1, 4.0**16]), "C1:")
+ax.set(xlabel="depth", ylabel="CNOTs", title="error 1e-3", xticks=range(2, 21, 3))
+ax.legend()
 plt.show()

@@ -96,7 +96,7 @@ print(f"A line of 128 nodes takes {nand.count_cnots(long_line)} CNOTs for any ti
 # ## A graph's eigenvalues by phase estimation
 #
 # Phase estimation applies the walk for the times t, 2t, 4t and so on, each under a control. A
-# circuit that was made to be cheap on its own becomes dear there, because each of its rotations
+# circuit that was made to be cheap on its own becomes expensive, because each of its rotations
 # gets the control. With `controlled=True`, the search counts the CNOTs under the control.
 
 # %%
@@ -108,8 +108,8 @@ for controlled in (False, True):
 # %% [markdown]
 # With `max_time=math.inf`, one circuit serves all the times, and the longest costs no more than the
 # shortest. No node has more than 3 neighbours, so the eigenvalues lie between -3 and 3, and with
-# t = 1 their phases cannot be confused. A walker on one node is a mixture of all the eigenvectors
-# that do not vanish there, and each shows as a peak.
+# t = 1 their phases cannot be confused. A walker on one node is a superposition of all the
+# eigenvectors that do not vanish there, and each shows as a peak.
 
 # %%
 counting = range(house.num_wires, house.num_wires + 7)
