@@ -82,12 +82,13 @@ def on_nodes(op):
     return matrix
 
 
-def error_from_gates(op, time, matrix=None):
-    """The error on the nodes' columns, with any leak to other states."""
+def error_from_gates(op, time, matrix=None, *, with_starts=False):
+    """The error on the nodes' columns, or on the template's starts, with any leak."""
     states = op.graph.basis_states
     difference = apply_gates(op, list(op.system_wires), np.eye(2**op.graph.num_wires)[:, states])
     difference[states] -= exact(op.graph, time) if matrix is None else expm(1j * time * matrix)
-    return np.linalg.norm(difference, 2)
+    starts = op.hyperparameters.get("starts") if with_starts else None
+    return np.linalg.norm(difference if starts is None else difference @ starts.columns(), 2)
 
 
 def error_on_a_state(op, time, matrix=None, near=()):

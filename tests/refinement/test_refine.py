@@ -32,8 +32,8 @@ def test_the_reported_errors_are_those_of_the_gates(example, device):
     with qp.queuing.AnnotatedQueue() as queue:
         result = nand.refine(op, 0.4, device=device, restarts=1, max_iterations=6)
     assert not queue.queue
-    assert result.error_before == pytest.approx(error_from_gates(op, 0.4), abs=1e-12)
-    assert result.error_after == pytest.approx(error_from_gates(result.op, 0.4), abs=1e-12)
+    before, after = (error_from_gates(own, 0.4, with_starts=True) for own in (op, result.op))
+    assert (result.error_before, result.error_after) == pytest.approx((before, after), abs=1e-12)
     assert result.error_after < result.error_before
     assert result.op.wires == op.wires
 
