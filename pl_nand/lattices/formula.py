@@ -35,7 +35,7 @@ class LatticeFormula(Reduced):
     def stand_in(self, time: float, at_least: int = 0) -> Self:
         if at_least:
             return self
-        size = tuning.TRAINED_WAVES if _has_waves(self.graph) else tuning.TRAINED_PATCH
+        size = tuning.TRAINED_WAVES if _has_waves(self.graph) else tuning.TRAINED_NODES
         reach = self.graph.norm_bound() * abs(time) / self.repeats
         return replace(self, graph=_cut(self.graph, size, min(reach, tuning.TRAINED_REACH)))
 

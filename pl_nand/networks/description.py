@@ -64,6 +64,11 @@ class Description:
         ends = (place for edge in self.edges for place in edge[:2])
         return sorted({*ends, *(place for place, _ in self.diagonal)})
 
+    @property
+    def entries(self) -> list[Entry]:
+        """All that is added to the base's matrix, but for the constant."""
+        return [*((place, place, value) for place, value in self.diagonal), *self.edges]
+
     @cached_property
     def factored(self) -> "Description":
         """Return the description without changes. With any, its one factor holds them.

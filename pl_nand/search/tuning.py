@@ -110,7 +110,7 @@ SOLVED_PER_UNIT = 1000  # The multiplications of a linear solver in a unit of wo
 DEAR_EXACT = 2000  # With max_time, other circuits compete with an exact one of more CNOTs.
 
 # Lattices
-TRAINED_WAVES, TRAINED_PATCH = 512, 72  # The nodes of a stand-in, with Bloch waves and without,
+TRAINED_WAVES, TRAINED_NODES = 512, 72  # The nodes of a stand-in, with Bloch waves and without,
 TRAINED_REACH = 6.0  # unless a walk of this norm * time would cross it.
 
 # A base and its changes in turn
@@ -122,4 +122,8 @@ REPEATED_TURNS, TRIES_OF_REPEATS = (5, 7), 8  # The stages that are repeated; th
 TURN_ITERATIONS, TURN_RESTARTS, TURN_WORK = 40, 4, 4e5  # Restarts are fewer on larger models.
 HOPELESS_TURNS = 5  # There are no restarts where the error is missed by more than this factor.
 DETOUR = 2.5  # The base's times, some of them backwards, are expected to add up to this multiple.
+SHARED_BY_TURNS = 1.3  # The bases' CNOTs, added up, are at most this multiple of those in turn.
+PATCH_WIRES, SEEN_FOR_A_PATCH = 6, 128  # The most wires of a patch; the nodes to find it on.
+PATCH_REACHES = (12, 8, 5, 3, 1.5)  # The norm * time of one repeat, tried in turn.
+PATCH_SHARE = 0.4  # The share of the error that a patch may take.
 SPLIT_TIMES = (1.0, 0.8, 0.5)  # The shares of a last time on which a splitting is trained.

@@ -47,8 +47,8 @@ def cheapest(source):
         slow(nand.Lattice((1024, 1024), "honeycomb", periodic=True), 1, 1800),
         slow(nand.Hypercube(12).with_potential({0: 10.75}), 9.3, 20_000),
         slow(nand.Hypercube(16).with_potential({5: 14.82}), 27.1, 140_000),
-        slow(nand.Line(2**20).with_potential({2**19: 1}), 2, 4500),
-        slow(nand.Tree(5).with_potential({40: 1}), 1, 1000),
+        slow(nand.Line(2**20).with_potential({2**19: 1}), 2, 900),
+        slow(nand.Tree(5).with_potential({40: 1}), 1, 550),
         slow(nand.GluedTrees(6), 5.5, 1600),
     ],
     ids=repr,
@@ -102,6 +102,25 @@ def test_the_reported_error_covers_the_true_one(graph):
     op = nand.evolve(graph, 0.6, error=0.01)
     true = spectral_error([ansatz_of(op).node_model(0.6)], flat_angles(op))
     assert 0.2 * nand.operator_error(op, 0.6) < true <= nand.operator_error(op, 0.6) + 1e-12
+
+
+@pytest.mark.parametrize(
+    ("graph", "time"),
+    [
+        (nand.Line(100, layout="binary").with_potential({63: 1}), 0.2),
+        slow(nand.Hypercube(6).with_potential({9: 6}), 50),
+        slow(nand.Loop(256).with_edges({(255, 0): 0.5j}).with_potential({1: -1}), -1),
+        slow(nand.Line(270, weights=(1, 0.5j)).with_edges({(0, 1): 0}), 1),
+        slow(nand.Tree(5, layout="inorder").with_potential({40: 1}), 0.5),
+    ],
+    ids=repr,
+)
+def test_a_patch_does_all_that_the_changes_do(graph, time, tmp_path):
+    op = nand.evolve(graph, time, work_wires=["a", "b", "c"])
+    assert op.hyperparameters["patch"] is not None
+    assert error_from_gates(op, time) - 1e-9 <= nand.operator_error(op, time) <= 1e-3
+    nand.save(op, tmp_path / "op.json")
+    assert nand.load(tmp_path / "op.json") == op
 
 
 @pytest.mark.parametrize("num_work", [0, 6])

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,7 +17,8 @@ from pl_nand.gates.circuit import Circuit, Section, joined, parameter, shifted
 from pl_nand.graphs.graph import Graph, checked_graph
 from pl_nand.methods.changes.in_turn import InTurn
 from pl_nand.methods.changes.local import Numbered, local_space, spans_the_walk
-from pl_nand.methods.changes.parts import changes_of, has_few_changes
+from pl_nand.methods.changes.parts import Change, changes_of, has_few_changes
+from pl_nand.methods.changes.patch import Patch
 from pl_nand.methods.factors.models import OffsetModel
 from pl_nand.methods.factors.side_by_side import best_circuits
 from pl_nand.networks.description import describe
@@ -39,6 +41,7 @@ class AlternatingWalk(WalkTemplate):
         bases: The template of each of the base's steps.
         shares: The share of one repeat's time for which each of those walks.
         tolerance: By how much the diagonal may be off, to save CNOTs.
+        patch: If given, it is the only change, and does what all of them do in one repeat.
         repeats: How often the steps are repeated.
         work_wires: Labels of spare wires in ``|0>``, which save CNOTs and return to ``|0>``.
 
@@ -60,12 +63,13 @@ class AlternatingWalk(WalkTemplate):
         shares: Sequence[float],
         *,
         tolerance: float = 0.0,
+        patch: Patch | None = None,
         repeats: int = 1,
         work_wires: WiresLike = None,
     ):
         self.graph, tolerance = checked_graph(graph), real("tolerance", tolerance)
         check_wires_fit(graph, wires, work_wires)
-        last = len(changes_of(graph, tolerance))
+        last = len(_changes(graph, tolerance, patch))
         order = tuple(integer("each of order", number, 0, last) for number in order)
         is_base = [recipe.blank.graph == describe(graph).base for recipe in bases]
         if not 0 < order.count(0) == len(bases) == len(shares) == sum(is_base):
@@ -81,6 +85,7 @@ class AlternatingWalk(WalkTemplate):
             bases=tuple(bases),
             shares=tuple(real_array("shares", shares).tolist()),
             tolerance=tolerance,
+            patch=patch,
             repeats=integer("repeats", repeats, 1),
         )
 
@@ -92,7 +97,8 @@ class AlternatingWalk(WalkTemplate):
             recipe, share = (None, 0.0) if number else next(bases)
             span = slice(start, start := start + (recipe.num_angles if recipe else 1))
             turns.append(_Turn(number, span, recipe and ansatz_of(recipe.blank), share))
-        return Alternation(self.graph, tuple(turns), settings["tolerance"], settings["repeats"])
+        others = (settings[name] for name in ("tolerance", "patch", "repeats"))
+        return Alternation(self.graph, tuple(turns), *others)
 
 
 @dataclass(frozen=True)
@@ -111,21 +117,21 @@ class Alternation(Ansatz):
 
     turns: tuple[_Turn, ...]
     tolerance: float
+    patch: Patch | None
     repeats: int
 
+    @property
+    def changes(self) -> list[Change]:
+        return _changes(self.graph, self.tolerance, self.patch)
+
     def circuits(self) -> Iterator[Circuit]:
-        changes, bases = (
-            changes_of(self.graph, self.tolerance),
-            [t.base for t in self.turns if t.base],
-        )
+        bases = [turn.base for turn in self.turns if turn.base]
         for chosen in best_circuits(bases, self.graph.num_wires):
             circuits, sections = iter(chosen), list[Section]()
             for turn in self.turns:
                 if turn.base is None:
-                    gates = changes[turn.number - 1].gates(
-                        Frame(self.graph), parameter(turn.span.start)
-                    )
-                    sections.append(Section(gates))
+                    change, angle = self.changes[turn.number - 1], parameter(turn.span.start)
+                    sections.append(Section(change.gates(Frame(self.graph), angle)))
                 else:
                     own = next(circuits).opened()
                     sections += (s._replace(gates=shifted(s.gates, turn.span.start)) for s in own)
@@ -148,7 +154,7 @@ class Alternation(Ansatz):
         return [self.node_model(time)]
 
     def node_model(self, time: float) -> Model:
-        changes, models = changes_of(self.graph, self.tolerance), []
+        changes, models = self.changes, []
         for turn in self.turns:
             if turn.base:
                 model = turn.base.node_model(0.0)
@@ -168,15 +174,21 @@ class Alternation(Ansatz):
         bases = sum(errors[t.base, angles[t.span].tobytes(), t.share] for t in self.turns if t.base)
         order = [turn.number for turn in self.turns]
         steps = np.array([t.share * once if t.base else angles[t.span.start] for t in self.turns])
-        split = split_error(self.graph, self.tolerance, order, steps, self.repeats, time)
+        split = split_error(
+            self.graph, self.tolerance, self.patch, order, steps, self.repeats, time
+        )
         return float(min(2, self.repeats * bases + split))
 
     def _split_model(self, time: float) -> Model:
         """Return the splitting with an exact base, whose times stay as they are."""
         description, once = describe(self.graph), time / self.repeats
         duration = abs(once) * sum(abs(turn.share) for turn in self.turns)
-        repeats = self.repeats if spans_the_walk(description, duration * self.repeats) else 1
-        space = local_space(description, changes_of(self.graph, self.tolerance), duration * repeats)
+        repeats = (
+            self.repeats
+            if spans_the_walk(description, self.changes, duration * self.repeats)
+            else 1
+        )
+        space = local_space(description, self.changes, duration * repeats)
         steps = [
             Step(Numbered(0), -1, turn.share * once)
             if turn.base
@@ -197,18 +209,29 @@ class _WithOne(OffsetModel):
 
 
 def split_error(
-    graph: Graph, tolerance: float, order: Sequence[int], steps: Array, repeats: int, time: float
+    graph: Graph,
+    tolerance: float,
+    patch: Patch | None,
+    order: Sequence[int],
+    steps: Array,
+    repeats: int,
+    time: float,
 ) -> float:
     """Return the error that remains if the base's walks are exact. ``steps`` are all the times."""
-    description, changes = describe(graph), changes_of(graph, tolerance)
+    description, changes = describe(graph), _changes(graph, tolerance, patch)
     if not has_few_changes(description):
         matrices = [description.base.adjacency(), *(change.matrix(graph) for change in changes)]
         exponents = [(matrices[number], step) for number, step in zip(order, steps, strict=True)]
         return repeats * ALLOWANCE * sparse_error(exponents, graph.adjacency(), time / repeats)
     duration = max(abs(time) / repeats, np.abs(steps[np.equal(order, 0)]).sum())
-    together = repeats if spans_the_walk(description, duration * repeats) else 1
+    together = repeats if spans_the_walk(description, changes, duration * repeats) else 1
     space = local_space(description, changes, duration * together)
     model = StepModel(
         in_turn(list(map(Numbered, order))), together, space, time * together / repeats
     )
     return repeats // together * spectral_error([model], steps)
+
+
+@lru_cache(maxsize=8)
+def _changes(graph: Graph, tolerance: float, patch: Patch | None) -> list[Change]:
+    return [patch.change(graph)] if patch else changes_of(graph, tolerance)

@@ -79,12 +79,9 @@ def _spectrum(graph: Graph) -> tuple[list[int], float, Array, Array]:
     assert isinstance(base, Grouped)
     stops, matrix = base.runs(touched)
     seeds = np.eye(len(stops))[:, [stops.index(place + 1) for place in touched]]
-    marks = [(place, place, value) for place, value in description.diagonal]
     own = -base.weight_between(0, 0)
     excess = (
-        matrix
-        + placed([*marks, *description.edges], touched, seeds).toarray()
-        - own * np.eye(len(stops))
+        matrix + placed(description.entries, touched, seeds).toarray() - own * np.eye(len(stops))
     )
     energies, vectors = np.linalg.eigh(excess)
     acts = np.abs(energies) > _ROUNDING * np.abs(energies).max()

@@ -1,7 +1,7 @@
 """The small matrices on which a base and its changes are split.
 
 With a few changed nodes, they span those nodes' Krylov space. Everywhere else the walker feels only
-the base, so the error found there is the whole error. With many, they span a patch around the
+the base, so the error found there is the whole error. With many, they span the nodes around the
 steepest edge, which serves for training alone.
 """
 
@@ -20,7 +20,8 @@ from pl_nand.arguments import Array, check_dense
 from pl_nand.gates.circuit import Angle, Gate
 from pl_nand.graphs.graph import Graph
 from pl_nand.graphs.views import View, placed
-from pl_nand.methods.changes.parts import Change, has_few_changes
+from pl_nand.lines.graph import Chain
+from pl_nand.methods.changes.parts import MAX_WHOLE_WIRES, Change, has_few_changes
 from pl_nand.networks.description import Description, describe
 from pl_nand.search import tuning
 
@@ -30,14 +31,15 @@ _USUAL_RADIUS = 40
 
 @dataclass(frozen=True, eq=False)
 class Local(Space):
-    """The matrices of the base and of each change, once for each of some shares of the time."""
+    """The matrices of the base and of each part, once for each of some shares of the time."""
 
     stacks: Sequence[Array]
+    total: Array
 
     __eq__, __hash__ = object.__eq__, object.__hash__
 
     def adjacency(self) -> Array:
-        return np.asarray(sum(self.stacks))
+        return self.total
 
 
 @dataclass(frozen=True)
@@ -53,13 +55,14 @@ class Numbered(Part):
         return Generator.of(space.stacks[self.number])
 
 
-def spans_the_walk(description: Description, duration: float) -> bool:
+def spans_the_walk(description: Description, changes: Sequence[Change], duration: float) -> bool:
     """Whether a Krylov space of the usual size holds all that the changes feel in this time."""
     if not has_few_changes(description):
         return False
     if _radius(description, duration) <= _USUAL_RADIUS:
         return True
-    near, far = (_view(description.graph, _USUAL_RADIUS + more) for more in (0, 1))
+    places = _seeds(description, changes)
+    near, far = (_view(description.graph, places, _USUAL_RADIUS + more) for more in (0, 1))
     return len(near.seeds) == len(far.seeds)
 
 
@@ -71,21 +74,37 @@ def local_space(
 ) -> Local:
     """Return the space for circuits in which the base's times span no more than ``duration``."""
     if has_few_changes(description):
-        radius = _radius(description, duration)
-        if spans_the_walk(description, duration):
+        radius, places = _radius(description, duration), _seeds(description, changes)
+        if spans_the_walk(description, changes, duration):
             radius = min(radius, _USUAL_RADIUS)
-        view = _view(description.graph, radius)
-        base = view.matrix
-        others = [placed(change.entries, description.touched, view.seeds) for change in changes]
+        view = _view(description.graph, places, radius)
+        base = view.matrix.toarray()
+        others = [placed(change.entries, places, view.seeds).toarray() for change in changes]
+        total = base + placed(description.entries, places, view.seeds).toarray()
     else:
-        base, *others = _on_a_patch(description, changes)
+        base, *others = _around_the_steepest(description, changes)
+        total = sum(others, base)
     # Far from the changes, the base's times must add up. Its extreme energies see to that.
     far = np.diag([1, -1]) * description.base.norm_bound()
-    matrices = [
-        block_diag(base.toarray(), far),
-        *(block_diag(m.toarray(), 0 * far) for m in others),
-    ]
-    return Local(description.graph, [np.multiply.outer(shares, matrix) for matrix in matrices])
+
+    def stacked(near: Array, beyond: Array) -> Array:
+        return np.asarray(np.multiply.outer(shares, block_diag(near, beyond)))
+
+    stacks = [stacked(base, far), *(stacked(other, 0 * far) for other in others)]
+    return Local(description.graph, stacks, stacked(total, far))
+
+
+def surroundings(base: Graph, centres: Sequence[int], count: int) -> tuple[list[int], Array] | None:
+    """Return about so many places nearest to some, and their matrix, if they can be found."""
+    if isinstance(base, Chain):
+        steps = range(-(reach := count // 2 // len(centres)), reach + 1)
+        places = sorted({(centre + step) % base.num_nodes for centre in centres for step in steps})
+        return places, base.seen_from(places, 0).matrix.toarray()
+    if base.num_wires > MAX_WHOLE_WIRES:
+        return None
+    matrix = base.adjacency()
+    near = _nearest(matrix, centres, count)
+    return near.tolist(), matrix[near][:, near].toarray()
 
 
 def strength(description: Description) -> float:
@@ -102,11 +121,16 @@ def _radius(description: Description, duration: float) -> int:
     return int(span / 2 + 3 * np.cbrt(span) + 4)
 
 
+def _seeds(description: Description, changes: Sequence[Change]) -> tuple[int, ...]:
+    ends = (place for change in changes for entry in change.entries for place in entry[:2])
+    return tuple(sorted({*description.touched, *ends}))
+
+
 @lru_cache(maxsize=16)
-def _view(graph: Graph, radius: int) -> View:
+def _view(graph: Graph, places: tuple[int, ...], radius: int) -> View:
     description = describe(graph)
     check_dense(graph, len(description.touched) * radius)
-    return description.base.seen_from(description.touched, radius).compressed(radius)
+    return description.base.seen_from(places, radius).compressed(radius)
 
 
 def _steps(description: Description) -> tuple[Array, Array]:
@@ -115,10 +139,14 @@ def _steps(description: Description) -> tuple[Array, Array]:
     return pairs, np.abs(np.subtract(*potential[pairs].T))
 
 
-def _on_a_patch(description: Description, changes: Sequence[Change]) -> list[sparse.csr_array]:
+def _around_the_steepest(description: Description, changes: Sequence[Change]) -> list[Array]:
     matrices = [description.base.adjacency(), *(c.matrix(description.graph) for c in changes)]
     pairs, steps = _steps(description)
     centres = [*pairs[np.argsort(-steps)[:1]].ravel(), *(edge[0] for edge in description.edges[:1])]
-    distances = dijkstra(abs(matrices[0]), indices=centres or [0], unweighted=True, min_only=True)
-    near = np.sort(np.argsort(distances, kind="stable")[: tuning.TRAINED_PATCH])
-    return [matrix[near][:, near] for matrix in matrices]
+    near = _nearest(matrices[0], centres or [0], tuning.TRAINED_NODES)
+    return [matrix[near][:, near].toarray() for matrix in matrices]
+
+
+def _nearest(matrix: sparse.csr_array, centres: Sequence[int], count: int) -> Array:
+    distances = dijkstra(abs(matrix), indices=centres, unweighted=True, min_only=True)
+    return np.sort(np.argsort(distances, kind="stable")[:count])

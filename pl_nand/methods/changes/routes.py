@@ -7,6 +7,8 @@ import numpy as np
 
 from pl_nand.graphs.graph import Graph
 from pl_nand.methods.changes.alternation import AlternatingWalk
+from pl_nand.methods.changes.parts import has_few_changes
+from pl_nand.methods.changes.patching import patched
 from pl_nand.methods.changes.splitter import Plan, Splitter
 from pl_nand.methods.factors.routes import exact_by_factors, joined_angles, least_recipe
 from pl_nand.networks.description import Description
@@ -32,18 +34,22 @@ class Alternate(Route):
         if request.times is Times.ALL:
             return None
         exact = self._exact_base(request)
-        splitter = Splitter(self.description, request, exact and request.cnots(exact), ceiling)
-        if (plan := splitter.fewest_turns()) is None:
+        if (plan := self._plan(request, exact and request.cnots(exact), ceiling)) is None:
             return None
         times = plan.steps[np.equal(plan.order, 0)].tolist()
         error = (request.error - plan.error) / len(times) / plan.repeats
         share = replace(request, error=error, coupling=None, may_leak=False, starts=None)
-        bases = {
-            time: (exact and exact_by_factors(self.description.base, time, request.num_work))
-            or self.compile(self.description.base, replace(share, time=time))
-            for time in set(times)
-        }
+        base, bases, spent = self.description.base, dict[float, WalkTemplate](), 0
+        for time in sorted(set(times), key=abs, reverse=True):
+            found = exact and exact_by_factors(base, time, request.num_work)
+            bases[time] = found or self.compile(base, replace(share, time=time))
+            spent += plan.repeats * times.count(time) * request.cnots(bases[time])
+            if spent >= tuning.SHARED_BY_TURNS * ceiling:
+                return None
         return _template(self.description.graph, plan, bases, request)
+
+    def _plan(self, request: Request, base_cnots: int | None, ceiling: float) -> Plan | None:
+        return Splitter(self.description, request, base_cnots, ceiling).fewest_turns()
 
     def _exact_base(self, request: Request) -> WalkTemplate | None:
         """Return the base's exact template, if it is so cheap that no other is worth a search."""
@@ -54,6 +60,17 @@ class Alternate(Route):
         exact = exact_by_factors(base, request.time, request.num_work)
         is_cheap = exact and request.cnots(exact) <= tuning.CHEAP_PER_WIRE * base.num_wires
         return exact if is_cheap else None
+
+
+class Patched(Alternate):
+    """One walk of the base, and then all that a few changes do to it."""
+
+    def __str__(self) -> str:
+        return "the base and a patch around its changes"
+
+    def _plan(self, request: Request, base_cnots: int | None, ceiling: float) -> Plan | None:
+        serves = request.times is Times.ONE and has_few_changes(self.description)
+        return patched(self.description, request, ceiling) if serves else None
 
 
 def _template(
@@ -77,6 +94,7 @@ def _template(
         recipes,
         [step * plan.repeats / request.time for step in used],
         tolerance=plan.tolerance,
+        patch=plan.patch,
         repeats=plan.repeats,
         work_wires=range(size, size + needed),
     )

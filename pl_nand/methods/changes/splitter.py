@@ -14,6 +14,7 @@ from pl_nand.gates.ladder import estimated_cnots
 from pl_nand.methods.changes.alternation import split_error
 from pl_nand.methods.changes.local import Numbered, local_space, spans_the_walk, strength
 from pl_nand.methods.changes.parts import changes_of, has_few_changes
+from pl_nand.methods.changes.patch import Patch
 from pl_nand.networks.description import Description
 from pl_nand.refinement.least_squares import descend
 from pl_nand.refinement.restarts import scattered
@@ -30,6 +31,7 @@ class Plan(NamedTuple):
     repeats: int
     tolerance: float
     error: float
+    patch: Patch | None = None
 
     @property
     def size(self) -> int:
@@ -103,7 +105,9 @@ class Splitter:
             return StepModel(steps, together, space, once * together)
 
         # Over all the repeats, only the errors in the energies add up.
-        is_whole = repeats > 1 and spans_the_walk(description, tuning.DETOUR * abs(self._time))
+        is_whole = repeats > 1 and spans_the_walk(
+            description, self._changes, tuning.DETOUR * abs(self._time)
+        )
         single, whole = model(1), model(repeats) if is_whole else None
         best = Trail(np.zeros(0))
         for tried, start in enumerate(
@@ -137,6 +141,7 @@ class Splitter:
             split_error(
                 graph,
                 plan.tolerance,
+                None,
                 plan.order,
                 share * plan.steps,
                 plan.repeats,

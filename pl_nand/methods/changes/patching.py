@@ -1,0 +1,97 @@
+"""Finding the patch that turns a base's walk into that of the changed graph.
+
+A walker far from the changes never feels them. So the changed walk is the base's walk and then a
+unitary that acts near the changes alone, and there on only a few states.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import expm, schur
+
+from pl_nand.arguments import Array
+from pl_nand.graphs.views import placed
+from pl_nand.methods.changes.alternation import split_error
+from pl_nand.methods.changes.local import surroundings
+from pl_nand.methods.changes.patch import Patch, Subcube
+from pl_nand.methods.changes.splitter import Plan
+from pl_nand.methods.fitted.eigenbasis import diagonalizing
+from pl_nand.methods.fitted.pattern import angles_of
+from pl_nand.methods.fitted.shortest import can_fit, enough_czs, quick_fit
+from pl_nand.networks.description import Description
+from pl_nand.search import tuning
+from pl_nand.search.request import Request
+
+_EXACT = 1e-11
+"""The error of the fitted basis, which is all that can leak to states that are no nodes."""
+
+
+class _Modes(NamedTuple):
+    """A patch before its fit: eigenphases, and their vectors on all states of a subcube."""
+
+    places: list[int]
+    phases: Array
+    vectors: Array
+
+
+def patched(description: Description, request: Request, ceiling: float) -> Plan | None:
+    """Return the plan with the fewest repeats whose patch is small enough to be fitted."""
+    near = surroundings(description.base, description.touched, tuning.SEEN_FOR_A_PATCH)
+    if near is None:
+        return None
+    for repeats in _numbers_of_repeats(description.base.norm_bound() * abs(request.time)):
+        once, goal = request.time / repeats, tuning.PATCH_SHARE * request.error / repeats
+        modes = _few_modes(description, *near, once, goal)
+        if modes is None:
+            continue
+        fit, energies = diagonalizing(modes.phases / once, modes.vectors)
+        if energies[-1] or not can_fit(*fit.shape):
+            continue
+        is_cheaper = 2 * repeats * enough_czs(fit) < ceiling
+        if not is_cheaper or (found := quick_fit(fit, _EXACT)) is None:
+            return None
+        basis, own = found.inverse(), tuple(energies[: fit.shape[1]])
+        patch = Patch(tuple(modes.places), own, basis.pairs, tuple(angles_of(basis)))
+        steps = np.array([once, once])
+        error = split_error(description.graph, 0.0, patch, [0, 1], steps, repeats, request.time)
+        if error < request.error * tuning.SPLIT_SHARE:
+            return Plan([0, 1], steps, repeats, 0.0, error, patch)
+    return None
+
+
+def _numbers_of_repeats(span: float) -> list[int]:
+    """Return 1, which serves a small graph at any time, and those that keep the reach short."""
+    return sorted({1, *(math.ceil(span / reach) for reach in tuning.PATCH_REACHES)})
+
+
+def _few_modes(
+    description: Description, places: list[int], base: Array, time: float, goal: float
+) -> _Modes | None:
+    """Return the fewest modes on the smallest subcube that give the patch within ``goal``."""
+    touched = description.touched
+    seeds = np.eye(len(places))[:, [places.index(place) for place in touched]]
+    changed = base + placed(description.entries, touched, seeds).toarray()
+    wanted = expm(1j * time * changed) @ expm(-1j * time * base)
+    triangle, vectors = schur(wanted, output="complex")
+    generator = vectors * np.angle(np.diag(triangle)) @ vectors.conj().T
+
+    states = [description.graph.basis_state(place) for place in places]
+    strongest_first = [states[k] for k in np.argsort(-np.linalg.norm(generator, axis=1))]
+    for size in range(2, tuning.PATCH_WIRES + 1):
+        cube = Subcube.around(strongest_first, size)
+        inside = [k for k, state in enumerate(states) if state in cube]
+        phases, own = np.linalg.eigh(generator[np.ix_(inside, inside)])
+        for count in range(1, min(len(inside), 2**size // 2 - 1) + 1):
+            kept = np.argsort(-np.abs(phases))[:count]
+            modes = np.zeros((len(places), count), dtype=complex)
+            modes[inside] = own[:, kept]
+            turned = modes * np.expm1(1j * phases[kept]) @ modes.conj().T
+            if np.linalg.norm(np.eye(len(places)) + turned - wanted, 2) <= goal:
+                on_cube = np.zeros((2 ** len(cube.pivots),) * 2, dtype=complex)
+                on_cube[[cube.number(states[k]) for k in inside], :count] = own[:, kept]
+                values = np.pad(phases[kept], (0, len(on_cube) - count))
+                return _Modes([places[k] for k in inside], values, on_cube)
+            if np.abs(phases[kept[-1]]) < goal / 4:
+                break
+    return None
