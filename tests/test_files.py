@@ -156,3 +156,13 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(OSError, match="no space"):
         nand.Refinement.load(DATA / "refinement-v1.json").save(tmp_path / "kept.json")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("kept.json", "old")]
+
+
+def test_saving_over_a_file_keeps_its_permissions(tmp_path):
+    (path := tmp_path / "op.json").touch(mode=0o600)
+    nand.save(nand.LoopEvolution(0.3, range(2)), path)
+    assert path.stat().st_mode & 0o777 == 0o600
+
+
+def test_a_tiny_angle_in_qasm_has_a_decimal_point():
+    assert "rx(-1.0e-07) q[0];" in nand.to_qasm(nand.LineEvolution([5e-8], [0]))

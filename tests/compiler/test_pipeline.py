@@ -45,6 +45,31 @@ def test_the_check_comes_close_on_a_large_graph(repeats):
     assert 0.95 * error < measured <= error * (1 + 1e-9)
 
 
+@pytest.mark.parametrize("repeats", [1, 5])
+@pytest.mark.parametrize("num_wires", [4, 12])
+def test_the_check_draws_its_line_at_the_error(num_wires, repeats):
+    op = nand.LineEvolution(nand.trotter_steps(0.05), range(num_wires), repeats=repeats)
+    error = nand.operator_error(op, time := 0.05 * repeats)
+    assert passes(op, op.graph, Request(time, 1.05 * error, 0))
+    assert not passes(op, op.graph, Request(time, 0.99 * error, 0))
+
+
+def test_the_check_adds_up_the_errors_of_factors():
+    op = nand.evolve(nand.Product(nand.Line(64), nand.Line(64)), 0.1)
+    assert not passes(op, op.graph, Request(0.1, 0.99 * nand.operator_error(op, 0.1), 0))
+
+
+def test_a_loose_error_does_not_excuse_a_circuit_for_any_time():
+    graph = nand.Network(0.01 * nx.to_numpy_array(nx.bull_graph()))
+    op = nand.evolve(graph, qp.numpy.array(200.0), error=0.1)
+    assert error_from_gates(op, 200.0) < 1e-7
+
+
+def test_a_short_max_time_keeps_the_time():
+    op = nand.evolve(nand.Line(64), qp.numpy.array(1e-5), max_time=1e-4)
+    assert op.num_params == 1
+
+
 def test_the_check_sees_one_wrong_node():
     op, request = nand.ExactWalk(1.0, nand.Hypercube(11), range(11)), Request(1.0, 1e-3, 0)
     assert passes(op, op.graph, request)

@@ -53,6 +53,15 @@ def test_what_an_expression_means(text, meaning):
     assert table(nand.Formula(text)) == expected
 
 
+@pytest.mark.parametrize(
+    ("tight", "loose"),
+    list(itertools.combinations([">>", "&", "^", "|", "and", "xor", "or", "->", "<->"], 2)),
+)
+def test_which_of_two_operators_binds_tighter(tight, loose):
+    assert nand.Formula(f"a {loose} b {tight} c") == nand.Formula(f"a {loose} (b {tight} c)")
+    assert nand.Formula(f"a {tight} b {loose} c") == nand.Formula(f"(a {tight} b) {loose} c")
+
+
 def test_variables_leaves_and_addresses():
     formula = nand.Formula("x[10] & (b | 0 | x[10]) & (c | 1)")
     assert formula.variables == ("x[10]", "b", "c")

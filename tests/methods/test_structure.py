@@ -178,6 +178,26 @@ def test_a_network_is_recognised(source, layout, kind):
     assert error_from_gates(nand.evolve(graph, 0.05, error=0.01, work_wires=["w"]), 0.05) <= 0.01
 
 
+def test_a_flux_on_one_edge_of_a_network_is_kept():
+    graph = nand.Network(chain(np.append(np.ones(15), 1j), closed=True))
+    (loop,) = describe(graph).factors
+    assert np.prod(np.resize(loop.cycle, 16)) == pytest.approx(1j)
+
+
+def test_a_complex_edge_keeps_its_direction_when_it_is_moved_to_the_kind():
+    order = np.random.default_rng(0).permutation(12)
+    path = cheapest(chain(np.ones(11))[np.ix_(order, order)])
+    graph = path.with_edges({(k, k + 5): 1j for k in range(7)})
+    moved = describe(graph).factored
+    on_the_line = moved.factors[0].adjacency().toarray()[np.ix_(moved.order, moved.order)]
+    np.testing.assert_allclose(on_the_line, graph.adjacency().toarray())
+
+
+def test_a_faint_hopping_is_kept_in_an_exact_circuit():
+    op = nand.ExactWalk(1e6, nand.Circulant(16, {1: 1, 2: 1e-8}), range(4))
+    assert error_from_gates(op, 1e6) < 1e-6
+
+
 @pytest.mark.parametrize("source", [nx.balanced_tree(3, 3), nx.circulant_graph(20, [1, 5])])
 def test_kept_angles_meet_the_pieces_that_they_were_trained_on(source):
     graph = cheapest(source)

@@ -5,6 +5,7 @@ import pennylane as qp
 import pytest
 
 import pl_nand as nand
+from pl_nand.refinement.device import BudgetSpent, Device
 from pl_nand.templates.hooks.devices import takes_seed
 from tests.plugins.test_hardware import plugin_device
 from tests.references import error_from_gates
@@ -85,3 +86,12 @@ def test_only_weights_times_time_matters(unit, device):
         return result.error_after
 
     assert refined(unit) == pytest.approx(refined(1), rel=0.1)
+
+
+def test_no_circuit_is_sent_beyond_the_budget():
+    device = Device("lightning.qubit", [0], shots=None, seed=0, max_circuits=3)
+    circuit = [qp.X(0)], qp.probs(0)
+    device.run([circuit] * 3)
+    with pytest.raises(BudgetSpent):
+        device.run([circuit])
+    assert device.circuits == 3
