@@ -416,8 +416,19 @@ EXAMPLES = [
 ]
 
 
-def each(examples):
-    return pytest.mark.parametrize("example", examples, ids=lambda example: example.name)
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
+def each(examples, quick_up_to=None):
+    """Examples with more gates than ``quick_up_to`` count as slow."""
+    cases = [
+        slow(example)
+        if quick_up_to and len(example.build().decomposition()) > quick_up_to
+        else example
+        for example in examples
+    ]
+    return pytest.mark.parametrize("example", cases, ids=lambda example: example.name)
 
 
 TRAINABLE = [example for example in EXAMPLES if example.params]

@@ -8,6 +8,7 @@ import pytest
 import pl_nand as nand
 from pl_nand import progress
 from pl_nand.compiler.pipeline import compiled
+from tests.examples import slow
 from tests.references import (
     error_from_gates,
     error_on_a_state,
@@ -28,10 +29,6 @@ BEST_PEERS = {
     nand.Loop(64): (525, 1767),
     nand.Loop(128): (949, 3429),
 }
-
-
-def slow(*values):
-    return pytest.param(*values, marks=pytest.mark.slow)
 
 
 def with_work_wires(graph, time, **options):

@@ -13,7 +13,7 @@ from pl_nand.compiler.check import gate_error, passes
 from pl_nand.search.request import Request
 from pl_nand.search.routes import Exact
 from pl_nand.templates.walk_template import ansatz_of, flat_angles
-from tests.examples import each
+from tests.examples import each, slow
 from tests.references import error_from_gates
 from tests.refinement.test_refine import WALKS
 
@@ -91,7 +91,7 @@ def test_a_wrong_shortcut_is_never_returned(monkeypatch):
         nand.evolve(nand.Complete(50), 0.5)
 
 
-@pytest.mark.parametrize(("time", "error"), [(0.005, 0.1), (4e-5, 1e-3)])
+@pytest.mark.parametrize(("time", "error"), [(0.005, 0.1), slow(4e-5, 1e-3)])
 def test_the_laplacian_of_a_star(time, error):
     star = nx.star_graph(60 if error > 0.01 else 40)
     op = nand.evolve(nand.Network(star).laplacian(), time, error=error)

@@ -20,13 +20,10 @@ from pl_nand.search.request import Request, Times
 from pl_nand.templates.walk_template import ansatz_of
 from pl_nand.trees.from_root import FromRoot
 from tests.compiler.test_any_graph import GRAPHS, seeded
+from tests.examples import slow
 from tests.references import adjacency, apply_gates, error_from_gates, exact, gate_matrix, lower
 
 KARATE = nand.Network(nx.karate_club_graph(), weight=None)
-
-
-def slow(*values):
-    return pytest.param(*values, marks=pytest.mark.slow)
 
 
 def dense(size):

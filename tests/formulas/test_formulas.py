@@ -8,6 +8,7 @@ from scipy import stats
 import pl_nand as nand
 from pl_nand.formulas.oracles.bits import distinct_inputs
 from pl_nand.formulas.runway.simulation import Simulation
+from tests.examples import slow
 from tests.gradients import autograd_gradient, finite_differences
 from tests.references import formula_value
 
@@ -42,7 +43,7 @@ def test_there_are_21_distinct_inputs_at_depth_3():
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("depth", [1, 2, 3])
+@pytest.mark.parametrize("depth", [1, 2, slow(3)])
 def test_every_small_formula(method, depth):
     for bits in every_input(depth):
         check(bits, method)
@@ -89,7 +90,8 @@ def test_sizes_devices_and_work_wires(method):
 
 
 @pytest.mark.parametrize(
-    ("depth", "num_steps", "min_margin"), [(2, 8, None), (3, 16, None), (1, 3, 0.5), (2, 4, 0.5)]
+    ("depth", "num_steps", "min_margin"),
+    [(2, 8, None), slow(3, 16, None), (1, 3, 0.5), (2, 4, 0.5)],
 )
 def test_a_trained_margin_holds_on_the_gates(depth, num_steps, min_margin):
     evaluator = nand.train_evaluator(depth, num_steps, min_margin=min_margin)

@@ -16,8 +16,9 @@ from pl_nand.methods.splitting.splitting import splitting_of
 from pl_nand.networks.description import describe
 from pl_nand.templates.template import rebuilt
 from pl_nand.templates.walk_template import ansatz_of, flat_angles
+from tests.examples import slow
 from tests.references import apply_gates, error_from_gates, error_on_a_state, on_nodes
-from tests.test_evolve import slow, with_work_wires
+from tests.test_evolve import with_work_wires
 
 X = np.arange(256)
 
@@ -65,7 +66,7 @@ def test_cnot_ceilings(graph, time, ceiling):
 @pytest.mark.parametrize(
     ("graph", "time"),
     [
-        (nand.Line(5000).with_potential({2500: 1, 1: -2}), 0.5),
+        slow(nand.Line(5000).with_potential({2500: 1, 1: -2}), 0.5),
         slow(nand.Line(2**13).with_edges({(4095, 4096): 0.3}), 2),
         slow(nand.Loop(4097).with_edges({(0, 2000): 1j}), 0.5),
         slow(nand.Line(4096).with_potential(0.1 * np.arange(4096)), 2),
@@ -92,7 +93,7 @@ def test_the_gates_near_the_changes_and_the_ends(graph, time):
 @pytest.mark.parametrize(
     "graph",
     [
-        nand.Hypercube(9).with_potential({3: 7}),
+        slow(nand.Hypercube(9).with_potential({3: 7})),
         nand.Line(300).with_edges({(10, 11): 0, (0, 299): 0.5j}).with_potential({10: 1}),
         nand.Line(300).with_potential(np.cos(np.arange(300) / 20)),
     ],

@@ -8,8 +8,8 @@ import pl_nand as nand
 from pl_nand.compiler.pipeline import compiled
 from pl_nand.search.request import Request
 from pl_nand.templates.walk_template import moved
+from tests.examples import slow
 from tests.references import error_from_gates, error_on_a_state, lowered_cnots
-from tests.test_evolve import slow
 
 WORK = range(100, 112)
 

@@ -45,7 +45,7 @@ def tilted(example, num_work):
     return circuit, example.num_wires + max(num_work, example.min_work)
 
 
-@each(ONE_OF_EACH)
+@each(ONE_OF_EACH, quick_up_to=32)
 @pytest.mark.parametrize("plugin", PLUGINS)
 def test_every_template_runs_with_shots(example, plugin):
     circuit, wires = tilted(example, num_work=1)
@@ -106,7 +106,7 @@ def test_the_backend_gets_the_counted_cnots(example, plugin, graph, request):
     assert entangling == ["CNOT"] * nand.count_cnots(example.build(num_work=2))
 
 
-@each(ONE_OF_EACH)
+@each(ONE_OF_EACH, quick_up_to=32)
 def test_every_template_runs_under_noise(example):
     circuit, wires = tilted(example, num_work=0)
     ideal = qp.QNode(circuit, qp.device("lightning.qubit"))(*example.params)[0]

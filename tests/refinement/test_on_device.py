@@ -4,6 +4,7 @@ import pytest
 
 import pl_nand as nand
 from pl_nand.templates.template import Template
+from tests.examples import slow
 from tests.references import error_from_gates
 from tests.refinement.test_refine import paper, strang
 
@@ -42,7 +43,7 @@ def test_lightning_trains_the_papers_circuit_by_adjoint(depth):
     assert tracker.totals["derivatives"] == tracker.totals["executions"] == 2 * result.circuits
 
 
-@pytest.mark.parametrize("num_wires", [4, 20])
+@pytest.mark.parametrize("num_wires", [slow(4), 20])
 def test_lightning_trains_a_line(num_wires):
     assert nand.refine(strang(num_wires), 0.5, device="lightning.qubit").error_after < 1e-5
 

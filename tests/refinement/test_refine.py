@@ -8,7 +8,7 @@ import pytest
 
 import pl_nand as nand
 from pl_nand import progress
-from tests.examples import TRAINABLE, each
+from tests.examples import TRAINABLE, each, slow
 from tests.references import error_from_gates
 
 WALKS = [example for example in TRAINABLE if hasattr(example.build(), "graph")]
@@ -22,7 +22,7 @@ def strang(num_wires, num_steps=5, **options):
     return nand.LineEvolution(nand.trotter_steps(0.5, 2, num_steps), range(num_wires), **options)
 
 
-@each(WALKS)
+@each(WALKS, quick_up_to=32)
 @pytest.mark.parametrize("device", [None, "lightning.qubit"])
 def test_the_reported_errors_are_those_of_the_gates(example, device):
     op = example.build(
@@ -53,7 +53,7 @@ def test_it_ends_at_the_known_angles():
         np.testing.assert_allclose(found, known, atol=1e-10)
 
 
-@pytest.mark.parametrize("num_wires", [4, 20])
+@pytest.mark.parametrize("num_wires", [slow(4), 20])
 def test_restarts_take_a_line_far_below_its_local_minimum(num_wires):
     result = nand.refine(strang(num_wires), 0.5)
     assert result.converged

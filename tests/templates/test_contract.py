@@ -24,7 +24,7 @@ def test_every_template_has_an_example():
 
 # Autograd says this of a tree of depth 1, which has no theta.
 @pytest.mark.filterwarnings("ignore:Output seems independent of input")
-@each(EXAMPLES)
+@each(EXAMPLES, quick_up_to=32)
 @pytest.mark.parametrize("num_work", [0, pytest.param(2, marks=pytest.mark.slow)])
 def test_is_valid(example, num_work):
     qp.ops.functions.assert_valid(example.build(num_work=num_work))
@@ -71,7 +71,7 @@ def test_whole_powers(example, power):
     np.testing.assert_allclose(qp.matrix(qp.pow(op, power), op.wires), expected, atol=1e-12)
 
 
-@each(TRAINABLE)
+@each(TRAINABLE, quick_up_to=32)
 @pytest.mark.parametrize("wrapper", WRAPPERS)
 @pytest.mark.parametrize(
     "scale", [pytest.param(1.0, marks=pytest.mark.slow), 0.0], ids=["generic", "zero"]
@@ -155,7 +155,7 @@ def test_cnot_count_is_true_and_falls_with_work_wires(example):
     assert nand.count_cnots(controlled) == lowered_cnots(controlled)
 
 
-@each(EXAMPLES)
+@each(EXAMPLES, quick_up_to=45)
 @with_and_without_work
 def test_graph_decomposition_is_silent_and_keeps_the_count(example, num_work, graph_decomposition):
     op = example.build(num_work=num_work)

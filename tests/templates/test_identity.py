@@ -37,7 +37,10 @@ def test_no_gate_object_stands_twice(example, num_work):
     assert len(set(map(id, objects))) == len(objects)
 
 
-@each([example for example in ONE_OF_EACH if 0 < sum(map(np.size, example.params)) < 8])
+@each(
+    [example for example in ONE_OF_EACH if 0 < sum(map(np.size, example.params)) < 8],
+    quick_up_to=15,
+)
 def test_the_metric_tensor_is_fubini_and_studys(example):
     total = example.num_wires + 1
 

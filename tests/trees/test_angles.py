@@ -3,6 +3,7 @@ import pennylane as qp
 import pytest
 
 import pl_nand as nand
+from tests.examples import slow
 from tests.references import error_from_gates
 from tests.sizes import observed_order
 
@@ -65,7 +66,7 @@ def test_order_of_sweeps():
 
 
 @pytest.mark.parametrize("angles", [nand.tree_angles, nand.exact_tree_angles])
-@pytest.mark.parametrize("time", [0.0, 0.7, -2.0])
+@pytest.mark.parametrize("time", [0.0, slow(0.7), slow(-2.0)])
 def test_tree_angles_are_differentiable(angles, time):
     def joined(time):
         return qp.math.concatenate(angles(4, time))

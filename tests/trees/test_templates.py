@@ -3,10 +3,11 @@ from math import comb
 import pytest
 
 import pl_nand as nand
+from tests.examples import slow
 from tests.sizes import WORK, check, random
 
 
-@pytest.mark.parametrize("depth", range(1, 6))
+@pytest.mark.parametrize("depth", [1, 2, 3, 4, slow(5)])
 @pytest.mark.parametrize("layout", ["heap", "inorder"])
 @pytest.mark.parametrize("work", [None, WORK[:1], WORK[:4]])
 def test_trees(depth, layout, work):
