@@ -18,7 +18,7 @@ from pl_nand.formulas.runway.kernel_reflection import KernelReflection
 from pl_nand.formulas.span.memory_walk import MemoryWalk
 from pl_nand.graphs.starts import Starts
 from pl_nand.methods.changes.alternation import AlternatingWalk
-from pl_nand.methods.changes.patch import Patch
+from pl_nand.methods.changes.echo import Echo
 from pl_nand.methods.fitted.spectral_evolution import SpectralEvolution
 from pl_nand.methods.splitting.split_walk import SplitWalk
 from pl_nand.templates.from_starts import FromStarts
@@ -343,16 +343,14 @@ def alternating_walk():
     )
 
 
-def patched_walk():
-    """With no CNOTs and no turns in its basis, the patch is a potential on the nodes 0 and 5."""
+def walk_with_echo():
+    """With no CNOTs and no turns in its basis, the echo is a potential on the nodes 0 and 5."""
     graph, angles = nand.Hypercube(3).with_potential({5: 2.0}), generic(2)
-    patch = Patch((0, 5, 2, 7), (0.5, 2.0), (), (0.0,) * 7)
+    echo = Echo((0, 5, 2, 7), (0.5, 2.0), (), (0.0,) * 7)
     base = recipe_of(nand.ExactWalk(0.0, nand.Hypercube(3), range(3)))
-    make = partial(
-        AlternatingWalk, graph=graph, order=(0, 1), bases=[base], shares=[1], patch=patch
-    )
+    make = partial(AlternatingWalk, graph=graph, order=(0, 1), bases=[base], shares=[1], echo=echo)
     parts = [nx.to_numpy_array(nx.hypercube_graph(3)), np.diag([0.5, 0, 0, 0, 0, 2, 0, 0])]
-    return walk("AlternatingWalk-patch", graph, (angles,), make, product(parts, angles))
+    return walk("AlternatingWalk-echo", graph, (angles,), make, product(parts, angles))
 
 
 def all_ones(wires):
@@ -409,7 +407,7 @@ EXAMPLES = [
     split_walk(),
     factor_walk(),
     alternating_walk(),
-    patched_walk(),
+    walk_with_echo(),
     grover_walk(),
     wave_packet(),
     kernel_reflection(),

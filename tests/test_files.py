@@ -69,7 +69,7 @@ def test_version_2_files_have_the_error_that_they_had(name, time, error):
     assert nand.operator_error(op, time) == pytest.approx(error)
 
 
-@pytest.mark.parametrize("name", ["changed", "lattice", "pieces", "starts"])
+@pytest.mark.parametrize("name", ["changed", "echo", "lattice", "pieces", "starts"])
 def test_version_3_templates_stay_readable(name):
     op = nand.load(DATA / f"{name}-v3.json")
     assert 0 < nand.operator_error(op, 0.2) <= 0.02

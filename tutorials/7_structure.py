@@ -34,7 +34,7 @@ def walk(op, start, repeats=1):
 
 trees, entrance, way_out = nand.GluedTrees(4, weight=2), (0, 1), (1, 1)
 step = nand.evolve(trees, 1.0, error=0.01)
-print(f"a step on {trees.count_nodes()} nodes takes {nand.count_cnots(step)} CNOTs")
+print(f"a step on {len(trees.nodes)} nodes takes {nand.count_cnots(step)} CNOTs")
 
 _, axes = plt.subplots(1, 3, figsize=(11, 3.5), layout="constrained")
 for ax, time in zip(axes, (1, 2, 4), strict=True):

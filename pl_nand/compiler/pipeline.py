@@ -17,7 +17,7 @@ from pl_nand.arguments import MAX_DENSE_NODES
 from pl_nand.compiler.check import ROUNDING, passes
 from pl_nand.compiler.coupling import most_columns
 from pl_nand.graphs.graph import Graph
-from pl_nand.methods.changes.routes import Alternate, Patched
+from pl_nand.methods.changes.routes import Alternate, WithEcho
 from pl_nand.methods.factors.routes import ByFactors
 from pl_nand.methods.factors.side_by_side import num_borrowed
 from pl_nand.methods.fitted.routes import Stairs, matrix_routes, usual_cnots
@@ -81,7 +81,7 @@ def _along_edges(description: Description, request: Request) -> list[Route]:
         routes.append(Split(graph, by_edges=False))
         routes.sort(key=lambda r: isinstance(r, Exact) and r.least_cnots >= tuning.DEAR_AT_LEAST)
     elif not is_settled and description.touched and _is_known(description.base, request):
-        routes += [Patched(description, compiled), Alternate(description, compiled)]
+        routes += [WithEcho(description, compiled), Alternate(description, compiled)]
     is_alone = all(isinstance(route, Exact) for route in routes)
     if not is_settled and graph.count_nodes() <= (
         MAX_DENSE_NODES if is_alone else tuning.SPLIT_TOO

@@ -116,9 +116,9 @@ def test_the_reported_error_covers_the_true_one(graph):
     ],
     ids=repr,
 )
-def test_a_patch_does_all_that_the_changes_do(graph, time, tmp_path):
+def test_an_echo_does_all_that_the_changes_do(graph, time, tmp_path):
     op = nand.evolve(graph, time, work_wires=["a", "b", "c"])
-    assert op.hyperparameters["patch"] is not None
+    assert op.hyperparameters["echo"] is not None
     assert error_from_gates(op, time) - 1e-9 <= nand.operator_error(op, time) <= 1e-3
     nand.save(op, tmp_path / "op.json")
     assert nand.load(tmp_path / "op.json") == op

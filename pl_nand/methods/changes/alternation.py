@@ -15,10 +15,10 @@ from pl_nand.ansatz.space import Space
 from pl_nand.arguments import Array, Tensor, integer, real, real_array
 from pl_nand.gates.circuit import Circuit, Section, joined, parameter, shifted
 from pl_nand.graphs.graph import Graph, checked_graph
+from pl_nand.methods.changes.echo import Echo
 from pl_nand.methods.changes.in_turn import InTurn
 from pl_nand.methods.changes.local import Numbered, local_space, spans_the_walk
 from pl_nand.methods.changes.parts import Change, changes_of, has_few_changes
-from pl_nand.methods.changes.patch import Patch
 from pl_nand.methods.factors.models import OffsetModel
 from pl_nand.methods.factors.side_by_side import best_circuits
 from pl_nand.networks.description import describe
@@ -41,7 +41,7 @@ class AlternatingWalk(WalkTemplate):
         bases: The template of each of the base's steps.
         shares: The share of one repeat's time for which each of those walks.
         tolerance: By how much the diagonal may be off, to save CNOTs.
-        patch: If given, it is the only change, and does what all of them do in one repeat.
+        echo: If given, it is the only change, and does what all of them do in one repeat.
         repeats: How often the steps are repeated.
         work_wires: Labels of spare wires in ``|0>``, which save CNOTs and return to ``|0>``.
 
@@ -63,13 +63,13 @@ class AlternatingWalk(WalkTemplate):
         shares: Sequence[float],
         *,
         tolerance: float = 0.0,
-        patch: Patch | None = None,
+        echo: Echo | None = None,
         repeats: int = 1,
         work_wires: WiresLike = None,
     ):
         self.graph, tolerance = checked_graph(graph), real("tolerance", tolerance)
         check_wires_fit(graph, wires, work_wires)
-        last = len(_changes(graph, tolerance, patch))
+        last = len(_changes(graph, tolerance, echo))
         order = tuple(integer("each of order", number, 0, last) for number in order)
         is_base = [recipe.blank.graph == describe(graph).base for recipe in bases]
         if not 0 < order.count(0) == len(bases) == len(shares) == sum(is_base):
@@ -85,7 +85,7 @@ class AlternatingWalk(WalkTemplate):
             bases=tuple(bases),
             shares=tuple(real_array("shares", shares).tolist()),
             tolerance=tolerance,
-            patch=patch,
+            echo=echo,
             repeats=integer("repeats", repeats, 1),
         )
 
@@ -97,7 +97,7 @@ class AlternatingWalk(WalkTemplate):
             recipe, share = (None, 0.0) if number else next(bases)
             span = slice(start, start := start + (recipe.num_angles if recipe else 1))
             turns.append(_Turn(number, span, recipe and ansatz_of(recipe.blank), share))
-        others = (settings[name] for name in ("tolerance", "patch", "repeats"))
+        others = (settings[name] for name in ("tolerance", "echo", "repeats"))
         return Alternation(self.graph, tuple(turns), *others)
 
 
@@ -117,12 +117,12 @@ class Alternation(Ansatz):
 
     turns: tuple[_Turn, ...]
     tolerance: float
-    patch: Patch | None
+    echo: Echo | None
     repeats: int
 
     @property
     def changes(self) -> list[Change]:
-        return _changes(self.graph, self.tolerance, self.patch)
+        return _changes(self.graph, self.tolerance, self.echo)
 
     def circuits(self) -> Iterator[Circuit]:
         bases = [turn.base for turn in self.turns if turn.base]
@@ -174,9 +174,7 @@ class Alternation(Ansatz):
         bases = sum(errors[t.base, angles[t.span].tobytes(), t.share] for t in self.turns if t.base)
         order = [turn.number for turn in self.turns]
         steps = np.array([t.share * once if t.base else angles[t.span.start] for t in self.turns])
-        split = split_error(
-            self.graph, self.tolerance, self.patch, order, steps, self.repeats, time
-        )
+        split = split_error(self.graph, self.tolerance, self.echo, order, steps, self.repeats, time)
         return float(min(2, self.repeats * bases + split))
 
     def _split_model(self, time: float) -> Model:
@@ -211,14 +209,14 @@ class _WithOne(OffsetModel):
 def split_error(
     graph: Graph,
     tolerance: float,
-    patch: Patch | None,
+    echo: Echo | None,
     order: Sequence[int],
     steps: Array,
     repeats: int,
     time: float,
 ) -> float:
     """Return the error that remains if the base's walks are exact. ``steps`` are all the times."""
-    description, changes = describe(graph), _changes(graph, tolerance, patch)
+    description, changes = describe(graph), _changes(graph, tolerance, echo)
     if not has_few_changes(description):
         matrices = [description.base.adjacency(), *(change.matrix(graph) for change in changes)]
         exponents = [(matrices[number], step) for number, step in zip(order, steps, strict=True)]
@@ -233,5 +231,5 @@ def split_error(
 
 
 @lru_cache(maxsize=8)
-def _changes(graph: Graph, tolerance: float, patch: Patch | None) -> list[Change]:
-    return [patch.change(graph)] if patch else changes_of(graph, tolerance)
+def _changes(graph: Graph, tolerance: float, echo: Echo | None) -> list[Change]:
+    return [echo.change(graph)] if echo else changes_of(graph, tolerance)

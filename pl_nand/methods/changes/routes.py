@@ -7,8 +7,8 @@ import numpy as np
 
 from pl_nand.graphs.graph import Graph
 from pl_nand.methods.changes.alternation import AlternatingWalk
+from pl_nand.methods.changes.echo_search import echo_plan
 from pl_nand.methods.changes.parts import has_few_changes
-from pl_nand.methods.changes.patching import patched
 from pl_nand.methods.changes.splitter import Plan, Splitter
 from pl_nand.methods.factors.routes import exact_by_factors, joined_angles, least_recipe
 from pl_nand.networks.description import Description
@@ -62,15 +62,15 @@ class Alternate(Route):
         return exact if is_cheap else None
 
 
-class Patched(Alternate):
+class WithEcho(Alternate):
     """One walk of the base, and then all that a few changes do to it."""
 
     def __str__(self) -> str:
-        return "the base and a patch around its changes"
+        return "the base and an echo around its changes"
 
     def _plan(self, request: Request, base_cnots: int | None, ceiling: float) -> Plan | None:
         serves = request.times is Times.ONE and has_few_changes(self.description)
-        return patched(self.description, request, ceiling) if serves else None
+        return echo_plan(self.description, request, ceiling) if serves else None
 
 
 def _template(
@@ -94,7 +94,7 @@ def _template(
         recipes,
         [step * plan.repeats / request.time for step in used],
         tolerance=plan.tolerance,
-        patch=plan.patch,
+        echo=plan.echo,
         repeats=plan.repeats,
         work_wires=range(size, size + needed),
     )

@@ -12,9 +12,9 @@ from pl_nand.ansatz.suzuki import fourth_order_stages, product_formula, suzuki_s
 from pl_nand.arguments import Array
 from pl_nand.gates.ladder import estimated_cnots
 from pl_nand.methods.changes.alternation import split_error
+from pl_nand.methods.changes.echo import Echo
 from pl_nand.methods.changes.local import Numbered, local_space, spans_the_walk, strength
 from pl_nand.methods.changes.parts import changes_of, has_few_changes
-from pl_nand.methods.changes.patch import Patch
 from pl_nand.networks.description import Description
 from pl_nand.refinement.least_squares import descend
 from pl_nand.refinement.restarts import scattered
@@ -31,7 +31,7 @@ class Plan(NamedTuple):
     repeats: int
     tolerance: float
     error: float
-    patch: Patch | None = None
+    echo: Echo | None = None
 
     @property
     def size(self) -> int:

@@ -1,4 +1,4 @@
-"""Finding the patch that turns a base's walk into that of the changed graph.
+"""Finding the echo that turns a base's walk into that of the changed graph.
 
 A walker far from the changes never feels them. So the changed walk is the base's walk and then a
 unitary that acts near the changes alone, and there on only a few states.
@@ -13,8 +13,8 @@ from scipy.linalg import expm, schur
 from pl_nand.arguments import Array
 from pl_nand.graphs.views import placed
 from pl_nand.methods.changes.alternation import split_error
+from pl_nand.methods.changes.echo import Echo, Subcube
 from pl_nand.methods.changes.local import surroundings
-from pl_nand.methods.changes.patch import Patch, Subcube
 from pl_nand.methods.changes.splitter import Plan
 from pl_nand.methods.fitted.eigenbasis import diagonalizing
 from pl_nand.methods.fitted.pattern import angles_of
@@ -28,20 +28,20 @@ _EXACT = 1e-11
 
 
 class _Modes(NamedTuple):
-    """A patch before its fit: eigenphases, and their vectors on all states of a subcube."""
+    """A echo before its fit: eigenphases, and their vectors on all states of a subcube."""
 
     places: list[int]
     phases: Array
     vectors: Array
 
 
-def patched(description: Description, request: Request, ceiling: float) -> Plan | None:
-    """Return the plan with the fewest repeats whose patch is small enough to be fitted."""
-    near = surroundings(description.base, description.touched, tuning.SEEN_FOR_A_PATCH)
+def echo_plan(description: Description, request: Request, ceiling: float) -> Plan | None:
+    """Return the plan with the fewest repeats whose echo is small enough to be fitted."""
+    near = surroundings(description.base, description.touched, tuning.SEEN_FOR_AN_ECHO)
     if near is None:
         return None
     for repeats in _numbers_of_repeats(description.base.norm_bound() * abs(request.time)):
-        once, goal = request.time / repeats, tuning.PATCH_SHARE * request.error / repeats
+        once, goal = request.time / repeats, tuning.ECHO_SHARE * request.error / repeats
         modes = _few_modes(description, *near, once, goal)
         if modes is None:
             continue
@@ -52,23 +52,23 @@ def patched(description: Description, request: Request, ceiling: float) -> Plan 
         if not is_cheaper or (found := quick_fit(fit, _EXACT)) is None:
             return None
         basis, own = found.inverse(), tuple(energies[: fit.shape[1]])
-        patch = Patch(tuple(modes.places), own, basis.pairs, tuple(angles_of(basis)))
+        echo = Echo(tuple(modes.places), own, basis.pairs, tuple(angles_of(basis)))
         steps = np.array([once, once])
-        error = split_error(description.graph, 0.0, patch, [0, 1], steps, repeats, request.time)
+        error = split_error(description.graph, 0.0, echo, [0, 1], steps, repeats, request.time)
         if error < request.error * tuning.SPLIT_SHARE:
-            return Plan([0, 1], steps, repeats, 0.0, error, patch)
+            return Plan([0, 1], steps, repeats, 0.0, error, echo)
     return None
 
 
 def _numbers_of_repeats(span: float) -> list[int]:
     """Return 1, which serves a small graph at any time, and those that keep the reach short."""
-    return sorted({1, *(math.ceil(span / reach) for reach in tuning.PATCH_REACHES)})
+    return sorted({1, *(math.ceil(span / reach) for reach in tuning.ECHO_REACHES)})
 
 
 def _few_modes(
     description: Description, places: list[int], base: Array, time: float, goal: float
 ) -> _Modes | None:
-    """Return the fewest modes on the smallest subcube that give the patch within ``goal``."""
+    """Return the fewest modes on the smallest subcube that give the echo within ``goal``."""
     touched = description.touched
     seeds = np.eye(len(places))[:, [places.index(place) for place in touched]]
     changed = base + placed(description.entries, touched, seeds).toarray()
@@ -78,7 +78,7 @@ def _few_modes(
 
     states = [description.graph.basis_state(place) for place in places]
     strongest_first = [states[k] for k in np.argsort(-np.linalg.norm(generator, axis=1))]
-    for size in range(2, tuning.PATCH_WIRES + 1):
+    for size in range(2, tuning.ECHO_WIRES + 1):
         cube = Subcube.around(strongest_first, size)
         inside = [k for k, state in enumerate(states) if state in cube]
         phases, own = np.linalg.eigh(generator[np.ix_(inside, inside)])

@@ -1,4 +1,7 @@
-"""All that a few changes do in one walk, as phases on a few states of the nodes near them."""
+"""All that a few changes do in one walk, as phases on a few states of the nodes near them.
+
+It is the changed walk times the inverse of the plain one, whose mean is called the Loschmidt echo.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -67,7 +70,7 @@ class Subcube:
 
 
 @dataclass(frozen=True)
-class Patch(Savable):
+class Echo(Savable):
     """The matrix ``V† D V`` on the subcube of some nodes.
 
     Attributes:
@@ -96,7 +99,7 @@ class Patch(Savable):
         size = len(cube.pivots)
         pairs = checked_pairs(self.pairs, size)
         if len(self.basis) != count_angles(size, len(pairs)) or len(self.energies) > 2**size:
-            raise ValueError(f"the patch's angles and energies do not fit its {size} wires")
+            raise ValueError(f"the echo's angles and energies do not fit its {size} wires")
 
         columns = np.eye(2**size)[:, [cube.number(state) for state in states]]
         modes = apply_pattern(pairs, np.array(self.basis), columns)[: len(self.energies)]
