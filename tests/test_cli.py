@@ -1,4 +1,5 @@
 import io
+import json
 import re
 import subprocess
 import sys
@@ -156,6 +157,11 @@ def test_compile_for_a_use(run, tmp_path):
     text = (tmp_path / "op.qasm").read_text()
     assert "qreg q[4];" in text
     assert int(report["CNOTs"]) == text.count("cx ") <= 44
+
+
+def test_the_bit_string_of_each_node(run, tmp_path):
+    run("compile line --nodes 3 --states", tmp_path / "states.json")
+    assert json.loads((tmp_path / "states.json").read_text()) == {"00": "0", "01": "1", "11": "2"}
 
 
 @pytest.mark.parametrize(

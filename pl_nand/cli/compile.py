@@ -2,6 +2,7 @@
 
 import argparse
 import itertools
+import json
 import logging
 import re
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ from pl_nand.arguments import TooLarge, integer
 from pl_nand.cli.common import report
 from pl_nand.cli.graphs import chosen_graph, graph_parsers, named_nodes
 from pl_nand.files import writable, write_text
+from pl_nand.graphs.graph import Graph
 from pl_nand.templates.lowering import lowered
 from pl_nand.templates.operations import Operator
 from pl_nand.templates.template import Template, rebuilt
@@ -30,13 +32,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         _add_uses(sub)
         sub.add_argument("--verbose", action="store_true", help="show each route's CNOTs and time")
         sub.add_argument("--qasm", metavar="FILE", help="write the circuit as OpenQASM 2")
+        sub.add_argument("--states", metavar="FILE", help="write each node's bit string as JSON")
         sub.add_argument("--save", metavar="FILE", help="write the template as JSON, for nand.load")
 
 
 def run(args: argparse.Namespace) -> None:
     """Find the cheapest circuit, report it, and write the files asked for."""
     graph = chosen_graph(args)
-    qasm, saved = (path and writable(path) for path in (args.qasm, args.save))
+    qasm, saved, states = (path and writable(path) for path in (args.qasm, args.save, args.states))
+    legend = _legend(graph) if states else ""
     size = graph.num_wires
     allowed = size if args.work_wires is None else integer("--work-wires", args.work_wires, 0)
     work = range(size, size + min(allowed, size))
@@ -64,8 +68,17 @@ def run(args: argparse.Namespace) -> None:
     )
     if qasm:
         write_text(qasm, nand.to_qasm(used))
+    if states:
+        write_text(states, legend)
     if saved:
         nand.save(op, saved)
+
+
+def _legend(graph: Graph) -> str:
+    """Return JSON that takes each basis state, with the first wire on the left, to its node."""
+    pairs = zip(graph.basis_states.tolist(), graph.nodes, strict=True)
+    names = {f"{state:0{graph.num_wires}b}": str(node) for state, node in pairs}
+    return json.dumps(names, indent=1) + "\n"
 
 
 def _add_uses(parser: argparse.ArgumentParser) -> None:
@@ -85,7 +98,7 @@ def _add_uses(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action="extend",
         metavar="NODE",
-        help="be right only from these nodes",
+        help="be right only from these nodes; the circuit does not prepare them",
     )
     parser.add_argument(
         "--coupling",
