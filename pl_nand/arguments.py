@@ -4,7 +4,7 @@ import cmath
 import math
 import numbers
 import reprlib
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeAlias
 
@@ -101,6 +101,22 @@ class TooLarge(ValueError):
 
     def __str__(self) -> str:
         return " ".join(map(str, self.args))
+
+
+def by_label(name: str, values: Any, is_known: Callable[[Any], bool]) -> Any:
+    """Return a pandas Series as a dict if its labels name anything, and else as an array.
+
+    The labels ``0, 1, ...`` in order are pandas' default, so they name nothing. Any other value is
+    returned as it is.
+    """
+    if not hasattr(values, "to_dict") or getattr(values, "ndim", None) != 1:
+        return values
+    labels = values.index.tolist()
+    if labels == list(range(len(labels))) or not any(map(is_known, labels)):
+        return values.to_numpy()
+    if twice := values.index[values.index.duplicated()].tolist():
+        raise ValueError(f"{name} has the label {twice[0]!r} twice")
+    return values.to_dict()
 
 
 def check_dense(what: object, num_nodes: int) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from pl_nand.arguments import Array, positive, real_array
+from pl_nand.arguments import Array, by_label, positive, real_array
 from pl_nand.formulas.boolean.assignment import true_variables, values_by_name
 from pl_nand.formulas.boolean.formula import Formula, checked_formula
 from pl_nand.formulas.boolean.normal_form import node_values
@@ -183,6 +183,7 @@ def _per_node(graph: Graph, probabilities: Chances, ndim: int) -> Array:
     if isinstance(probabilities, NodeDistribution):
         by_node = np.moveaxis(real_array("probabilities", probabilities.probabilities), -1, 0)
         probabilities = dict(zip(probabilities.graph.nodes, by_node, strict=True))
+    probabilities = by_label("probabilities", probabilities, graph.has_node)
     if isinstance(probabilities, Mapping):
         given = real_array("probabilities", list(probabilities.values())).T
         per_state = np.zeros((*given.shape[:-1], 2**graph.num_wires))

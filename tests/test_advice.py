@@ -28,6 +28,8 @@ FILES = {
     "formula.cnf": "p cnf 2 1\n1 -2 0\n",
 }
 
+FIRST_OF_A_BATCH = "op.with_angles(*(angles[0] for angles in op.data))"
+
 CASES = [
     # Graphs
     ("Network('edges.csv')", "Network.load", "@('edges.csv')"),
@@ -41,6 +43,10 @@ CASES = [
         "Lattice((2,), 'chain', energies=[1, 2])",
         "with_potential",
         "Lattice((2,), 'chain').@([1, 2])",
+    ),
+    *(
+        (call.format("(op := LoopEvolution([1, 2], [0, 1]))"), FIRST_OF_A_BATCH, call.format("@"))
+        for call in ("to_qasm({})", "operator_error({}, 1)")
     ),
     # Files
     ("Network.load('square.txt')", "format='matrix'", "Network.load('square.txt', @)"),

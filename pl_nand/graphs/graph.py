@@ -15,7 +15,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 from typing_extensions import TypeVar
 
-from pl_nand.arguments import MAX_DENSE_NODES, Array, Weight, real, real_array, weight
+from pl_nand.arguments import MAX_DENSE_NODES, Array, Weight, by_label, real, real_array, weight
 from pl_nand.files import Savable
 from pl_nand.graphs.views import MAX_SEEN, Entry, View, placed
 
@@ -76,8 +76,9 @@ class Graph(Savable, ABC):
 
         Args:
             values: The diagonal of ``V``: one number for each node in order, or a dict
-                ``{node: value}``.
+                ``{node: value}``, or a pandas Series with nodes as its labels.
         """
+        values = by_label("the potential", values, self.has_node)
         if isinstance(values, Mapping):
             given = {self.index(n): real(f"the potential on {n!r}", v) for n, v in values.items()}
         elif (array := real_array("the potential", values)).shape == (self.count_nodes(),):
@@ -184,6 +185,13 @@ class Graph(Savable, ABC):
             raise ValueError(
                 f"{self!r} has no node {node!r}; choose among {reprlib.repr(self.nodes)}"
             ) from None
+
+    def has_node(self, node: Any) -> bool:
+        try:
+            self.index(node)
+        except ValueError:
+            return False
+        return True
 
     def basis_state(self, place: int) -> int:
         """Return one of `basis_states`. The kinds do so without listing the others."""

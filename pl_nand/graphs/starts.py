@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from pl_nand.arguments import Array
+from pl_nand.arguments import Array, by_label
 from pl_nand.files import Savable
 from pl_nand.graphs.graph import Graph
 
@@ -91,6 +91,7 @@ class Starts(Savable):
 
 
 def _state(graph: Graph, start: StartLike) -> _State:
+    start = by_label("a start", start, graph.has_node)
     if isinstance(start, Mapping):
         amplitudes = {graph.index(node): value for node, value in start.items()}
     elif isinstance(start, list | np.ndarray) and np.ndim(start):

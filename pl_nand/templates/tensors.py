@@ -68,4 +68,4 @@ def constant_like(array: Tensor, tensor: Tensor) -> Tensor:
 def _holds_tensors(value: Tensor) -> bool:
     if isinstance(value, list | tuple):
         return any(map(_holds_tensors, value))
-    return hasattr(value, "shape") and qp.math.get_interface(value) != "numpy"
+    return hasattr(value, "shape") and qp.math.get_interface(value) not in ("numpy", "pandas")

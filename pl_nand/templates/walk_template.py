@@ -44,7 +44,10 @@ def ansatz_of(op: Operator) -> Ansatz:
     if not isinstance(op, WalkTemplate):
         raise TypeError(f"{op.name} is not a walk on a graph, so it has no error to measure")
     if op.batch_size is not None:
-        raise ValueError(f"op must have one set of angles, got a batch of {op.batch_size}")
+        raise ValueError(
+            f"op must have one set of angles, got a batch of {op.batch_size}; for the first, pass "
+            "op.with_angles(*(angles[0] for angles in op.data))"
+        )
     return op._ansatz()
 
 

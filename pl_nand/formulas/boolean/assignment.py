@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from pl_nand.arguments import Array
+from pl_nand.arguments import Array, by_label
 from pl_nand.formulas.boolean.normal_form import MAX_LEAVES
 from pl_nand.formulas.oracles.bits import Bands, BitsLike, bands_of, bit_entries, checked_bits
 from pl_nand.formulas.oracles.text import named_fields
@@ -33,6 +33,7 @@ def true_variables(formula: _Named, bits: BitsLike | Bands) -> Bands:
                 f"{formula!r} has {len(variables)} variables, got the band {bits.bands[-1]}"
             )
         return bits
+    bits = by_label("bits", bits, lambda label: str(label) in variables)
     if isinstance(bits, str) and len(variables) <= MAX_LEAVES:
         pairs = named_fields(bits, set(variables))
         if twice := [name for name, n in Counter(name for name, _ in pairs).items() if n > 1]:

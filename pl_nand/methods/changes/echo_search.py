@@ -28,7 +28,7 @@ _EXACT = 1e-11
 
 
 class _Modes(NamedTuple):
-    """A echo before its fit: eigenphases, and their vectors on all states of a subcube."""
+    """An echo before its fit: eigenphases, and their vectors on all states of a subcube."""
 
     places: list[int]
     phases: Array

@@ -9,7 +9,7 @@ import pennylane as qp
 from pl_nand.ansatz.ansatz import Ansatz, ProductFormula
 from pl_nand.ansatz.part import Step
 from pl_nand.ansatz.suzuki import product_formula, suzuki_stages
-from pl_nand.arguments import Array, Tensor, integer
+from pl_nand.arguments import Array, Tensor, by_label, integer
 from pl_nand.graphs.graph import ChangedGraph, Graph
 from pl_nand.methods.splitting.parts import Free, SplitFrame
 from pl_nand.methods.splitting.pieces import Matching
@@ -120,7 +120,8 @@ def graph_angles(
         time: The time, or an array of times for a batch.
         weights: In place of the graph's own, one number for each of ``graph.edges``. A complex
             weight leads from the edge's first node to its second, and makes the rows longer.
-            A real one keeps the phase of the graph's own weight.
+            If the graph itself has complex weights, a real one sets only the edge's size, and
+            its phase stays.
         potential: In place of the graph's own, one for each node, or a dict ``{node: value}``.
         order: 1 or an even number, as in `trotter_steps`. Each layer is of second order, so 1 gives
             the same as 2.
@@ -132,6 +133,12 @@ def graph_angles(
     """
     graph = as_graph(graph)
     own_weights, own_potential = np.split(splitting_of(graph).row, [-graph.count_nodes()])
+    potential = by_label("potential", potential, graph.has_node)
+    weights = by_label("weights", weights, lambda label: isinstance(label, tuple))
+    if isinstance(weights, Mapping):
+        raise TypeError(
+            "weights must be a row of numbers in the order of graph.edges, without labels"
+        )
     if isinstance(potential, Mapping):
         given = {graph.index(node): value for node, value in potential.items()}
         potential = [given.get(place, 0.0) for place in range(len(own_potential))]
