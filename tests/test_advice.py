@@ -168,5 +168,5 @@ def names(tmp_path_factory):
 def test_the_advice_works(call, advice, instead, names):
     with warnings.catch_warnings(action="error"):
         with pytest.raises((TypeError, ValueError, UserWarning), match=re.escape(advice)):
-            eval(call, names)
-        eval(instead.replace("@", advice), names)
+            eval(call, own := dict(names))
+        eval(instead.replace("@", advice), own)
