@@ -141,6 +141,11 @@ def test_a_complete_graph_stays_exact(graph, num_work):
     assert error_from_gates(op, 13.0) < 1e-10
 
 
+def test_a_large_marked_complete_graph_needs_no_work_wires():
+    op = nand.evolve(nand.Complete(2**16).with_potential({12345: 2**16}), 0.006)
+    assert nand.operator_error(op, 0.006) <= 1e-3
+
+
 @pytest.mark.parametrize("size", [256, 300])
 @pytest.mark.parametrize(("power", "cnots"), [(1, 16), (2, 88)])
 def test_a_polynomial_potential_has_few_terms(size, power, cnots):

@@ -16,12 +16,12 @@ from scipy.sparse.csgraph import dijkstra
 
 from pl_nand.ansatz.part import Frame, Part
 from pl_nand.ansatz.space import Generator, Space
-from pl_nand.arguments import Array, check_dense
+from pl_nand.arguments import MAX_DENSE_NODES, Array, check_dense
 from pl_nand.gates.circuit import Angle, Gate
 from pl_nand.graphs.graph import Graph
 from pl_nand.graphs.views import View, placed
 from pl_nand.lines.graph import Chain
-from pl_nand.methods.changes.parts import MAX_WHOLE_WIRES, Change, has_few_changes
+from pl_nand.methods.changes.parts import Change, has_few_changes
 from pl_nand.networks.description import Description, describe
 from pl_nand.search import tuning
 
@@ -100,7 +100,7 @@ def surroundings(base: Graph, centres: Sequence[int], count: int) -> tuple[list[
         steps = range(-(reach := count // 2 // len(centres)), reach + 1)
         places = sorted({(centre + step) % base.num_nodes for centre in centres for step in steps})
         return places, base.seen_from(places, 0).matrix.toarray()
-    if base.num_wires > MAX_WHOLE_WIRES:
+    if base.count_nodes() > MAX_DENSE_NODES:
         return None
     matrix = base.adjacency()
     near = _nearest(matrix, centres, count)

@@ -17,7 +17,7 @@ from pl_nand.methods.diagonal import walsh_diagonal
 from pl_nand.networks.description import Description, describe
 
 _FEW_NODES, _MAX_FEW_NODES = 8, 256
-MAX_WHOLE_WIRES = 16
+_MAX_WHOLE_WIRES = 16
 """Beyond this, the error of changes that are not few would take minutes to find."""
 _MAX_ONE_BY_ONE = 1024
 """More marked nodes than this never get a phase each, if they can be listed."""
@@ -62,13 +62,13 @@ def changes_of(graph: Graph, tolerance: float) -> list[Change]:
 def has_few_changes(description: Description) -> bool:
     """Whether the changes are treated node by node, which works on a graph of any size."""
     count, graph = len(description.touched), description.graph
-    if graph.num_wires <= MAX_WHOLE_WIRES:
+    if graph.num_wires <= _MAX_WHOLE_WIRES:
         return count <= _FEW_NODES
     if count > _MAX_FEW_NODES:
         raise TooLarge(
             graph,
             f"has a potential or a changed edge on {count} nodes; on more than "
-            f"{MAX_WHOLE_WIRES} wires the limit is {_MAX_FEW_NODES}",
+            f"{_MAX_WHOLE_WIRES} wires the limit is {_MAX_FEW_NODES}",
         )
     return True
 
