@@ -180,6 +180,7 @@ def test_beats_the_best_peer_without_work_wires(graph):
         (nand.Loop(16, layout="gray"), 1, 1e-3),
         (nand.NandGraph("0110", 6, shape="line"), 0.5, 1e-3),
         (nand.NandGraph("01101111", 5, shape="tail"), 0.5, 1e-2),
+        (nand.NandGraph("0110" * 4, 16), 0.1, 1e-2),
     ],
     ids=repr,
 )

@@ -145,5 +145,8 @@ def _product(matrix: Matrices, states: Array) -> Array:
     columns = states if matrix.dtype.kind == "c" else states.view(float)
     if not sparse.issparse(matrix):
         return np.asarray((matrix @ columns).view(complex))
-    stack, _, width = columns.shape
+    stack, size, width = columns.shape
+    if stack > 1 and matrix.shape[1] == size:
+        # One matrix serves the whole stack, as it would by broadcasting if it were dense.
+        return np.concatenate([_product(matrix, own[None]) for own in states])
     return np.asarray((matrix @ columns.reshape(-1, width)).reshape(stack, -1, width).view(complex))
