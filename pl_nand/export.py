@@ -2,6 +2,7 @@
 
 import pennylane as qp
 
+from pl_nand.templates.inputs import check_unbatched
 from pl_nand.templates.lowering import lowered
 from pl_nand.templates.operations import Operator
 
@@ -37,11 +38,7 @@ def to_qasm(op: Operator) -> str:
     """
     # qp.to_openqasm writes global phases, which Qiskit's parser rejects, and drops idle wires.
     gates = [gate for gate in lowered(op) if gate.name != "GlobalPhase"]
-    if op.batch_size is not None:
-        raise ValueError(
-            f"op must have one set of angles, got a batch of {op.batch_size}; for the first, pass "
-            "op.with_angles(*(angles[0] for angles in op.data))"
-        )
+    check_unbatched(op)
     wires = qp.wires.Wires.all_wires([op.wires, *(gate.wires for gate in gates)])
     qubits = {wire: f"q[{k}]" for k, wire in enumerate(wires)}
     lines = ["OPENQASM 2.0;", 'include "qelib1.inc";', f"qreg q[{len(wires)}];"]

@@ -6,6 +6,7 @@ from typing import Any, Protocol, TypeAlias
 import pennylane as qp
 
 from pl_nand.arguments import Tensor
+from pl_nand.templates.operations import Operator
 from pl_nand.templates.tensors import real_tensor
 
 WiresLike: TypeAlias = Any
@@ -109,3 +110,11 @@ def _labels(name: str, wires: WiresLike) -> list[Any]:
     if repeated := [wire for k, wire in enumerate(labels) if wire in labels[:k]]:
         raise ValueError(f"{name} must all differ, got {repeated[0]!r} twice in {labels}")
     return labels
+
+
+def check_unbatched(op: Operator) -> None:
+    if op.batch_size is not None:
+        raise ValueError(
+            f"op must have one set of angles, got a batch of {op.batch_size}; for the first, pass "
+            "op.with_angles(*(angles[0] for angles in op.data))"
+        )

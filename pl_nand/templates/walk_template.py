@@ -9,7 +9,7 @@ from pl_nand.ansatz.ansatz import Ansatz
 from pl_nand.arguments import Array, Tensor, real, refusing_as
 from pl_nand.gates.circuit import Circuit
 from pl_nand.graphs.graph import Graph
-from pl_nand.templates.inputs import WiresLike
+from pl_nand.templates.inputs import WiresLike, check_unbatched
 from pl_nand.templates.operations import Operator
 from pl_nand.templates.template import Modified, Template, rebuilt, shapes_of
 from pl_nand.templates.tensors import readable
@@ -43,11 +43,7 @@ def ansatz_of(op: Operator) -> Ansatz:
         )
     if not isinstance(op, WalkTemplate):
         raise TypeError(f"{op.name} is not a walk on a graph, so it has no error to measure")
-    if op.batch_size is not None:
-        raise ValueError(
-            f"op must have one set of angles, got a batch of {op.batch_size}; for the first, pass "
-            "op.with_angles(*(angles[0] for angles in op.data))"
-        )
+    check_unbatched(op)
     return op._ansatz()
 
 

@@ -82,8 +82,9 @@ def _few_modes(
         cube = Subcube.around(strongest_first, size)
         inside = [k for k, state in enumerate(states) if state in cube]
         phases, own = np.linalg.eigh(generator[np.ix_(inside, inside)])
+        largest_first = np.argsort(-np.abs(phases))
         for count in range(1, min(len(inside), 2**size // 2 - 1) + 1):
-            kept = np.argsort(-np.abs(phases))[:count]
+            kept = largest_first[:count]
             modes = np.zeros((len(places), count), dtype=complex)
             modes[inside] = own[:, kept]
             turned = modes * np.expm1(1j * phases[kept]) @ modes.conj().T
