@@ -76,6 +76,37 @@ def test_version_3_templates_stay_readable(name):
     assert error_on_a_state(op, 0.2, near=[0]) <= nand.operator_error(op, 0.2) + 1e-12
 
 
+# What version 0.3.0 itself gave as each file's CNOTs, and its error at time 0.4.
+SAVED_BY_EVOLVE = {
+    "AlternatingWalk": (96, 0.00830487),
+    "ExactLine": (214, 0),
+    "ExactWalk": (92, 0),
+    "FactorWalk": (19, 0.000368927),
+    "FittedEvolution": (12, 1.86084e-05),
+    "FromStarts": (6, 9.52542e-05),
+    "LineBlocks": (31, 0.000205646),
+    "LineEvolution": (42, 0.00749027),
+    "LineSeam": (132, 0.000762878),
+    "LoopEvolution": (32, 0),
+    "NandWalk": (44, 0.0123105),
+    "SpectralEvolution": (22, 0),
+    "SplitWalk-free": (40, 0.00882024),
+    "SplitWalk": (70, 0.0122104),
+    "Standstill": (0, 6.9282e-05),
+    "TreeEvolution": (28, 0),
+    "TreeSweeps": (66, 0.000911486),
+}
+
+
+@pytest.mark.parametrize("name", SAVED_BY_EVOLVE)
+def test_every_template_that_evolve_saved_in_version_3_is_unchanged(name):
+    op, (cnots, error) = nand.load(DATA / "evolve-v3" / f"{name}.json"), SAVED_BY_EVOLVE[name]
+    assert op.name == name.removesuffix("-free")
+    assert nand.count_cnots(op) <= cnots
+    for found in (error_from_gates(op, 0.4, with_starts=True), nand.operator_error(op, 0.4)):
+        assert found == pytest.approx(error, rel=1e-5, abs=1e-12)
+
+
 @pytest.mark.parametrize(("name", "setting"), [("network", "terms"), ("pieces", "pieces")])
 def test_a_new_file_states_its_pieces(name, setting, tmp_path):
     op, path = nand.load(DATA / f"{name}-v2.json"), tmp_path / "op.json"
