@@ -4,8 +4,7 @@ import cmath
 import math
 import numbers
 import reprlib
-from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,8 +16,6 @@ Tensor: TypeAlias = Any
 Array: TypeAlias = NDArray[Any]
 
 Weight: TypeAlias = float | complex
-
-MAX_DENSE_NODES = 2048
 
 
 def integer(name: str, value: Any, minimum: int, maximum: int | None = None) -> int:
@@ -96,13 +93,6 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
     return value
 
 
-class TooLarge(ValueError):
-    """A size limit. Its arguments are what is too large, and the rest of the sentence."""
-
-    def __str__(self) -> str:
-        return " ".join(map(str, self.args))
-
-
 def by_label(name: str, values: Any, is_known: Callable[[Any], bool]) -> Any:
     """Return a pandas Series as a dict if its labels name anything, and else as an array.
 
@@ -117,23 +107,6 @@ def by_label(name: str, values: Any, is_known: Callable[[Any], bool]) -> Any:
     if twice := values.index[values.index.duplicated()].tolist():
         raise ValueError(f"{name} has the label {twice[0]!r} twice")
     return values.to_dict()
-
-
-def check_dense(what: object, num_nodes: int) -> None:
-    """Refuse a dense matrix beyond the size limit, before it is allocated."""
-    if num_nodes > MAX_DENSE_NODES:
-        raise TooLarge(
-            what, f"needs a dense matrix on {num_nodes} nodes, and the limit is {MAX_DENSE_NODES}"
-        )
-
-
-@contextmanager
-def refusing_as(graph: object) -> Iterator[None]:
-    """Name the user's graph where a limit is met on a stand-in or a factor of it."""
-    try:
-        yield
-    except TooLarge as error:
-        raise TooLarge(graph, error.args[1]) from None
 
 
 def _scalar(value: Any) -> Any:

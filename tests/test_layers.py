@@ -10,7 +10,7 @@ from pl_nand.files import Savable
 
 PACKAGE = Path(__file__).parent.parent / "pl_nand"
 LAYERS = [
-    ["arguments"],
+    ["arguments", "limits"],
     ["files", "progress"],
     ["gates", "graphs"],
     ["ansatz"],

@@ -6,8 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.special import jv
 
-from pl_nand.arguments import MAX_DENSE_NODES, Array
+from pl_nand.arguments import Array
 from pl_nand.graphs.graph import Graph
+from pl_nand.limits import MAX_DENSE_NODES
 
 MAX_WALKED_WIRES = 22
 _DENSE_UP_TO, _LONGEST_SERIES = 256, 100

@@ -10,8 +10,9 @@ import numpy as np
 from pl_nand.ansatz.part import Part, Step
 from pl_nand.ansatz.space import Generator, Space, dagger
 from pl_nand.ansatz.tangents import DenseTangents, Tangents, ThinTangents
-from pl_nand.arguments import Array, TooLarge
+from pl_nand.arguments import Array
 from pl_nand.graphs.starts import Starts
+from pl_nand.limits import TooLarge
 
 MAX_JACOBIAN_ENTRIES = 2**27
 _THIN_OVERHEAD, _BLOCK_OVERHEAD = 50, 2e6

@@ -9,11 +9,12 @@ import numpy as np
 from pl_nand.ansatz.ansatz import Ansatz
 from pl_nand.ansatz.exact import can_walk, walked
 from pl_nand.ansatz.model import Model, largest_norm, spectral_error
-from pl_nand.arguments import Array, TooLarge
+from pl_nand.arguments import Array
 from pl_nand.gates.circuit import Circuit
 from pl_nand.gates.program import Program
 from pl_nand.gates.simulator import Simulator
 from pl_nand.graphs.starts import Starts
+from pl_nand.limits import TooLarge
 
 MAX_SIMULATED_WORK = 2**32
 """The CNOTs times the amplitudes up to which the gates are run on the starts."""

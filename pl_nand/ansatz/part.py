@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import Any, Generic, NamedTuple
 
 from pl_nand.ansatz.space import Generator, Matrices, Space
-from pl_nand.arguments import check_dense
 from pl_nand.gates.circuit import Angle, Circuit, Gate, parameter
 from pl_nand.graphs.graph import G
+from pl_nand.limits import check_dense
 
 
 class Part(ABC):

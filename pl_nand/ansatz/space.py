@@ -9,9 +9,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from pl_nand.arguments import Array, check_dense
+from pl_nand.arguments import Array
 from pl_nand.graphs.graph import G, Graph
 from pl_nand.graphs.starts import Starts
+from pl_nand.limits import check_dense
 
 Matrices: TypeAlias = Array | sparse.sparray
 """A sparse matrix, a dense one or a stack of dense ones."""

@@ -11,11 +11,12 @@ from contextlib import contextmanager, nullcontext
 import pennylane as qp
 
 import pl_nand as nand
-from pl_nand.arguments import TooLarge, integer
+from pl_nand.arguments import integer
 from pl_nand.cli.common import report
 from pl_nand.cli.graphs import chosen_graph, graph_parsers, named_nodes
 from pl_nand.files import writable, write_text
 from pl_nand.graphs.graph import Graph
+from pl_nand.limits import TooLarge
 from pl_nand.templates.lowering import lowered
 from pl_nand.templates.operations import Operator
 from pl_nand.templates.template import Template, rebuilt

@@ -8,10 +8,11 @@ import numpy as np
 from pl_nand.ansatz.exact import walked
 from pl_nand.ansatz.lanczos import largest_gain
 from pl_nand.ansatz.on_starts import OnStarts
-from pl_nand.arguments import MAX_DENSE_NODES, Array
+from pl_nand.arguments import Array
 from pl_nand.gates.circuit import Circuit
 from pl_nand.gates.simulator import Simulator
 from pl_nand.graphs.graph import Graph
+from pl_nand.limits import MAX_DENSE_NODES
 from pl_nand.search.request import Request, Times
 from pl_nand.templates.walk_template import WalkTemplate, ansatz_of, flat_angles
 

@@ -9,12 +9,13 @@ from functools import lru_cache
 import numpy as np
 import pennylane as qp
 
-from pl_nand.arguments import Tensor, positive, real, refusing_as
+from pl_nand.arguments import Tensor, positive, real
 from pl_nand.compiler.check import passes
 from pl_nand.compiler.coupling import CouplingLike, coupled_places
 from pl_nand.compiler.pipeline import compiled
 from pl_nand.graphs.graph import Graph
 from pl_nand.graphs.starts import StartLike, Starts
+from pl_nand.limits import refusing_as
 from pl_nand.methods.factors.routes import exact_by_factors
 from pl_nand.networks.network import GraphLike, as_graph
 from pl_nand.progress import ProgressBar

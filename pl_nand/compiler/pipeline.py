@@ -13,10 +13,10 @@ import pl_nand.methods.changes.exact
 import pl_nand.solvable.exact_walk
 import pl_nand.trees.layers
 import pl_nand.trees.routes  # noqa: F401
-from pl_nand.arguments import MAX_DENSE_NODES
 from pl_nand.compiler.check import ROUNDING, passes
 from pl_nand.compiler.coupling import most_columns
 from pl_nand.graphs.graph import Graph
+from pl_nand.limits import MAX_DENSE_NODES
 from pl_nand.methods.changes.routes import Alternate, WithEcho
 from pl_nand.methods.factors.routes import ByFactors
 from pl_nand.methods.factors.side_by_side import num_borrowed

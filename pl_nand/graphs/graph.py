@@ -15,9 +15,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 from typing_extensions import TypeVar
 
-from pl_nand.arguments import MAX_DENSE_NODES, Array, Weight, by_label, real, real_array, weight
+from pl_nand.arguments import Array, Weight, by_label, real, real_array, weight
 from pl_nand.files import Savable
 from pl_nand.graphs.views import MAX_SEEN, Entry, View, placed
+from pl_nand.limits import MAX_DENSE_NODES
 
 MAX_LISTED_WIRES = 24
 _NICELY_DRAWN_NODES = 300

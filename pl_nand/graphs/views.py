@@ -7,7 +7,8 @@ from typing import NamedTuple, TypeAlias, TypeVar
 import numpy as np
 from scipy import sparse
 
-from pl_nand.arguments import Array, TooLarge, Weight
+from pl_nand.arguments import Array, Weight
+from pl_nand.limits import TooLarge
 
 Entry: TypeAlias = tuple[int, int, Weight]
 """Two nodes' places and the weight from the first to the second, or a potential if they are one."""

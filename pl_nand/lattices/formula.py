@@ -8,9 +8,10 @@ from pl_nand.ansatz.ansatz import Reduced
 from pl_nand.ansatz.lanczos import ALLOWANCE, sparse_error
 from pl_nand.ansatz.part import in_turn
 from pl_nand.ansatz.space import Space
-from pl_nand.arguments import Array, TooLarge
+from pl_nand.arguments import Array
 from pl_nand.lattices.graph import Lattice
 from pl_nand.lattices.parts import Bloch, CellFrame, WaveFrame, lattice_parts, periods
+from pl_nand.limits import TooLarge
 from pl_nand.search import tuning
 from pl_nand.search.kinds import kind_parts
 

@@ -8,9 +8,9 @@ from scipy import sparse
 from pl_nand.ansatz.ansatz import ProductFormula
 from pl_nand.ansatz.part import Frame, Part, Step, in_turn
 from pl_nand.ansatz.space import Generator, Space
-from pl_nand.arguments import check_dense
 from pl_nand.gates.circuit import Angle, Gate, Rotation, cnot, conjugate, rotation, spelling
 from pl_nand.graphs.graph import edge_matrix
+from pl_nand.limits import check_dense
 from pl_nand.lines.arc import Arc
 from pl_nand.lines.gates import arc_layer, binary_to_gray, odd_edges
 from pl_nand.lines.graph import Chain, gray

@@ -17,7 +17,6 @@ import numpy as np
 from pl_nand.ansatz.ansatz import ProductFormula
 from pl_nand.ansatz.part import Part, Step
 from pl_nand.ansatz.space import Generator, Space
-from pl_nand.arguments import check_dense
 from pl_nand.gates.circuit import (
     Angle,
     Gate,
@@ -27,6 +26,7 @@ from pl_nand.gates.circuit import (
     rotation,
     spelling,
 )
+from pl_nand.limits import check_dense
 from pl_nand.lines.graph import Chain, gray
 from pl_nand.lines.parts import EndEdge, GrayFrame, all_crossings, block_qubits, crossing_after
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from pl_nand.ansatz.ansatz import Ansatz
 from pl_nand.ansatz.model import Model, StepModel
 from pl_nand.ansatz.space import Space
-from pl_nand.arguments import MAX_DENSE_NODES, Array
+from pl_nand.arguments import Array
 from pl_nand.gates.circuit import Circuit
 from pl_nand.graphs.graph import Graph, checked_graph
+from pl_nand.limits import MAX_DENSE_NODES
 from pl_nand.search.request import Request, Route
 from pl_nand.templates.inputs import WiresLike, check_wires_fit
 from pl_nand.templates.walk_template import WalkTemplate

@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from pl_nand.arguments import MAX_DENSE_NODES, Array, choice, integer, real_array
+from pl_nand.arguments import Array, choice, integer, real_array
 from pl_nand.files import PathLike
 from pl_nand.graphs.cartesian import grid_positions, joined_states
 from pl_nand.graphs.graph import Graph, edge_matrix, set_fields, unweighted
+from pl_nand.limits import MAX_DENSE_NODES
 from pl_nand.lines.graph import gray
 from pl_nand.networks.numbering import along_paths
 from pl_nand.networks.patterns import Found, as_branching_tree, as_circulant, with_weights

@@ -6,7 +6,8 @@ from concurrent.futures import Executor
 from functools import partial
 
 from pl_nand.ansatz.model import MAX_JACOBIAN_ENTRIES, Model, check_trainable, spectral_error
-from pl_nand.arguments import Array, choice, integer, optional_integer, real, refusing_as
+from pl_nand.arguments import Array, choice, integer, optional_integer, real
+from pl_nand.limits import refusing_as
 from pl_nand.progress import ProgressBar
 from pl_nand.refinement.cost import DeviceCost, device_stand_in
 from pl_nand.refinement.device import BudgetSpent, Device, DeviceLike

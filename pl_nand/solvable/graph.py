@@ -9,9 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from pl_nand.arguments import Array, check_dense, integer
+from pl_nand.arguments import Array, integer
 from pl_nand.graphs.graph import Graph, circle, edge_matrix, set_fields
 from pl_nand.graphs.views import View, product_view
+from pl_nand.limits import check_dense
 
 
 class Solvable(Graph):

@@ -6,9 +6,10 @@ from typing import TypeVar
 import numpy as np
 
 from pl_nand.ansatz.ansatz import Ansatz
-from pl_nand.arguments import Array, Tensor, real, refusing_as
+from pl_nand.arguments import Array, Tensor, real
 from pl_nand.gates.circuit import Circuit
 from pl_nand.graphs.graph import Graph
+from pl_nand.limits import refusing_as
 from pl_nand.templates.inputs import WiresLike, check_unbatched
 from pl_nand.templates.operations import Operator
 from pl_nand.templates.template import Modified, Template, rebuilt, shapes_of

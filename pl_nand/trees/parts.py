@@ -9,8 +9,8 @@ import numpy as np
 from pl_nand.ansatz.ansatz import ProductFormula
 from pl_nand.ansatz.part import Part, Step, in_turn
 from pl_nand.ansatz.space import Generator, Space
-from pl_nand.arguments import check_dense
 from pl_nand.gates.circuit import Angle, Gate, rotation, spelling
+from pl_nand.limits import check_dense
 from pl_nand.trees.frames import EdgeFrame, HopFrame, LabelFrame, ReversedFrame, StrandFrame
 from pl_nand.trees.graph import Tree, has_edge_weights, level_matrix
 from pl_nand.trees.strands import Strands, all_strands, each_strand, strand_vectors

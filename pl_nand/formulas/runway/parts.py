@@ -11,12 +11,13 @@ from scipy import sparse
 from pl_nand.ansatz.ansatz import ProductFormula
 from pl_nand.ansatz.part import Part, Step
 from pl_nand.ansatz.space import Generator, Space, stacked
-from pl_nand.arguments import Array, check_dense
+from pl_nand.arguments import Array
 from pl_nand.formulas.runway.gates import MultiplexedFrame, NandFrame, QueriedFrame
 from pl_nand.formulas.runway.graph import NandGraph, oracle_matrix, part_matrices
 from pl_nand.formulas.runway.steps import COLUMNS, layer_halves
 from pl_nand.gates.circuit import Angle, Gate
 from pl_nand.graphs.graph import edge_matrix
+from pl_nand.limits import check_dense
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,13 @@ import numpy as np
 
 from pl_nand.ansatz.model import Model, StepModel, spectral_error
 from pl_nand.ansatz.suzuki import product_formula
-from pl_nand.arguments import Array, check_dense
+from pl_nand.arguments import Array
 from pl_nand.formulas.oracles.bits import distinct_inputs
 from pl_nand.formulas.runway.graph import NandGraph, checked_nand_graph
 from pl_nand.formulas.runway.nand_walk import NandWalk
 from pl_nand.formulas.runway.parts import Inputs, runway_ansatz
 from pl_nand.formulas.runway.steps import layer_shares
+from pl_nand.limits import check_dense
 from pl_nand.search import tuning
 from pl_nand.search.family import Family
 from pl_nand.search.kinds import kind_routes

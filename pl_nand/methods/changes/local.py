@@ -16,10 +16,11 @@ from scipy.sparse.csgraph import dijkstra
 
 from pl_nand.ansatz.part import Frame, Part
 from pl_nand.ansatz.space import Generator, Space
-from pl_nand.arguments import MAX_DENSE_NODES, Array, check_dense
+from pl_nand.arguments import Array
 from pl_nand.gates.circuit import Angle, Gate
 from pl_nand.graphs.graph import Graph
 from pl_nand.graphs.views import View, placed
+from pl_nand.limits import MAX_DENSE_NODES, check_dense
 from pl_nand.lines.graph import Chain
 from pl_nand.methods.changes.parts import Change, has_few_changes
 from pl_nand.networks.description import Description, describe

@@ -7,12 +7,12 @@ import numpy as np
 from scipy import sparse
 
 from pl_nand.ansatz.part import Frame, Part
-from pl_nand.arguments import TooLarge
 from pl_nand.gates.circuit import Angle, Gate, parameter, phase, spelling, substituted
 from pl_nand.gates.ladder import estimated_cnots
 from pl_nand.gates.shifts import between_sites
 from pl_nand.graphs.graph import Graph, edge_matrix
 from pl_nand.graphs.views import Entry
+from pl_nand.limits import TooLarge
 from pl_nand.methods.diagonal import walsh_diagonal
 from pl_nand.networks.description import Description, describe
 

@@ -17,11 +17,12 @@ from pl_nand.ansatz.exact import on_wires, walked
 from pl_nand.ansatz.model import Model
 from pl_nand.ansatz.space import Space
 from pl_nand.ansatz.tangents import DenseTangents, Tangents
-from pl_nand.arguments import Array, check_dense
+from pl_nand.arguments import Array
 from pl_nand.gates.circuit import Circuit, Gate, cnot, flip, parameter, phase, rotation
 from pl_nand.gates.simulator import HADAMARD, PAULIS, turns
 from pl_nand.graphs.graph import Graph
 from pl_nand.graphs.starts import Starts
+from pl_nand.limits import check_dense
 from pl_nand.methods.fitted.cz_circuit import (
     CZCircuit,
     apply_blocks,

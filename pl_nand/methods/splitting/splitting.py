@@ -13,8 +13,9 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from pl_nand.arguments import Array, TooLarge, check_dense, integer
+from pl_nand.arguments import Array, integer
 from pl_nand.graphs.graph import Graph
+from pl_nand.limits import TooLarge, check_dense
 from pl_nand.methods.splitting.pieces import Matching, Piece, Potential
 from pl_nand.methods.splitting.routing import routing_cnots
 from pl_nand.search.kinds import relabelling
