@@ -22,14 +22,10 @@ from pl_nand.formulas.span.formula_phase import FormulaPhase
 from pl_nand.formulas.span.formula_walk import FormulaWalk, formula_phases
 from pl_nand.formulas.training import train_evaluator
 from pl_nand.lattices.graph import Circulant, Lattice
-from pl_nand.lines.edge_evolution import EdgeEvolution
-from pl_nand.lines.exact_line import ExactLine
+from pl_nand.lines.exact_templates import EdgeEvolution, ExactLine, LoopEvolution
 from pl_nand.lines.graph import Line, Loop
-from pl_nand.lines.line_blocks import LineBlocks
-from pl_nand.lines.line_evolution import LineEvolution, trotter_steps
-from pl_nand.lines.line_seam import LineSeam
-from pl_nand.lines.loop_evolution import LoopEvolution
-from pl_nand.methods.fitted.fitted_evolution import FittedEvolution
+from pl_nand.lines.templates import LineBlocks, LineEvolution, LineSeam, trotter_steps
+from pl_nand.methods.fitted.pattern import FittedEvolution
 from pl_nand.methods.splitting.graph_walk import GraphWalk, graph_angles
 from pl_nand.networks.network import Network
 from pl_nand.networks.product import Product
@@ -45,8 +41,7 @@ from pl_nand.templates.walk_template import operator_error
 from pl_nand.trees.angles import exact_tree_angles, sweep_angles, tree_angles
 from pl_nand.trees.glued_graph import GluedTrees
 from pl_nand.trees.graph import Tree
-from pl_nand.trees.tree_evolution import TreeEvolution
-from pl_nand.trees.tree_sweeps import TreeSweeps
+from pl_nand.trees.templates import TreeEvolution, TreeSweeps
 
 __version__ = "0.3.0"
 

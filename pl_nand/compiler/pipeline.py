@@ -18,8 +18,8 @@ from pl_nand.compiler.coupling import most_columns
 from pl_nand.graphs.graph import Graph
 from pl_nand.limits import MAX_DENSE_NODES
 from pl_nand.methods.changes.routes import Alternate, WithEcho
+from pl_nand.methods.factors.factor_walk import num_borrowed
 from pl_nand.methods.factors.routes import ByFactors
-from pl_nand.methods.factors.side_by_side import num_borrowed
 from pl_nand.methods.fitted.routes import Stairs, matrix_routes, usual_cnots
 from pl_nand.methods.fitted.shortest import can_fit
 from pl_nand.methods.fitted.synthesis import MAX_SYNTHESIS_WIRES

@@ -11,7 +11,7 @@ from pl_nand.ansatz.part import Frame, Part, in_turn
 from pl_nand.gates.arithmetic import divide
 from pl_nand.gates.circuit import Angle, Gate, inverse
 from pl_nand.gates.shifts import Shift, between_sites
-from pl_nand.lines.gates import binary_to_gray
+from pl_nand.lines.arc import binary_to_gray
 from pl_nand.lines.graph import MAX_PERIOD, Chain
 from pl_nand.search.kinds import kind_parts
 

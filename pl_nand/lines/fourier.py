@@ -11,7 +11,7 @@ from pl_nand.ansatz.space import Space
 from pl_nand.arguments import Array, Weight
 from pl_nand.gates.arithmetic import fourier_frame, increment
 from pl_nand.gates.circuit import Angle, Gate, Rotation, cnot, h, inverse, phase, x
-from pl_nand.lines.gates import binary_to_gray
+from pl_nand.lines.arc import binary_to_gray
 from pl_nand.lines.graph import Chain, Loop
 from pl_nand.templates.exact_walk import exact_formula
 

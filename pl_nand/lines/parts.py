@@ -11,8 +11,7 @@ from pl_nand.ansatz.space import Generator, Space
 from pl_nand.gates.circuit import Angle, Gate, Rotation, cnot, conjugate, rotation, spelling
 from pl_nand.graphs.graph import edge_matrix
 from pl_nand.limits import check_dense
-from pl_nand.lines.arc import Arc
-from pl_nand.lines.gates import arc_layer, binary_to_gray, odd_edges
+from pl_nand.lines.arc import Arc, arc_layer, binary_to_gray, odd_edges
 from pl_nand.lines.graph import Chain, gray
 
 

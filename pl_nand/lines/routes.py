@@ -10,17 +10,14 @@ import numpy as np
 from pl_nand.ansatz.suzuki import product_formula
 from pl_nand.arguments import Array, Tensor
 from pl_nand.lines.cells import alternates
-from pl_nand.lines.exact_line import ExactLine
+from pl_nand.lines.exact_templates import ExactLine, LoopEvolution
 from pl_nand.lines.fourier import (
     MAX_FOURIER_QUBITS,
 )
 from pl_nand.lines.graph import Chain, Line, Loop
-from pl_nand.lines.line_blocks import LineBlocks
-from pl_nand.lines.line_evolution import LineEvolution
-from pl_nand.lines.line_seam import LineSeam
-from pl_nand.lines.loop_evolution import LoopEvolution
 from pl_nand.lines.parts import GrayFrame
 from pl_nand.lines.seam import Turn, patch_of, seam_parts
+from pl_nand.lines.templates import LineBlocks, LineEvolution, LineSeam
 from pl_nand.refinement.restarts import scattered, scouted
 from pl_nand.search import tuning
 from pl_nand.search.family import Family

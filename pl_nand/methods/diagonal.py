@@ -11,7 +11,7 @@ from pl_nand.gates.ladder import estimated_cnots
 from pl_nand.gates.walsh import parity_phases, signed_sums, walsh_terms
 from pl_nand.graphs.cartesian import joined_states
 from pl_nand.graphs.graph import Graph
-from pl_nand.lines.gates import binary_to_gray
+from pl_nand.lines.arc import binary_to_gray
 from pl_nand.lines.graph import gray
 
 

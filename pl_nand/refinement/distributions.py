@@ -16,9 +16,8 @@ import pennylane as qp
 from pl_nand.ansatz.model import Model
 from pl_nand.arguments import Array
 from pl_nand.refinement.device import Device
-from pl_nand.refinement.least_squares import damped_solve
+from pl_nand.refinement.least_squares import Trail, damped_solve
 from pl_nand.refinement.tomography import Settings
-from pl_nand.refinement.trail import Trail
 from pl_nand.templates.lowering import opened
 from pl_nand.templates.walk_template import WalkTemplate, with_flat_angles
 

@@ -8,8 +8,7 @@ import pennylane as qp
 
 from pl_nand.arguments import Array, Tensor
 from pl_nand.refinement.cost import DeviceCost
-from pl_nand.refinement.least_squares import damped_solve
-from pl_nand.refinement.trail import Trail
+from pl_nand.refinement.least_squares import Trail, damped_solve
 from pl_nand.templates.walk_template import as_params
 
 _ROUNDINGS = 500

@@ -5,12 +5,33 @@ bends each step along the valley, at the price of one more evaluation.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from pl_nand.ansatz.model import Model, largest_norm
 from pl_nand.arguments import Array
-from pl_nand.refinement.trail import Trail
+
+
+@dataclass
+class Trail:
+    """What an optimiser has reached. It outlives an interruption of the optimiser."""
+
+    angles: Array
+    values: list[float] = field(default_factory=list)
+    converged: bool = False
+
+    def record(self, angles: Array, value: float) -> None:
+        self.angles = angles
+        self.values.append(value)
+
+    def offer(self, angles: Array, value: float) -> bool:
+        """Record the angles if they beat the last ones, and say whether they did."""
+        better = not self.values or value < self.values[-1]
+        if better:
+            self.record(angles, value)
+        return better
+
 
 EXACT = 1e-13
 """An error that rounding alone can explain."""

@@ -9,8 +9,7 @@ import numpy as np
 from pl_nand.ansatz.model import Model, largest_norm
 from pl_nand.ansatz.space import dagger
 from pl_nand.arguments import Array
-from pl_nand.refinement.least_squares import damped_solve
-from pl_nand.refinement.trail import Trail
+from pl_nand.refinement.least_squares import Trail, damped_solve
 
 _FLOOR = 1e-3
 """The least weight of a state, beside the greatest, so that none is forgotten."""

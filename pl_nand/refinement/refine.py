@@ -13,9 +13,9 @@ from pl_nand.refinement.cost import DeviceCost, device_stand_in
 from pl_nand.refinement.device import BudgetSpent, Device, DeviceLike
 from pl_nand.refinement.distributions import DistributionEngine
 from pl_nand.refinement.gradients import ITERATIONS, GradientEngine, Meter
+from pl_nand.refinement.least_squares import Trail
 from pl_nand.refinement.restarts import descend_with_restarts
 from pl_nand.refinement.result import Refinement
-from pl_nand.refinement.trail import Trail
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.walk_template import (
     WalkTemplate,

@@ -10,8 +10,7 @@ import numpy as np
 from pl_nand.ansatz.model import Model, angle_unit, iteration_work
 from pl_nand.arguments import Array
 from pl_nand.progress import ProgressBar
-from pl_nand.refinement.least_squares import EXACT, descend, descent
-from pl_nand.refinement.trail import Trail
+from pl_nand.refinement.least_squares import EXACT, Trail, descend, descent
 
 MAX_RESTARTS = 24
 _RESTART_WORK = 3e6

@@ -9,9 +9,8 @@ import numpy as np
 from pl_nand.ansatz.model import MAX_JACOBIAN_ENTRIES, Model, iteration_work
 from pl_nand.arguments import Array
 from pl_nand.progress import report
-from pl_nand.refinement.least_squares import Linearization, descent
+from pl_nand.refinement.least_squares import Linearization, Trail, descent
 from pl_nand.refinement.minimax import flatten
-from pl_nand.refinement.trail import Trail
 from pl_nand.search import tuning
 from pl_nand.search.family import Family
 from pl_nand.search.request import Request, Times

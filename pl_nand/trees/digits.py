@@ -8,8 +8,7 @@ import itertools
 import math
 
 from pl_nand.gates.circuit import Angle, Gate, cnot, remapped, rotation, spelling, x
-from pl_nand.gates.edges import turn
-from pl_nand.gates.gadgets import logical_and
+from pl_nand.gates.gadgets import logical_and, turn
 from pl_nand.trees.frames import HopFrame
 from pl_nand.trees.graph import Tree, digit_width
 from pl_nand.trees.thermometer import thermometer_hop

@@ -1,10 +1,11 @@
 """The circuits that a tree offers to `evolve`."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from math import comb
 
 import numpy as np
+from scipy.linalg import expm
 
 from pl_nand.ansatz.ansatz import ProductFormula
 from pl_nand.ansatz.suzuki import fourth_order_stages, product_formula, trotter_fractions
@@ -21,13 +22,11 @@ from pl_nand.search.routes import Exact, Trained, Untrained
 from pl_nand.templates.template import rebuilt
 from pl_nand.templates.walk_template import WalkTemplate, flat_angles
 from pl_nand.trees.angles import exact_tree_angles
-from pl_nand.trees.from_root import FromRoot
 from pl_nand.trees.gates import reverse_paths
 from pl_nand.trees.graph import Tree, has_edge_weights
 from pl_nand.trees.parts import hop_ansatz
-from pl_nand.trees.strands import check_strand_depth
-from pl_nand.trees.tree_evolution import TreeEvolution
-from pl_nand.trees.tree_sweeps import TreeSweeps
+from pl_nand.trees.strands import Strands, check_strand_depth
+from pl_nand.trees.templates import TreeEvolution, TreeSweeps
 
 
 @kind_routes.register
@@ -125,3 +124,26 @@ def _hops(depth: int, num_layers: int) -> tuple[list[int], list[int]]:
 
 def _tied(ansatz: ProductFormula, indices: list[int]) -> ProductFormula:
     return replace(ansatz, steps=tuple(s._replace(index=indices[s.index]) for s in ansatz.steps))
+
+
+@dataclass(frozen=True)
+class FromRoot(Route):
+    """One hop a level, each of which leaves its share of the walker behind. It lists no nodes."""
+
+    tree: Tree
+
+    def __str__(self) -> str:
+        return "one sweep from the root"
+
+    def follow(self, request: Request, ceiling: float) -> TreeSweeps:
+        tree, strand = self.tree, Strands(self.tree, range(1))
+        # Each hop brings a factor of i, and what remains is real.
+        walked = expm(1j * request.time * strand.adjacency()[0])[:, 0]
+        amplitudes = (walked / 1j ** np.arange(tree.depth + 1)).real
+        tails = np.sqrt(np.cumsum(amplitudes[::-1] ** 2))[::-1]
+        last = max(1, int(np.flatnonzero(tails > min(request.error, 1) / 2)[-1]))
+        onwards = np.append(tails[1:last], amplitudes[last])
+        weights = strand.weights[:last]
+        angles = np.arctan2(onwards, amplitudes[:last]) / np.where(weights, weights, 1)
+        wires, levels = range(tree.num_wires), range(1, last + 1)
+        return TreeSweeps(angles, wires, tree.layout, weights=tree.weights, levels=levels)

@@ -18,7 +18,7 @@ from pl_nand.compiler.pipeline import compiled
 from pl_nand.graphs.starts import Starts
 from pl_nand.search.request import Request, Times
 from pl_nand.templates.walk_template import ansatz_of
-from pl_nand.trees.from_root import FromRoot
+from pl_nand.trees.routes import FromRoot
 from tests.compiler.test_any_graph import GRAPHS, seeded
 from tests.examples import slow
 from tests.references import adjacency, apply_gates, error_from_gates, exact, gate_matrix, lower

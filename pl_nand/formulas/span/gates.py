@@ -31,8 +31,7 @@ from pl_nand.gates.circuit import (
     x,
 )
 from pl_nand.gates.diagonal import diagonal, linear_angles
-from pl_nand.gates.edges import turn
-from pl_nand.gates.gadgets import controlled_hadamard
+from pl_nand.gates.gadgets import controlled_hadamard, turn
 
 TILT, PHASE, TWIST, FIRST_LEVEL = range(4)
 """The columns of a row of angles."""

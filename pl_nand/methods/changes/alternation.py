@@ -16,11 +16,10 @@ from pl_nand.arguments import Array, Tensor, integer, real, real_array
 from pl_nand.gates.circuit import Circuit, Section, joined, parameter, shifted
 from pl_nand.graphs.graph import Graph, checked_graph
 from pl_nand.methods.changes.echo import Echo
-from pl_nand.methods.changes.in_turn import InTurn
 from pl_nand.methods.changes.local import Numbered, local_space, spans_the_walk
 from pl_nand.methods.changes.parts import Change, changes_of, has_few_changes
-from pl_nand.methods.factors.models import OffsetModel
-from pl_nand.methods.factors.side_by_side import best_circuits
+from pl_nand.methods.factors.factor_walk import best_circuits
+from pl_nand.methods.models import InTurn, OffsetModel
 from pl_nand.networks.description import describe
 from pl_nand.templates.inputs import WiresLike, angle_array, check_wires_fit, check_work_wires
 from pl_nand.templates.recipe import Recipe

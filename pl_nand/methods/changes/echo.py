@@ -13,8 +13,12 @@ from pl_nand.files import Savable
 from pl_nand.gates.circuit import Gate, cnot, conjugate, parameter, phase, remapped, spelling
 from pl_nand.graphs.graph import Graph, set_fields
 from pl_nand.methods.changes.parts import Change
-from pl_nand.methods.fitted.fitted_evolution import checked_pairs
-from pl_nand.methods.fitted.pattern import apply_pattern, constant_gates, count_angles
+from pl_nand.methods.fitted.pattern import (
+    apply_pattern,
+    checked_pairs,
+    constant_gates,
+    count_angles,
+)
 from pl_nand.search.request import Pairs
 
 

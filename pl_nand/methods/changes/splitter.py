@@ -16,9 +16,8 @@ from pl_nand.methods.changes.echo import Echo
 from pl_nand.methods.changes.local import Numbered, local_space, spans_the_walk, strength
 from pl_nand.methods.changes.parts import changes_of, has_few_changes
 from pl_nand.networks.description import Description
-from pl_nand.refinement.least_squares import descend
+from pl_nand.refinement.least_squares import Trail, descend
 from pl_nand.refinement.restarts import scattered
-from pl_nand.refinement.trail import Trail
 from pl_nand.search import tuning
 from pl_nand.search.request import Request, Times
 

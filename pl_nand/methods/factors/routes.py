@@ -7,8 +7,7 @@ import pennylane as qp
 
 from pl_nand.arguments import Tensor
 from pl_nand.graphs.graph import Graph
-from pl_nand.methods.factors.factor_walk import FactorWalk
-from pl_nand.methods.factors.side_by_side import num_borrowed
+from pl_nand.methods.factors.factor_walk import FactorWalk, num_borrowed
 from pl_nand.networks.description import Description, describe
 from pl_nand.search.kinds import exact_template
 from pl_nand.search.request import Request, Route

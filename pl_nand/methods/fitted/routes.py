@@ -12,9 +12,8 @@ from pl_nand.graphs.graph import Graph
 from pl_nand.graphs.starts import Starts
 from pl_nand.methods.fitted.cz_circuit import CZCircuit
 from pl_nand.methods.fitted.eigenbasis import diagonalizing, least_turn, within_reach
-from pl_nand.methods.fitted.fitted_evolution import FittedEvolution
 from pl_nand.methods.fitted.goal import Goal
-from pl_nand.methods.fitted.pattern import angles_of
+from pl_nand.methods.fitted.pattern import FittedEvolution, angles_of
 from pl_nand.methods.fitted.shortest import can_fit, enough_czs
 from pl_nand.methods.fitted.spectral_evolution import SpectralEvolution
 from pl_nand.methods.fitted.staircase import staircase

@@ -17,9 +17,9 @@ from pl_nand.gates.diagonal import diagonal
 from pl_nand.graphs.graph import Graph, checked_graph
 from pl_nand.methods.fitted.coupled_diagonal import coupled_diagonal
 from pl_nand.methods.fitted.eigenbasis import ROUNDING
-from pl_nand.methods.fitted.fitted_evolution import checked_pairs
 from pl_nand.methods.fitted.pattern import (
     apply_pattern,
+    checked_pairs,
     constant_gates,
     count_angles,
     nodes_first,

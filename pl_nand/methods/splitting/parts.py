@@ -11,7 +11,7 @@ from pl_nand.ansatz.space import Generator, Space
 from pl_nand.gates.circuit import Angle, Gate, remapped, substituted
 from pl_nand.graphs.cartesian import joined_states
 from pl_nand.graphs.graph import ChangedGraph
-from pl_nand.methods.factors.side_by_side import from_numbers
+from pl_nand.methods.factors.factor_walk import from_numbers
 from pl_nand.methods.splitting.pieces import Piece
 from pl_nand.networks.network import Network
 from pl_nand.networks.product import Product

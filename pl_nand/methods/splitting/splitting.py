@@ -16,8 +16,7 @@ from scipy import sparse
 from pl_nand.arguments import Array, integer
 from pl_nand.graphs.graph import Graph
 from pl_nand.limits import TooLarge, check_dense
-from pl_nand.methods.splitting.pieces import Matching, Piece, Potential
-from pl_nand.methods.splitting.routing import routing_cnots
+from pl_nand.methods.splitting.pieces import Matching, Piece, Potential, routing_cnots
 from pl_nand.search.kinds import relabelling
 
 MAX_SPLIT_WIRES = 20
