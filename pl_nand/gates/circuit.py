@@ -81,18 +81,24 @@ class Section(NamedTuple):
         last = shifted(self.gates, self.stride * (self.repeats - 1))
         return Section(inverse(last), self.repeats, -self.stride)
 
+    def unrolled(self) -> list[Gate]:
+        """Return the gates of all the repeats."""
+        return [g for k in range(self.repeats) for g in shifted(self.gates, k * self.stride)]
+
 
 @dataclass(frozen=True)
 class Circuit:
     """The gates of ``entry``, then the sections, then the inverse of ``entry``.
 
     With their active gates taken out, the sections must leave every node as it is. The circuit
-    uses the first ``num_ancillas`` work wires itself; the ladder gets the rest.
+    uses the first ``num_ancillas`` work wires itself; the ladder gets the rest. ``registers`` are
+    sets of qubits on which gates could run in parallel, if each had a ladder of its own.
     """
 
     sections: Sequence[Section]
     entry: Sequence[Gate] = ()
     num_ancillas: int = 0
+    registers: tuple[frozenset[int], ...] = ()
 
     @classmethod
     def of(

@@ -4,8 +4,6 @@ Left to itself it would synthesise every rotation. Our fixed turns by multiples 
 gates and at most one T gate.
 """
 
-import math
-from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -13,14 +11,10 @@ from typing import Any
 import pennylane as qp
 from pennylane.estimator.resource_mapping import _map_to_resource_op
 
-from pl_nand.gates.circuit import Fixed, Gate, Query, Rotation
-from pl_nand.gates.multiplexor import expand
+from pl_nand.gates.cost import clifford_t_counts
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.hooks.operation import HookedOperation
 from pl_nand.templates.operations import Operator
-
-_NAMES = {"H": "Hadamard", "P": "PhaseShift"}
-_TO_Z_AXIS = {"X": ["Hadamard"] * 2, "Y": ["Hadamard", "Hadamard", "S", "S", "Z"]}
 
 
 def register_estimator() -> None:
@@ -46,34 +40,12 @@ def _is_inverse(op: Operator) -> bool:
 
 
 def _resources(op: HookedOperation) -> Any:
-    recipe, names = op._recipe, Counter[str]()
+    recipe = op._recipe
     program = recipe.program
-    for gates, repeats, _ in program.sections:
-        for gate, count in Counter(gates).items():
-            for name in (name for simple in expand(gate) for name in _gate_names(simple)):
-                names[name] += repeats * count
+    names = clifford_t_counts(program.sections)
     with untraced():
         factors = [(getattr(qp.estimator, name)(), count) for name, count in names.items()]
         for query, count in program.queries.items():
             oracle = recipe.builder(op.data, op.wires).operations([query])
             factors += [(_map_to_resource_op(gate), count) for gate in oracle]
         return qp.estimator.Prod(factors or [qp.estimator.Identity()], wires=op.wires)
-
-
-def _gate_names(gate: Gate) -> list[str]:
-    if isinstance(gate, Query):
-        return []
-    if isinstance(gate, Fixed):
-        return [_NAMES.get(gate.name, gate.name)]
-    eighths = _eighths(gate)
-    if eighths is None:
-        return [_NAMES.get(gate.axis, f"R{gate.axis}")]
-    about_z = [name for bit, name in enumerate("TSZ") if eighths >> bit & 1]
-    return about_z and about_z + _TO_Z_AXIS.get(gate.axis, [])
-
-
-def _eighths(gate: Rotation) -> int | None:
-    """Return a fixed angle in eighths of a full turn, if it is a whole number of them."""
-    (angle,) = gate.angles
-    eighths = angle.constant / (math.pi / 4)
-    return round(eighths) % 8 if not angle.terms and abs(eighths - round(eighths)) < 1e-12 else None

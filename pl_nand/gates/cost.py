@@ -1,0 +1,167 @@
+"""What a circuit costs on the user's machine: its CNOTs, its depth or its T gates."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import cache, lru_cache
+from typing import Protocol
+
+import numpy as np
+
+from pl_nand.arguments import Array
+from pl_nand.gates.circuit import Angle, Fixed, Gate, Query, Rotation, Section, parameter, rotation
+from pl_nand.gates.gadgets import AND_CNOTS
+from pl_nand.gates.multiplexor import expand, expansion_cnots, is_sign_flip
+
+T_PER_ROTATION = 44
+"""What ``qp.estimator`` charges for a rotation at its default precision of 1e-9."""
+
+_NAMES = {"H": "Hadamard", "P": "PhaseShift"}
+_TO_Z_AXIS = {"X": ["Hadamard"] * 2, "Y": ["Hadamard", "Hadamard", "S", "S", "Z"]}
+_SYNTHESISED = ("RX", "RY", "RZ", "PhaseShift")
+
+
+class Counted(Protocol):
+    """A circuit whose gates are final."""
+
+    @property
+    def cnots(self) -> int: ...
+
+    @property
+    def sections(self) -> list[Section]: ...
+
+
+class Cost:
+    """The number of CNOTs, and the base class of the other costs.
+
+    Attributes:
+        per_cnot: What the plan of a ladder counts for a CNOT.
+        per_and: The same for an AND, computed or undone.
+        is_parallel: Whether gates on different wires can share their cost.
+    """
+
+    unit, is_parallel = "CNOTs", False
+    per_cnot: float = 1
+    per_and: float = AND_CNOTS
+
+    def of(self, program: Counted) -> int:
+        return program.cnots
+
+    def of_rotation(self, gate: Rotation, num_controls: int) -> float:
+        """Return what a ladder's plan counts for a rotation that keeps so many controls."""
+        return expansion_cnots(gate, num_controls)
+
+    def least_per_cnot(self, num_wires: int, rotations: float) -> float:
+        """Return a lower bound for each CNOT of a circuit with so many rotations to a CNOT."""
+        return 1
+
+
+class _Depth(Cost):
+    unit, is_parallel = "layers of CNOTs", True
+
+    def of(self, program: Counted) -> int:
+        return two_qubit_depth(program.sections)
+
+    def least_per_cnot(self, num_wires: int, rotations: float) -> float:
+        return 1 / max(1, num_wires // 2)
+
+
+class _TGates(Cost):
+    # CNOTs only break ties.
+    unit, per_cnot, per_and = "T gates", 2**-10, 4
+
+    def of(self, program: Counted) -> int:
+        return t_gates(clifford_t_counts(program.sections))
+
+    def of_rotation(self, gate: Rotation, num_controls: int) -> float:
+        is_fixed = not gate.selectors and not gate.angles[0].terms
+        angle = gate.angles[0] if is_fixed else parameter(0)
+        return _rotation_t_gates(gate.axis, angle, num_controls) << len(gate.selectors)
+
+    def least_per_cnot(self, num_wires: int, rotations: float) -> float:
+        return T_PER_ROTATION * rotations
+
+
+CNOTS = Cost()
+COSTS = {"cnots": CNOTS, "depth": _Depth(), "t": _TGates()}
+
+
+def two_qubit_depth(sections: Iterable[Section]) -> int:
+    """Return the longest chain of CNOTs in which each shares a qubit with the next."""
+    each = [([p for gate in s.gates for p in _cnot_pairs(gate)], s.repeats) for s in sections]
+    qubits = sorted({qubit for pairs, _ in each for pair in pairs for qubit in pair})
+    reached = dict.fromkeys(qubits, 0.0)
+    for pairs, repeats in each:
+        if repeats > 1 and pairs:
+            reached = _after_repeats(reached, pairs, repeats)
+            continue
+        for left, right in pairs:
+            reached[left] = reached[right] = 1 + max(reached[left], reached[right])
+    return int(max(reached.values(), default=0))
+
+
+def clifford_t_counts(sections: Iterable[Section]) -> Counter[str]:
+    """Return the gates by the names of ``qp.estimator``, without any queries.
+
+    A fixed rotation by a multiple of π/4 is Clifford gates and at most one T gate.
+    """
+    names = Counter[str]()
+    for gates, repeats, _ in sections:
+        for gate, count in Counter(gates).items():
+            for name in (name for simple in expand(gate) for name in _gate_names(simple)):
+                names[name] += repeats * count
+    return names
+
+
+def t_gates(names: Counter[str]) -> int:
+    return names["T"] + T_PER_ROTATION * sum(names[name] for name in _SYNTHESISED)
+
+
+def _after_repeats(
+    reached: dict[int, float], pairs: Sequence[tuple[int, ...]], repeats: int
+) -> dict[int, float]:
+    """A repeat is a matrix of longest paths, whose powers in the max-plus algebra are quick."""
+    rows = dict(zip(reached, np.where(np.eye(len(reached)), 0, -np.inf), strict=True))
+    for left, right in pairs:
+        rows[left] = rows[right] = 1 + np.maximum(rows[left], rows[right])
+    matrix: Array = np.array(list(rows.values()))
+    depths = np.array(list(reached.values()))
+    while repeats:
+        repeats, is_odd = divmod(repeats, 2)
+        if is_odd:
+            depths = (matrix + depths).max(axis=1)
+        matrix = np.array([(row[:, None] + matrix).max(axis=0) for row in matrix])
+    return dict(zip(reached, depths.tolist(), strict=True))
+
+
+def _cnot_pairs(gate: Gate) -> Sequence[tuple[int, ...]]:
+    if not isinstance(gate, Rotation):
+        return [gate.qubits] if isinstance(gate, Fixed) and gate.name == "CNOT" else []
+    if not (gate.controls or gate.selectors):
+        return []
+    # The CNOTs of any rotation but a sign flip do not depend on its angles.
+    return _expanded_pairs(gate if is_sign_flip(gate) else gate._replace(angles=(Angle(),)))
+
+
+@lru_cache(maxsize=4096)
+def _expanded_pairs(gate: Rotation) -> list[tuple[int, ...]]:
+    return [pair for simple in expand(gate) for pair in _cnot_pairs(simple)]
+
+
+@cache
+def _rotation_t_gates(axis: str, angle: Angle, num_controls: int) -> int:
+    gate = rotation(axis, num_controls, angle, [(qubit, 1) for qubit in range(num_controls)])
+    return t_gates(clifford_t_counts([Section([gate])]))
+
+
+def _gate_names(gate: Gate) -> list[str]:
+    if isinstance(gate, Query):
+        return []
+    if isinstance(gate, Fixed):
+        return [_NAMES.get(gate.name, gate.name)]
+    (angle,) = gate.angles
+    eighths = angle.constant / (math.pi / 4)
+    if angle.terms or abs(eighths - round(eighths)) >= 1e-12:
+        return [_NAMES.get(gate.axis, f"R{gate.axis}")]
+    about_z = [name for bit, name in enumerate("TSZ") if round(eighths) % 8 >> bit & 1]
+    return about_z and about_z + _TO_Z_AXIS.get(gate.axis, [])
