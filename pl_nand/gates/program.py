@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache, cached_property, lru_cache
 
 from pl_nand.gates.circuit import (
@@ -14,6 +15,7 @@ from pl_nand.gates.circuit import (
     inverse,
     joined,
 )
+from pl_nand.gates.cost import CNOTS, Cost
 from pl_nand.gates.ladder import Ladder
 from pl_nand.gates.multiplexor import expand, is_sign_flip
 
@@ -26,23 +28,31 @@ class Program:
     leaves out the CNOTs within a user's oracle.
     """
 
-    def __init__(self, circuit: Circuit, work: range):
+    def __init__(self, circuit: Circuit, work: range, cost: Cost = CNOTS):
         ladder_qubits = work[circuit.num_ancillas :]
-        self._entry = _entry_ladder(tuple(circuit.entry), ladder_qubits)
+        self._entry = _entry_ladder(tuple(circuit.entry), ladder_qubits, cost)
         # Sections with the same gates share one plan.
-        planned = cache(lambda gates: Ladder(cancel_pairs(gates), ladder_qubits))
+        planned = cache(
+            lambda gates: Ladder(cancel_pairs(gates), ladder_qubits, cost, circuit.registers)
+        )
         self._ladders = [
             (section, planned(tuple(section.gates)))
             for section in circuit.sections
             if section.repeats
         ]
-        self._native = not work
+        self._native, self._cost = not work, cost
+        self.num_gates = len(circuit.entry) + sum(len(s.gates) for s in circuit.sections)
         self.cnots = 2 * self._entry.cnots
         self.queries = Counter[Query]()
         for section, ladder in self._ladders:
             self.cnots += section.repeats * ladder.cnots
             for query in (gate for gate in section.gates if isinstance(gate, Query)):
                 self.queries[query] += section.repeats
+
+    @cached_property
+    def price(self) -> int:
+        """What it costs, by the measure for which it was planned."""
+        return self._cost.of(self)
 
     @cached_property
     def sections(self) -> list[Section]:
@@ -59,16 +69,21 @@ class Program:
         return cancel_pairs(gates, keep_cnots=True)
 
 
-def cheapest_program(circuits: Iterable[Circuit], work: range) -> Program:
-    """Return the circuit with the fewest CNOTs among those that the work wires allow."""
-    programs = (Program(c, work) for c in circuits if c.num_ancillas <= len(work))
-    return min(programs, key=lambda program: program.cnots)
+def cheapest_program(circuits: Iterable[Circuit], work: range, cost: Cost) -> Program:
+    """Return the cheapest that the work wires allow. At equal cost, registers run in parallel."""
+    programs = []
+    for circuit in circuits:
+        if circuit.num_ancillas <= len(work):
+            programs.append(Program(circuit, work, cost))
+        if circuit.num_ancillas < len(work) and circuit.registers:
+            programs.append(Program(replace(circuit, registers=()), work, cost))
+    return min(programs, key=lambda program: program.price)
 
 
 @lru_cache(maxsize=8)
-def _entry_ladder(entry: tuple[Gate, ...], work: range) -> Ladder:
+def _entry_ladder(entry: tuple[Gate, ...], work: range, cost: Cost) -> Ladder:
     # A search counts many circuits within one frame.
-    return Ladder(cancel_pairs(entry), work)
+    return Ladder(cancel_pairs(entry), work, cost)
 
 
 def _stays_whole(gate: Gate) -> bool:

@@ -38,7 +38,8 @@ class Simulator:
         self.dimension = 2 ** len(self._qubits)
         self._matrices: list[_Matrix] = []
         values = angles.tolist()
-        for gates, repeats, _ in circuit.opened():
+        for section in circuit.opened():
+            gates, repeats = (section.unrolled(), 1) if section.stride else section[:2]
             once = [_fused([_matrix(gate, values) for gate in run]) for run in _runs(gates)]
             width = len({qubit for gate in gates for qubit in qubits_of(gate)})
             if repeats > 1 and once and 4**width <= _ENTRIES_PER_REPEAT * repeats:

@@ -10,6 +10,7 @@ import numpy as np
 
 from pl_nand.arguments import Tensor, choice
 from pl_nand.files import Savable
+from pl_nand.gates.cost import COSTS
 from pl_nand.gates.program import Program, cheapest_program
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.operations import Builder, Operator
@@ -30,6 +31,7 @@ class Recipe(Savable):
     num_work: int
     num_controls: int = 0
     inverted: bool = False
+    cost: str = "cnots"
 
     def __repr__(self) -> str:
         return f"<{self.label} on {self.num_wires} wires>"
@@ -74,6 +76,7 @@ class Recipe(Savable):
     @classmethod
     def restored(cls, **keywords: Any) -> "Recipe":
         recipe = cls(TEMPLATES[choice("template", keywords.pop("template"), TEMPLATES)], **keywords)
+        choice("cost", recipe.cost, COSTS)
         # Making the template checks the keywords, and puts them in their usual form.
         return replace(recipe, settings=recipe.blank._recipe.settings)
 
@@ -109,8 +112,9 @@ class Recipe(Savable):
 @lru_cache(maxsize=256)
 def _program(recipe: Recipe) -> Program:
     controls = [(qubit, 1) for qubit in range(-recipe.num_controls, 0)]
+    cost, end = COSTS[recipe.cost], recipe.num_wires + recipe.num_work
     circuits = (
         (circuit.inverted() if recipe.inverted else circuit).controlled(controls)
-        for circuit in recipe.blank._circuits()
+        for circuit in recipe.blank._circuits_for(cost)
     )
-    return cheapest_program(circuits, range(recipe.num_wires, recipe.num_wires + recipe.num_work))
+    return cheapest_program(circuits, range(recipe.num_wires, end), cost)

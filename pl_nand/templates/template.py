@@ -8,6 +8,7 @@ import pennylane as qp
 
 from pl_nand.arguments import Tensor
 from pl_nand.gates.circuit import Circuit
+from pl_nand.gates.cost import Cost
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.hooks.estimator import register_estimator
 from pl_nand.templates.hooks.operation import HookedOperation
@@ -115,6 +116,10 @@ class Template(HookedOperation):
         """
         raise NotImplementedError
 
+    def _circuits_for(self, cost: Cost) -> Iterable[Circuit]:
+        """Return those circuits. A template with too many to list lets the cost choose a few."""
+        return self._circuits()
+
     def _entries(self, params: Sequence[Tensor]) -> list[Tensor]:
         """Return the scalars that the circuit's angles refer to by index."""
         return [
@@ -149,9 +154,14 @@ class Template(HookedOperation):
     def pow(self, z: float) -> list[Operator]:
         if np.ndim(z) or qp.math.is_abstract(z) or not float(z).is_integer():
             return list(super().pow(z))
+        if abs(z) > 1:
+            self._recipe.blank._before_power()
         with untraced():
             base = self.adjoint() if z < 0 else self
         return list(super(Template, base).pow(abs(int(z))))
+
+    def _before_power(self) -> None:
+        """Warn, if repeating this operation does not do what it seems to."""
 
     def map_wires(self, wire_map: Mapping[Hashable, Hashable]) -> Any:
         mapped = super().map_wires(wire_map)
