@@ -19,7 +19,7 @@ from pl_nand.arguments import choice
 PathLike: TypeAlias = str | os.PathLike[str]
 T = TypeVar("T")
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _READERS = {
     "pl_nand.Template": "nand.load",

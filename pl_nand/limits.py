@@ -1,9 +1,43 @@
-"""The sizes at which one method gives way to another, or to a refusal."""
+"""The sizes at which one method gives way to another, or to a refusal.
+
+Other modules read them as ``limits.NAME``, so that a test can shrink them all.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 MAX_DENSE_NODES = 2048
+"""A complex matrix of this size takes seconds to diagonalise."""
+
+EXACT_NODES = 512
+"""Up to here the whole matrix gives an error, even if the graph's structure offers a bound."""
+
+SMALL_NODES = 256
+"""Up to here a dense matrix is quicker than any sparse method."""
+
+MAX_SPARSE_NODES = 2**20
+"""Lanczos' method keeps two dozen vectors of this size."""
+
+MAX_REPEATED_NODES = 2**15
+"""The nodes times the repeats up to which Lanczos' method runs through all the repeats."""
+
+LINE_WINDOW, MAX_TRUNCATED_LINE = 200, 1280
+"""A long line is truncated to two light cones and this window, which keeps its bound tight."""
+
+TRUNCATED_LATTICE = 2**13
+"""The nodes of a truncated lattice, if its light cones fit."""
+
+FEW_CHANGES, MAX_CHANGES, MAX_CHANGED_WIRES = 8, 256, 16
+"""A Krylov space serves up to 8 changed nodes, or up to 256 if the graph has over 16 wires."""
+
+KRYLOV_RADIUS = 40
+"""Beyond so many Lanczos steps, a Krylov space is built for one repeat only."""
+
+MAX_SIMULATED_WIRES, MAX_SIMULATED_WORK = 16, 2**32
+"""The wires, and the gates times the amplitudes, up to which gates are run to find an error."""
+
+MAX_START_MODEL_WIRES = 10
+"""Up to here the error on a few starts comes from a matrix on all nodes."""
 
 
 class TooLarge(ValueError):
@@ -23,7 +57,7 @@ def check_dense(what: object, num_nodes: int) -> None:
 
 @contextmanager
 def refusing_as(graph: object) -> Iterator[None]:
-    """Name the user's graph where a limit is met on a stand-in or a factor of it."""
+    """Name the user's graph where a limit is met on a factor or a truncation of it."""
     try:
         yield
     except TooLarge as error:

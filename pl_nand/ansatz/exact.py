@@ -1,4 +1,4 @@
-"""The exact walk of a few states, from the graph's own matrix."""
+"""The exact walk of a few states, by Chebyshev's series, and how far it can get."""
 
 from functools import lru_cache
 
@@ -6,20 +6,37 @@ import numpy as np
 from scipy import sparse
 from scipy.special import jv
 
+from pl_nand import effort, limits
 from pl_nand.arguments import Array
 from pl_nand.graphs.graph import Graph
-from pl_nand.limits import MAX_DENSE_NODES
 
 MAX_WALKED_WIRES = 22
-_DENSE_UP_TO, _LONGEST_SERIES = 256, 100
+_LONGEST_SERIES = 100
+"""Beyond this ``norm * time``, diagonalising a matrix is quicker than the series."""
+
 _MAX_ENTRIES, _MAX_PRODUCTS = 2**24, 2**30
+
+
+@lru_cache(maxsize=256)
+def light_cone(span: float, tolerance: float = 1e-15, hop: int = 1) -> int:
+    """Return the distance beyond which a walker has an amplitude below ``tolerance``.
+
+    The walk is a series of Chebyshev polynomials in the matrix, with Bessel functions of
+    ``span = norm * time`` as coefficients. Each degree leads one edge further, and no edge is
+    longer than ``hop``.
+    """
+    span = abs(span)
+    # The coefficients fall off beyond the order `span`, within a multiple of its cube root.
+    orders = int(span) + np.arange(int(15 * np.cbrt(span)) + 20)
+    tails = 2 * np.cumsum(np.abs(jv(orders, span))[::-1])[::-1]
+    return hop * (int(span) + int(np.count_nonzero(tails > tolerance)))
 
 
 def walked(graph: Graph, time: float, columns: Array) -> Array:
     """Return ``exp(i * time * A)`` times columns that have a row for each node."""
     matrix, norm = _matrix(graph)
-    is_long = len(columns) <= MAX_DENSE_NODES and norm * abs(time) > _LONGEST_SERIES
-    if len(columns) <= _DENSE_UP_TO or is_long:
+    is_long = len(columns) <= limits.MAX_DENSE_NODES and norm * abs(time) > _LONGEST_SERIES
+    if len(columns) <= limits.SMALL_NODES or is_long:
         energies, modes = spectrum(graph)
         phases = np.exp(1j * time * energies)[:, None]
         return np.asarray(modes @ (phases * (modes.conj().T @ columns)))
@@ -31,12 +48,13 @@ def series(matrix: sparse.csr_array, norm: float, time: float, columns: Array) -
     """Return a sparse matrix's exponential times columns, given a bound on its norm."""
     # Chebyshev's series stays real on a real graph, and is several times quicker than SciPy's.
     span = norm * time
-    orders = np.arange(int(abs(span) + 12 * np.cbrt(abs(span)) + 12))
+    orders = np.arange(light_cone(span, 1e-17))
     weights = 2 * np.array([1, 1j, -1, -1j])[orders % 4] * jv(orders, span)
+    effort.spend(len(orders) * (1000 + matrix.nnz * columns.shape[1] / 4))
     columns = columns if columns.imag.any() else columns.real
     earlier, term = matrix @ columns / norm, columns
     total = -jv(0, span) * columns.astype(complex)
-    for weight in weights[np.maximum.accumulate(abs(weights[::-1]))[::-1] > 1e-17]:
+    for weight in weights:
         total += weight * term
         earlier, term = term, 2 / norm * (matrix @ term) - earlier
     return np.asarray(total)
@@ -44,7 +62,7 @@ def series(matrix: sparse.csr_array, norm: float, time: float, columns: Array) -
 
 def can_walk(graph: Graph, time: float, num_columns: int) -> bool:
     """Whether `walked` takes no more than seconds."""
-    if graph.count_nodes() <= MAX_DENSE_NODES:
+    if graph.count_nodes() <= limits.MAX_DENSE_NODES:
         return True
     if graph.num_wires > MAX_WALKED_WIRES:
         return False

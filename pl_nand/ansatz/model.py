@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pl_nand import effort
 from pl_nand.ansatz.part import Part, Step
 from pl_nand.ansatz.space import Generator, Space, dagger
 from pl_nand.ansatz.tangents import DenseTangents, Tangents, ThinTangents
@@ -73,7 +74,7 @@ class StepModel(Model):
         frozen: Collection[int] = (),
     ):
         self.space, self._repeats = space, repeats
-        adjacency = space.adjacency()
+        adjacency = space.hamiltonian()
         identity = np.eye(adjacency.shape[-1], dtype=complex)
         self._identity = np.broadcast_to(identity, adjacency.shape).copy()
         self.target = Generator.of(adjacency).apply(time, self._identity)[0]
@@ -105,8 +106,13 @@ class StepModel(Model):
             + int(min(dense, thin if self._thin else dense)) // _PRODUCTS_PER_UNIT
         )
         self.work += len(self._layers) * adjacency.size
+        self._product_work = 1000 * len(self._layers) + adjacency.size * (
+            len(self._layers) / 2 + size * np.log2(repeats) / 100
+        )
+        effort.spend(3000 * len(steps) + adjacency.size * (len(generators) + 1) * (3 + size / 200))
 
     def unitary(self, angles: Array) -> Array:
+        effort.spend(self._product_work)
         product = self._identity
         for generator, indices, shares in self._layers:
             product = generator.apply(angles[indices] * shares, product)[0]
@@ -184,6 +190,9 @@ def angle_unit(models: Sequence[Model]) -> float:
 
 
 def largest_norm(matrices: Array) -> float:
+    effort.spend(matrices.size * (5 + matrices.shape[-1] / 50))
+    if matrices.shape[-2:] == (1, 1):
+        return float(np.abs(matrices).max())
     if matrices.shape[-1] > _SVD_UP_TO:
         return float(np.sqrt(np.linalg.eigvalsh(dagger(matrices) @ matrices).max()))
     return float(np.linalg.svd(matrices, compute_uv=False).max())

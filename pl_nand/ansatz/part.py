@@ -4,9 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, Generic, NamedTuple
 
+from scipy import sparse
+
 from pl_nand.ansatz.space import Generator, Matrices, Space
 from pl_nand.gates.circuit import Angle, Circuit, Gate, parameter
-from pl_nand.graphs.graph import G
+from pl_nand.graphs.graph import G, Graph
 from pl_nand.limits import check_dense
 
 
@@ -37,6 +39,16 @@ class Whole(Part):
 
     def generator(self, space: Space) -> Generator:
         return Generator.of(space.adjacency())
+
+
+class Degrees(Part):
+    """What a Laplacian takes off the diagonal. Each kind of graph gives the gates."""
+
+    def matrix(self, graph: Graph) -> Matrices:
+        return sparse.diags_array(-graph.degrees()).tocsr()
+
+    def generator(self, space: Space) -> Generator:
+        return Generator.of(-space.degrees())
 
 
 class Step(NamedTuple):

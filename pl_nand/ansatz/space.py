@@ -1,7 +1,7 @@
 """The small matrices on which an ansatz's error is computed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Generic, Self, TypeAlias, cast
 
@@ -28,6 +28,7 @@ class Space(Generic[G]):
     """Invariant subspaces of one size, stacked. This base class has one: all the graph's nodes."""
 
     graph: G
+    is_laplacian: bool = field(default=False, kw_only=True)
 
     @classmethod
     def of(cls, graph: Graph) -> list[Self]:
@@ -39,6 +40,14 @@ class Space(Generic[G]):
         check_dense(self.graph, self.graph.count_nodes())
         return stacked(self.graph.adjacency())
 
+    def degrees(self) -> Array:
+        """Return the diagonal matrix of the degrees on each subspace."""
+        return stacked(np.diag(self.graph.degrees()))
+
+    def hamiltonian(self) -> Array:
+        """Return the matrix whose walk is wanted."""
+        return self.adjacency() - self.degrees() if self.is_laplacian else self.adjacency()
+
     def embedding(self) -> Array:
         """Return each subspace's basis vectors on the graph's nodes."""
         return np.eye(self.graph.count_nodes())[None]
@@ -49,7 +58,7 @@ class Space(Generic[G]):
 
     def whole(self) -> "Space":
         """Return a space of the same graph that leaves no state out."""
-        return Space(self.graph)
+        return Space(self.graph, is_laplacian=self.is_laplacian)
 
 
 @dataclass(frozen=True, eq=False)

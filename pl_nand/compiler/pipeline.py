@@ -2,8 +2,8 @@
 
 import logging
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 # Each kind of graph registers its routes when their module is imported.
 import pl_nand.lattices.bands
@@ -13,161 +13,130 @@ import pl_nand.methods.changes.exact
 import pl_nand.solvable.exact_walk
 import pl_nand.trees.layers
 import pl_nand.trees.routes  # noqa: F401
-from pl_nand.compiler.check import ROUNDING, passes
-from pl_nand.compiler.coupling import most_columns
+from pl_nand import effort, limits
+from pl_nand.ansatz.ansatz import OnStarts
+from pl_nand.errors.error import rounding
+from pl_nand.errors.measure import checked_error
 from pl_nand.graphs.graph import Graph
-from pl_nand.limits import MAX_DENSE_NODES
-from pl_nand.methods.changes.routes import Alternate, WithEcho
-from pl_nand.methods.factors.factor_walk import num_borrowed
-from pl_nand.methods.factors.routes import ByFactors
-from pl_nand.methods.fitted.routes import Stairs, matrix_routes, usual_cnots
-from pl_nand.methods.fitted.shortest import can_fit
-from pl_nand.methods.fitted.synthesis import MAX_SYNTHESIS_WIRES
-from pl_nand.methods.splitting.routes import Split
+from pl_nand.methods.changes.routes import change_routes
+from pl_nand.methods.factors.routes import factor_routes
+from pl_nand.methods.fitted.routes import matrix_routes
+from pl_nand.methods.splitting.routes import matching_routes, part_routes
 from pl_nand.methods.standstill import StandingStill
-from pl_nand.networks.description import Description, describe
+from pl_nand.networks.description import describe, descriptions
 from pl_nand.search import tuning
-from pl_nand.search.kinds import exact_template, kind_parts, kind_routes
-from pl_nand.search.request import Request, Route, Times
-from pl_nand.search.routes import Exact, cheapest
-from pl_nand.templates.walk_template import WalkTemplate
+from pl_nand.search.formulas import Exact
+from pl_nand.search.kinds import exact_template, kind_routes
+from pl_nand.search.request import Request, Times
+from pl_nand.search.routes import GaveUp, Order, Route, Unavailable, cheapest
+from pl_nand.templates.walk_template import WalkTemplate, ansatz_of, flat_angles
+
+_EXACT = 1e-8
+"""The error that a circuit for any time may have, however loose the request."""
 
 _log = logging.getLogger(__name__)
 
 
-@lru_cache(maxsize=256)
+@effort.remembered
 def compiled(graph: Graph, request: Request) -> WalkTemplate:
-    """Return the template with the fewest CNOTs, among those found, that passes the check."""
-    description = describe(graph)
-    _log.info("%r %s is %s", graph, request, description)
-    routes = _offer(description, request)
-    while found := _search(description, routes, request):
-        route, op = found
-        if passes(op, graph, request):
-            _log.info("%r gets %s, with %d CNOTs", graph, op.name, request.cnots(op))
-            return op
-        _log.info("%s failed the check, so the search goes on without it", route)
-        routes.remove(route)
-    raise ValueError(_why_not(description, request))
+    """Return the cheapest template that is found within the request's effort."""
+    with effort.budget(request.effort):
+        return search(graph, request)
 
 
-def _offer(description: Description, request: Request) -> list[Route]:
-    graph = description.graph
+def search(graph: Graph, request: Request) -> WalkTemplate:
+    """Return the cheapest template that passes the check, or raise `GaveUp` with the reasons."""
+    _log.info("%r %s is %s", graph, request, describe(graph))
+    routes, failures = _offer(graph, request), []
+    while (best := cheapest(routes, request)).op and best.route:
+        if passes(best.op, graph, request):
+            _log.info("%r gets %s from %s", graph, best.op.name, best.route)
+            return best.op
+        _log.info("%s failed the check, so the search goes on without it", best.route)
+        routes.remove(best.route)
+        failures.append(f"no circuit from the route '{best.route}' can be shown to meet that")
+    if effort.is_interrupted():
+        raise KeyboardInterrupt
+    reasons = "; ".join(dict.fromkeys([*failures, *best.reasons])) or "no fit reached that"
+    raise GaveUp(f"{graph!r} has no circuit {request} within error={request.error:g}: {reasons}")
+
+
+def passes(op: WalkTemplate, graph: Graph, request: Request) -> bool:
+    """Whether a template meets the error, whichever route made it, at each of a few times."""
+    for own, time in request.trials(op):
+        allowed = min(request.error, _EXACT) if request.times is Times.ALL else request.error
+        allowed += rounding(graph.norm_bound() * time)
+        ansatz = ansatz_of(own)
+        if request.starts:
+            ansatz = OnStarts(graph, ansatz, request.starts)
+        error = checked_error(ansatz, graph, flat_angles(own), time, allowed)
+        _log.info("  check: the error of %s at time %g is %s", op.name, time, error)
+        if error.value > allowed:
+            return False
+    return True
+
+
+def _offer(graph: Graph, request: Request) -> list[Route]:
     span = graph.norm_bound() * abs(request.time)
     if span <= request.error and request.times is Times.ONE:
         return [StandingStill(graph)]
-    if request.error < ROUNDING * max(span, 10):
-        return []
-    routes = _along_edges(description, request)
-    if _may_fit(description):
+    if request.error < rounding(span):
+        reason = f"rounding alone can leave {rounding(span):.0e}, so allow a larger error"
+        return [Unavailable("every route", reason)]
+    routes = _by_structure(graph, request)
+    if graph.count_nodes() <= _matchings_up_to(routes):
+        routes += matching_routes(graph)
+    if graph.has_oracle and not describe(graph).diagonal:
+        reason = "only the oracle may depend on the bits, so nothing is fitted, as coupling= needs"
+        routes.append(Unavailable("synthesis of the matrix", reason))
+    else:
         routes += matrix_routes(graph, request)
-    if request.starts:
-        # A staircase has no usual count at which the other routes could stop, so it goes first.
-        routes.sort(key=lambda route: not isinstance(route, Stairs))
-        routes.append(_OnAllStates(description))
-    return routes
+    return [*routes, _OnAllStates(graph)] if request.starts else routes
 
 
-def _along_edges(description: Description, request: Request) -> list[Route]:
-    """Return the routes that follow the graph's edges, and so never leave its nodes."""
-    graph, factoring = description.graph, description.factored
-    routes, parts = kind_routes(graph, request), kind_parts(graph)
-    if factoring.factors != (graph,) and num_borrowed(factoring) <= request.num_work:
-        routes.append(ByFactors(factoring, compiled))
-    is_settled = bool(routes) and parts is None
+def _by_structure(graph: Graph, request: Request) -> list[Route]:
+    """Return the routes that know what the graph is, and never leave its nodes."""
+    routes = [*kind_routes(graph, request), *part_routes(graph, request)]
     if not routes and exact_template(graph, 0.0, request.num_work):
         routes.append(Exact(graph))
-    if parts is not None and parts.fewest_work_wires() <= request.num_work:
-        routes.append(Split(graph, by_edges=False))
-        routes.sort(key=lambda r: isinstance(r, Exact) and r.least_cnots >= tuning.DEAR_AT_LEAST)
-    elif not is_settled and description.touched and _is_known(description.base, request):
-        routes += [WithEcho(description, compiled), Alternate(description, compiled)]
-    is_alone = all(isinstance(route, Exact) for route in routes)
-    if not is_settled and graph.count_nodes() <= (
-        MAX_DENSE_NODES if is_alone else tuning.SPLIT_TOO
-    ):
-        routes.append(Split(graph))
+    for description in reversed(descriptions(graph)):
+        routes += (factored := factor_routes(description.factored, request, search))
+        # A factor holds any changes, so they need a route here only if there is none.
+        is_left = description.touched and _matchings_up_to(factored)
+        if is_left and _has_structure(description.base, request):
+            routes += change_routes(description, search)
     return routes
 
 
-def _is_known(base: Graph, request: Request) -> bool:
+def _matchings_up_to(routes: Sequence[Route]) -> float:
+    return min((route.matchings_up_to for route in routes), default=math.inf)
+
+
+def _has_structure(base: Graph, request: Request) -> bool:
     """Whether a base is worth keeping whole, because it needs no splitting edge by edge."""
-    if base.num_wires <= tuning.LUCKY_WIRES or (
-        base.has_oracle and base.count_nodes() <= MAX_DENSE_NODES
-    ):
+    if base.num_wires <= tuning.STRUCTURED_WIRES:
         return False
-    routes = _along_edges(describe(base), request)
-    return any(not (isinstance(route, Split) and route.by_edges) for route in routes)
+    if base.count_nodes() > limits.MAX_DENSE_NODES:
+        return True
+    return not base.has_oracle and math.isfinite(_matchings_up_to(_by_structure(base, request)))
 
 
 @dataclass(frozen=True)
 class _OnAllStates(Route):
-    """The search as it goes without starts, so that they never make a circuit dearer."""
+    """The very search that runs without starts, so that they never make a circuit dearer."""
 
-    description: Description
+    graph: Graph
+
+    order = Order.LAST
 
     def __str__(self) -> str:
         return "the best of these on all states"
 
     def follow(self, request: Request, ceiling: float) -> WalkTemplate | None:
-        whole = replace(request, starts=None)
-        # A small fit can be lucky, and a lower ceiling would change its luck.
-        if ceiling > tuning.SEARCHED_TWICE.get(self.description.graph.num_wires, ceiling):
-            ceiling = math.inf
-        found = _search(self.description, _offer(self.description, whole), whole, ceiling)
-        return found[1] if found else None
-
-
-def _may_fit(description: Description) -> bool:
-    """Whether circuits that are made from the walk's matrix may serve."""
-    return not description.graph.has_oracle or bool(description.diagonal)
-
-
-def _search(
-    description: Description, routes: list[Route], request: Request, ceiling: float = math.inf
-) -> tuple[Route, WalkTemplate] | None:
-    # No route need go on beyond what the synthesis will take, unless that misses the error.
-    usual = usual_cnots(description.graph, request) + 1 if _may_fit(description) else math.inf
-    found = cheapest(routes, request, usual) if usual < ceiling else None
-    return found or cheapest(routes, request, ceiling)
-
-
-def _too_large(description: Description) -> str:
-    graph, borrowed = description.graph, num_borrowed(description.factored)
-    if (parts := kind_parts(description.base)) is not None:
-        return f"{graph!r} has a circuit only with {parts.fewest_work_wires()} or more work_wires"
-    if borrowed:
-        return (
-            f"{graph!r} is {description}, whose factors need more wires than its nodes do; give "
-            f'evolve {borrowed} or more work_wires, or make the Network with layout="cheapest"'
-        )
-    return (
-        f"{graph!r} has no structure that evolve knows, so it is compiled edge by edge; "
-        f"the limit for that is {MAX_DENSE_NODES} nodes, got {graph.count_nodes()}"
-    )
-
-
-def _why_not(description: Description, request: Request) -> str:
-    graph, size = description.graph, description.graph.num_wires
-    if request.times is Times.ALL and not (_may_fit(description) and matrix_routes(graph, request)):
-        return (
-            f"{graph!r} has no circuit that is exact at any time: that takes a graph on at most "
-            f"{MAX_SYNTHESIS_WIRES} wires, without an oracle; give a finite max_time"
-        )
-    if not _along_edges(description, request):
-        return _too_large(description)
-    if request.coupling and not _may_fit(description):
-        return (
-            f"coupling= needs a circuit that is fitted to the whole of {graph!r}, in which only "
-            "the oracle may depend on the bits; leave coupling= out, and let the plugin route"
-        )
-    if request.coupling and request.times is not Times.ONE and not can_fit(size, 2**size):
-        return (
-            f"{request}, the walk on {graph!r} passes through more than the {most_columns(size)} "
-            "states for which coupling= works; give a shorter max_time, or leave coupling= "
-            "out and let the plugin route"
-        )
-    return (
-        f"no circuit for {graph!r} {request} can be shown to meet "
-        f"error={request.error:g}, which is as small as the rounding errors; allow a larger error"
-    )
+        graph, whole = self.graph, replace(request, starts=None)
+        # A ceiling changes the random restarts, so it only tells whether a long search can pay.
+        if graph.num_wires > tuning.ALWAYS_ON_ALL_STATES and math.isfinite(ceiling):
+            with effort.budget(request.effort):
+                if not cheapest(_offer(graph, whole), whole, tuning.RESTART_LUCK * ceiling).op:
+                    return None
+        return compiled(graph, whole)

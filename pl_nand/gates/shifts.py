@@ -120,18 +120,19 @@ def _cubes(shift: Shift) -> Cubes:
     if shift.ends is None:
         return [([], 1)]
     (near, far), size, starts = shift.ends, 1 << len(shift.qubits), _starts(shift)
-    wanted = _interval(starts.start, starts.stop, shift.qubits)
+    wanted = interval(starts.start, starts.stop, shift.qubits)
     if shift.step and _only_start(shift) is not None:
         return wanted
     cuts = sorted({0, near, size, -shift.step % size, (far - shift.step) % size})
     all_but: Cubes = [([], 1)]
     for low, high in itertools.pairwise(cuts):
         if low not in starts and (low < near or (low + shift.step) % size < far):
-            all_but += [(controls, -1) for controls, _ in _interval(low, high, shift.qubits)]
+            all_but += [(controls, -1) for controls, _ in interval(low, high, shift.qubits)]
     return min(all_but, wanted, key=lambda cubes: sum(len(own) + 1 for own, _ in cubes))
 
 
-def _interval(low: int, high: int, qubits: Sequence[int]) -> Cubes:
+def interval(low: int, high: int, qubits: Sequence[int]) -> Cubes:
+    """Return the numbers from ``low`` to below ``high``."""
     cubes: Cubes = []
     while low < high:
         width = min(lowest_bit(low | 1 << len(qubits)), (high - low).bit_length() - 1)

@@ -15,10 +15,11 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 from typing_extensions import TypeVar
 
+from pl_nand import limits
 from pl_nand.arguments import Array, Weight, by_label, real, real_array, weight
 from pl_nand.files import Savable
 from pl_nand.graphs.views import MAX_SEEN, Entry, View, placed
-from pl_nand.limits import MAX_DENSE_NODES
+from pl_nand.limits import TooLarge
 
 MAX_LISTED_WIRES = 24
 _NICELY_DRAWN_NODES = 300
@@ -125,7 +126,7 @@ class Graph(Savable, ABC):
         """Return the graph whose `adjacency` is ``A - D``, so that its walk is ``exp(-i t L)``.
 
         ``D`` has each node's degree: the sum of its edges' weights, or of their absolute values if
-        they are complex.
+        any edge of the graph has a complex weight.
         """
         return WithPotential(self, less_degrees=True)
 
@@ -218,13 +219,25 @@ class Graph(Savable, ABC):
     def potential(self) -> Array:
         return np.asarray(self.adjacency().diagonal().real)
 
+    def distinct_weights(self) -> set[Weight]:
+        """Return the weights that edges have. The kinds do so without listing the edges."""
+        return set(np.unique(self.edge_list()[1]).tolist())
+
+    @property
+    def is_complex(self) -> bool:
+        return any(own.imag for own in self.distinct_weights())
+
     def degrees(self) -> Array:
         pairs, weights = self.edge_list()
-        sizes = np.abs(weights) if np.iscomplexobj(weights) else weights
+        sizes = np.abs(weights) if weights.imag.any() else weights.real
         return np.bincount(pairs.ravel(), np.repeat(sizes, 2), self.count_nodes()).astype(float)
 
     def common_degree(self) -> float | None:
         """Return the degree, if the kind of graph gives all its nodes the same."""
+        return None
+
+    def irregular_degrees(self) -> tuple[float, dict[int, float]] | None:
+        """Return the usual degree and the few places with another, if the kind knows those."""
         return None
 
     def norm_bound(self) -> float:
@@ -243,9 +256,10 @@ class Graph(Savable, ABC):
 
     def _check_listable(self) -> None:
         if self.num_wires > MAX_LISTED_WIRES:
-            raise ValueError(
-                f"{self!r} is too large to list node by node: it has {self.num_wires} wires, "
-                f"and the limit is {MAX_LISTED_WIRES}"
+            raise TooLarge(
+                self,
+                f"is too large to list node by node: it has {self.num_wires} wires, "
+                f"and the limit is {MAX_LISTED_WIRES}",
             )
 
 
@@ -330,7 +344,11 @@ class WithPotential(ChangedGraph):
         if self.less_degrees:
             bound += self.degree_bound()
         # The rows' sums are the better bound where potentials cancel.
-        return min(bound, super().norm_bound()) if self.count_nodes() <= MAX_DENSE_NODES else bound
+        return (
+            min(bound, super().norm_bound())
+            if self.count_nodes() <= limits.MAX_DENSE_NODES
+            else bound
+        )
 
     def common_degree(self) -> float | None:
         return self.base.common_degree()
@@ -340,6 +358,9 @@ class WithPotential(ChangedGraph):
 
     def degrees(self) -> Array:
         return self.base.degrees()
+
+    def distinct_weights(self) -> set[Weight]:
+        return self.base.distinct_weights()
 
     def edge_list(self) -> tuple[Array, Array]:
         return self.base.edge_list()
@@ -369,11 +390,21 @@ class WithEdges(ChangedGraph):
         """What is added to each edge's weight."""
         return [(u, v, new - self.base.weight_between(u, v)) for u, v, new in self.weights]
 
+    def distinct_weights(self) -> set[Weight]:
+        # On a large graph, a few changes cannot remove all edges of one weight.
+        if self.count_nodes() <= limits.MAX_DENSE_NODES:
+            return super().distinct_weights()
+        return self.base.distinct_weights() | {new for *_, new in self.weights}
+
+    @cached_property
     def degree_changes(self) -> dict[int, float]:
-        """Return what is added to the degrees. A complex weight counts by its size."""
-        changes = defaultdict[int, float](float)
+        """What is added to the degrees."""
+        by_size, changes = self.is_complex, defaultdict[int, float](float)
+        is_signed = any(own.imag or own.real < 0 for own in self.base.distinct_weights())
+        if is_signed and by_size != self.base.is_complex:
+            return dict(enumerate((self.degrees() - self.base.degrees()).tolist()))
         for (start, end, new), (*_, added) in zip(self.weights, self.differences, strict=True):
-            after, before = (abs(w) if w.imag else w.real for w in (new, new - added))
+            after, before = (abs(w) if by_size else w.real for w in (new, new - added))
             changes[start] += after - before
             changes[end] += after - before
         return changes
@@ -390,12 +421,7 @@ class WithEdges(ChangedGraph):
         return self.base.norm_bound() + self._largest_change()
 
     def degree_bound(self) -> float:
-        return self.base.degree_bound() + max(map(abs, self.degree_changes().values()))
-
-    def degrees(self) -> Array:
-        degrees, changes = self.base.degrees().copy(), self.degree_changes()
-        degrees[list(changes)] += list(changes.values())
-        return degrees
+        return self.base.degree_bound() + max(map(abs, self.degree_changes.values()))
 
     def _largest_change(self) -> float:
         sums = defaultdict[int, float](float)

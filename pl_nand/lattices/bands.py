@@ -14,9 +14,10 @@ from pl_nand.gates.diagonal import constant_angles
 from pl_nand.gates.walsh import parity_phases, walsh_terms
 from pl_nand.lattices.graph import Lattice
 from pl_nand.lattices.parts import is_full_ring
+from pl_nand.search.formulas import Exact
 from pl_nand.search.kinds import kind_routes
-from pl_nand.search.request import Request, Route
-from pl_nand.search.routes import Exact
+from pl_nand.search.request import Request
+from pl_nand.search.routes import Route
 from pl_nand.templates.exact_walk import exact_formula
 
 MAX_BAND_WIRES = 20

@@ -1,17 +1,20 @@
 """A lattice as matchings: one for a hopping between two sites, two or three for any other."""
 
 import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
-from pl_nand.ansatz.part import Frame, Part
+from pl_nand.ansatz.part import Degrees, Frame, Part
 from pl_nand.ansatz.space import Generator, Space
 from pl_nand.arguments import Array
 from pl_nand.gates.arithmetic import fourier_frame
-from pl_nand.gates.circuit import Angle, Gate, spelling
-from pl_nand.gates.shifts import Shift, along_an_axis, between_sites, lowest_bit
+from pl_nand.gates.circuit import Angle, Control, Gate, phase, spelling
+from pl_nand.gates.shifts import Cubes, Shift, along_an_axis, between_sites, interval, lowest_bit
 from pl_nand.gates.walsh import parity_phases, walsh_terms
 from pl_nand.graphs.graph import edge_matrix
 from pl_nand.lattices.graph import Lattice
@@ -78,6 +81,13 @@ class Bloch(Space[Lattice]):
     def adjacency(self) -> Array:
         return np.asarray(sum(map(self.waves, self.graph.bonds)))
 
+    def degrees(self) -> Array:
+        sites = np.zeros(self.graph.num_sites)
+        for way, size in _ways(self.graph):
+            sites[way.start] += size
+        block, waves = math.prod(periods(self.graph)), math.prod(self.graph.shape)
+        return np.tile(np.diag(np.tile(sites, block)), (waves // block, 1, 1))
+
 
 @dataclass(frozen=True)
 class Bonds(Part):
@@ -111,6 +121,26 @@ class Bonds(Part):
         if isinstance(space, Bloch):
             return Generator.of(np.sum([space.waves(*member) for member in self.members], axis=0))
         return super().generator(space)
+
+
+@dataclass(frozen=True)
+class LatticeDegrees(Degrees):
+    """Each edge counts for its site in every cell, less the cells where it would cross a border."""
+
+    def gates(self, frame: CellFrame, angle: Angle) -> list[Gate]:
+        graph, degrees = frame.graph, defaultdict[tuple[Control, ...], float](float)
+        for way, size in _ways(graph):
+            conditions: list[Cubes] = [[(spelling(way.start, graph.registers[-1]), 1)]]
+            for axis in np.flatnonzero(np.logical_not(graph.periodic)):
+                step, length = way.offset[axis], graph.shape[axis]
+                border = (0, -step) if step < 0 else (length - step, length)
+                outside = interval(*border, graph.registers[axis])
+                conditions.append([([], 1), *((controls, -1) for controls, _ in outside)])
+            for cubes in itertools.product(*conditions):
+                controls = tuple(control for own, _ in cubes[::-1] for control in own)
+                degrees[controls] += size * math.prod(sign for _, sign in cubes)
+        each = sorted(degrees.items())
+        return [gate for where, own in each if own for gate in phase(angle * (own / 2), where)]
 
 
 def lattice_parts(graph: Lattice) -> list[Bonds]:
@@ -179,3 +209,18 @@ def _axes_shifted(bond: Hopping, parity: int | None) -> int:
     # From the even cells, a step of 1 changes only the pivot.
     is_free = parity == 0 and bond.offset[_pivot_axis(bond)] == 1
     return int(np.count_nonzero(bond.offset)) - is_free
+
+
+def _ways(graph: Lattice) -> Iterator[tuple[Hopping, float]]:
+    """Yield each bond in both directions, with what it adds to the degree where it starts."""
+    weights = {}
+    for bond in (bond for bond in graph.bonds if not bond.is_energy):
+        axes = zip(bond.offset, graph.shape, graph.periodic, strict=True)
+        # Halfway round a ring, the two directions are one edge, and their weights add up.
+        is_one_edge = bond.start == bond.end and all(
+            2 * k == n * wraps or not k for k, n, wraps in axes
+        )
+        weights[bond] = bond.weight.real if is_one_edge else bond.weight
+    for bond, weight in weights.items():
+        for way in (bond, bond.backwards()):
+            yield way, abs(weight) if any(w.imag for w in weights.values()) else weight.real

@@ -7,13 +7,14 @@ import numpy as np
 from scipy import sparse
 
 from pl_nand.ansatz.ansatz import ProductFormula
-from pl_nand.ansatz.part import Frame, Part, in_turn
+from pl_nand.ansatz.part import Degrees, Frame, Part, in_turn
 from pl_nand.gates.arithmetic import divide
-from pl_nand.gates.circuit import Angle, Gate, inverse
+from pl_nand.gates.circuit import Angle, Gate, inverse, phase, spelling
 from pl_nand.gates.shifts import Shift, between_sites
+from pl_nand.gates.walsh import parity_phases, walsh_terms
 from pl_nand.lines.arc import binary_to_gray
 from pl_nand.lines.graph import MAX_PERIOD, Chain
-from pl_nand.search.kinds import kind_parts
+from pl_nand.search.kinds import kind_parts, laplacian_parts
 
 
 @kind_parts.register
@@ -23,6 +24,11 @@ def _of_a_chain(graph: Chain) -> ProductFormula | None:
     is_odd_loop = graph.closed and graph.num_nodes % 2
     parts = [_Edges(0), _Edges(None), _Edges(1)] if is_odd_loop else [_Edges(0), _Edges(1)]
     return ProductFormula(graph, in_turn(parts), 1, (_Cells,), stretches=True, period=graph.period)
+
+
+@laplacian_parts.register
+def _of_a_laplacian(graph: Chain) -> ProductFormula | None:
+    return (plain := _of_a_chain(graph)) and plain.with_degrees(_Degrees())
 
 
 def alternates(graph: Chain) -> bool:
@@ -79,6 +85,22 @@ class _Edges(Part):
     @staticmethod
     def _closing_parity(graph: Chain) -> int | None:
         return None if graph.num_nodes % 2 else 1
+
+
+@dataclass(frozen=True)
+class _Degrees(Degrees):
+    """The degree of each site in all cells, and then what differs at the two ends."""
+
+    def gates(self, frame: _Cells, angle: Angle) -> list[Gate]:
+        graph, usual = frame.graph, np.zeros(1 << len(frame.sites))
+        usual[: frame.size] = [graph.degree(site or frame.size) for site in range(frame.size)]
+        gates = parity_phases(walsh_terms(-usual), angle)
+        for node in (0, graph.num_nodes - 1):
+            cell, site = divmod(node, frame.size)
+            if excess := graph.degree(node) - usual[site]:
+                there = spelling(cell << len(frame.sites) | site, range(frame.cells.stop))
+                gates += phase(angle * (excess / 2), there)
+        return gates
 
 
 def _cell(graph: Chain) -> int:

@@ -84,6 +84,17 @@ class Chain(Graph):
         (own,) = self.cycle
         return (abs(own) if own.imag else own.real) * (1 + self.closed)
 
+    def distinct_weights(self) -> set[Weight]:
+        return set(self.cycle)
+
+    def degree(self, node: int) -> float:
+        weights = self._neighbours(node).values()
+        return sum(abs(own) if self.is_complex else own.real for own in weights)
+
+    def irregular_degrees(self) -> tuple[float, dict[int, float]] | None:
+        ends = {node: self.degree(node) for node in (0, self.num_nodes - 1)}
+        return (self.degree(1), ends) if len(self.cycle) <= 2 else None
+
     def norm_bound(self) -> float:
         sizes = np.abs(self.cycle)
         at_node_0 = sizes[0] + abs(self.weight(self.num_nodes - 1)) * self.closed

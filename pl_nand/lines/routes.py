@@ -21,6 +21,7 @@ from pl_nand.lines.templates import LineBlocks, LineEvolution, LineSeam
 from pl_nand.refinement.restarts import scattered, scouted
 from pl_nand.search import tuning
 from pl_nand.search.family import Family
+from pl_nand.search.formulas import Exact, Repeated, Trained, formula_routes
 from pl_nand.search.kinds import (
     Relabelling,
     exact_laplacian,
@@ -28,8 +29,8 @@ from pl_nand.search.kinds import (
     kind_routes,
     relabelling,
 )
-from pl_nand.search.request import Request, Route
-from pl_nand.search.routes import Exact, Saturated, Trained, Untrained
+from pl_nand.search.request import Request
+from pl_nand.search.routes import Route
 from pl_nand.templates.exact_walk import ExactWalk, exact_formula
 from pl_nand.templates.tensors import scaled
 from pl_nand.templates.walk_template import WalkTemplate, ansatz_of, flat_angles
@@ -37,15 +38,13 @@ from pl_nand.templates.walk_template import WalkTemplate, ansatz_of, flat_angles
 
 @kind_routes.register
 def _routes(graph: Chain, request: Request) -> list[Route]:
-    steps, trained = LineSteps(graph), list[Route]()
-    if alternates(graph):
-        trained = [Saturated(steps), Trained(steps), Untrained(steps)]
+    routes = formula_routes(LineSteps(graph)) if alternates(graph) else []
     if graph.num_nodes >= 8 and _has_mirrored_blocks(graph):
-        trained.insert(1, Trained((SeamCrossings if graph.num_nodes % 4 else Crossings)(graph)))
+        blocks = (SeamCrossings if graph.num_nodes % 4 else Crossings)(graph)
+        routes = [Repeated(blocks), Trained(blocks), *routes]
     if graph.weights and not exact_formula(graph):
-        return trained
-    exact = Exact(graph, least_cnots=graph.num_nodes // 2)
-    return [exact, *trained] if graph.num_wires <= tuning.QUICK_EXACT_WIRES else [*trained, exact]
+        return routes
+    return [Exact(graph, least_cnots=graph.num_nodes // 2 - 1), *routes]
 
 
 @exact_template.register
@@ -116,7 +115,7 @@ class LineSteps(_ChainFamily):
 class Crossings(_ChainFamily):
     """A member's size is its number of crossings between blocks."""
 
-    name, growth = "blocks of four nodes", tuning.CROSSINGS
+    name, growth = "blocks of four nodes", tuning.BLOCKS
     template: ClassVar[Callable[..., WalkTemplate]] = LineBlocks
 
     def formula(self, time: float, stages: Array) -> WalkTemplate:
@@ -128,16 +127,16 @@ class Crossings(_ChainFamily):
 
     def guesses(self, time: float, size: int, rng: np.random.Generator) -> Iterator[Array]:
         even = flat_angles(self.member(time, size))
-        if size >= tuning.SCOUTED_FROM and self.graph.num_nodes % 4 == 0:
+        if size >= tuning.WARM_START_FROM and self.graph.num_nodes % 4 == 0:
             yield self._scouted(time, size, rng)
         yield even
-        yield from scattered(even, self.growth.restarts, rng, spreads=(0.3, 0.75))
+        yield from scattered(even, self.restarts, rng, spreads=(0.3, 0.75))
 
     def _scouted(self, time: float, size: int, rng: np.random.Generator) -> Array:
         """Train on a loop first. A line's ends hide the basins in which its middle is best."""
         loop = Loop(4 * math.ceil(abs(time) * self.norm / 2 + 4), weights=self.graph.weights)
         member = Crossings(loop).member(time, size)
-        scouts = scattered(flat_angles(member), tuning.LOOP_SCOUTS, rng, spreads=[0.3])
+        scouts = scattered(flat_angles(member), tuning.LOOP_STARTS, rng, spreads=[0.3])
         best = scouted(ansatz_of(member).models(time), scouts)
         return best if self.graph.closed else np.insert(best, 6 * np.arange(1, size + 1), 0)
 
@@ -151,7 +150,7 @@ class Crossings(_ChainFamily):
 
 
 class SeamCrossings(Crossings):
-    growth, template = tuning.SEAM_CROSSINGS, LineSeam
+    growth, template = tuning.SEAM_BLOCKS, LineSeam
 
     def _within(self, time: float) -> list[float]:
         """Share the time among the rotations of each role. Pairs that are no edges get none."""

@@ -38,8 +38,8 @@ class OffsetModel(Model):
 class PhaseModel(Model):
     """A global phase, as a factor of one node."""
 
-    def __init__(self, graph: Graph, index: int, phase: float):
-        self.space, self.indices = _Vectors(graph, np.ones((1, 1, 1))), np.array([index])
+    def __init__(self, graph: Graph, phase: float):
+        self.space, self.indices = _Vectors(graph, np.ones((1, 1, 1))), np.arange(1)
         self.target = np.full((1, 1, 1), np.exp(1j * phase))
         self.work = 1000
         self.jacobian_entries = 1

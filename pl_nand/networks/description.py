@@ -101,11 +101,33 @@ class Description:
         return self.constant + dict(self.diagonal).get(place, 0.0)
 
 
-@lru_cache(maxsize=32)
 def describe(graph: Graph) -> Description:
     """Return a graph's description. Recognition, products, potentials and Laplacians end here."""
+    return descriptions(graph)[0]
+
+
+@lru_cache(maxsize=32)
+def descriptions(graph: Graph) -> list[Description]:
+    """Return the graph's description, and one with a plainer base and more changes if there is one.
+
+    The first takes a changed phase into a gauge, and the degrees into the base. Either can be the
+    cheaper, and saved templates are matched with both by their factors.
+    """
+    usual = _described(graph, as_changes=False)
+    if isinstance(usual.base, ChangedGraph):
+        other = _described(graph, as_changes=True)
+        return [usual] if other.base == usual.base else [usual, other]
+    return [usual]
+
+
+def _described(graph: Graph, *, as_changes: bool) -> Description:
     values, edges, num_laplacians = _changes(graph)
     base, constant = graph.unmodified, 0.0
+    if as_changes and num_laplacians and (irregular := base.irregular_degrees()):
+        usual, others = irregular
+        for place, own in others.items():
+            values[place] -= num_laplacians * (own - usual)
+        constant, num_laplacians = -num_laplacians * usual, 0
     found: Found | None = None
     if isinstance(base, Network):
         potential, base = base.potential().copy(), base.without_potential()
@@ -121,7 +143,7 @@ def describe(graph: Graph) -> Description:
         base, constant = _less_common_energy(base)
         found = None if num_laplacians and base.is_complex else _of_a_lattice(base)
     elif isinstance(base, Chain) and not num_laplacians:
-        if edges and (found := _of_a_chain(base, edges)):
+        if edges and not as_changes and (found := _of_a_chain(base, edges)):
             base = _with_edges(base, [(*pair, graph.weight_between(*pair)) for pair in edges])
             edges = {}
         else:
@@ -137,6 +159,7 @@ def describe(graph: Graph) -> Description:
         common, num_laplacians = common - num_laplacians * degree, 0
     for _ in range(num_laplacians):
         base, factors = base.laplacian(), tuple(factor.laplacian() for factor in factors)
+        factors = base.factors if isinstance(base, Product) else factors
     changed = tuple((*pair, added) for pair, added in sorted(edges.items()) if added)
     return Description(
         graph, base, factors, scales, order, gauge, diagonal, changed, constant + common
@@ -156,7 +179,7 @@ def _changes(graph: Graph) -> tuple[dict[int, float], dict[tuple[int, int], Weig
             for start, end, added in graph.differences:
                 edges[start, end] += added
             # Only the Laplacians that were taken afterwards have seen these edges.
-            for place, change in graph.degree_changes().items():
+            for place, change in graph.degree_changes.items():
                 values[place] -= num_laplacians * change
         graph = graph.base
     return values, edges, num_laplacians

@@ -4,7 +4,6 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -63,7 +62,14 @@ class Product(Graph):
         return any(factor.has_oracle for factor in self.factors)
 
     def laplacian(self) -> "Product":
-        return Product(*(factor.laplacian() for factor in self.factors))
+        return Product(
+            *(
+                factor.with_potential(-_absolute_degrees(factor))
+                if self._counts_sizes_of(factor)
+                else factor.laplacian()
+                for factor in self.factors
+            )
+        )
 
     def count_nodes(self) -> int:
         return math.prod(factor.count_nodes() for factor in self.factors)
@@ -90,10 +96,15 @@ class Product(Graph):
         return sum(factor.norm_bound() for factor in self.factors)
 
     def degree_bound(self) -> float:
-        return sum(factor.degree_bound() for factor in self.factors)
+        return sum(
+            _absolute_degrees(factor).max()
+            if self._counts_sizes_of(factor)
+            else factor.degree_bound()
+            for factor in self.factors
+        )
 
-    def degrees(self) -> Array:
-        return np.ravel(reduce(np.add.outer, (factor.degrees() for factor in self.factors)))
+    def distinct_weights(self) -> set[Weight]:
+        return {own for factor in self.factors for own in factor.distinct_weights()}
 
     def positions(self) -> Array:
         return grid_positions(self.factors) if len(self.factors) == 2 else super().positions()
@@ -105,8 +116,17 @@ class Product(Graph):
     def _coordinates(self, place: int) -> tuple[int, ...]:
         return unravelled(place, [factor.count_nodes() for factor in self.factors])
 
+    def _counts_sizes_of(self, factor: Graph) -> bool:
+        """Whether another factor's complex weights change the degrees that this one has alone."""
+        is_real = self.is_complex and not factor.is_complex
+        return is_real and any(own.real < 0 for own in factor.distinct_weights())
+
     def _basis_states(self) -> Array:
         return joined_states(self.factors)
 
     def _adjacency(self) -> sparse.csr_array:
         return joined_adjacency(self.factors)
+
+
+def _absolute_degrees(graph: Graph) -> Array:
+    return np.asarray(abs(graph.adjacency()).sum(axis=0) - np.abs(graph.potential()))

@@ -15,7 +15,7 @@ from pl_nand.templates.template import rebuilt
 from pl_nand.templates.walk_template import WalkTemplate, ansatz_of, moved
 
 MAX_DEVICE_WIRES = 10
-_SHORTEST_STAND_IN = 64
+_SHORTEST_ON_A_DEVICE = 64
 
 
 def device_cost(
@@ -43,13 +43,13 @@ def device_cost(
         True True
     """
     time, seed = real("time", time), integer("seed", seed, 0)
-    op = device_stand_in(op, time)
+    op = device_template(op, time)
     return DeviceCost(op, time, Device(device, op.wires, shots=shots, seed=seed), seed)
 
 
-def device_stand_in(op: WalkTemplate, time: float) -> WalkTemplate:
+def device_template(op: WalkTemplate, time: float) -> WalkTemplate:
     """Return the template that a device runs for ``op``: a long line or runway is shortened."""
-    short = ansatz_of(op).stand_in(time, at_least=_SHORTEST_STAND_IN)
+    short = ansatz_of(op).truncated(time, at_least=_SHORTEST_ON_A_DEVICE)
     if short.graph.num_wires > MAX_DEVICE_WIRES:
         raise ValueError(
             f"a device must prepare full state vectors, so op may have at most {MAX_DEVICE_WIRES} "

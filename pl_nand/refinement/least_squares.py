@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pl_nand.ansatz.model import Model, largest_norm
+from pl_nand import effort
+from pl_nand.ansatz.model import Model, iteration_work, largest_norm
 from pl_nand.arguments import Array
 
 
@@ -58,8 +59,9 @@ def descent(
     residuals = _residuals(models, angles)
     trail.offer(angles, max(map(largest_norm, residuals)))
     for _ in range(max_iterations):
-        if trail.values[-1] <= goal:
+        if trail.values[-1] <= goal or not effort.left():
             break
+        effort.spend(iteration_work(models))
         cost, linearized = _cost(residuals), [Linearization(model, angles) for model in models]
         while True:
             # Damping in proportion to the cost keeps convergence quadratic at an exact solution.

@@ -6,6 +6,7 @@ each state by its error, again and again, typically gains a further third or hal
 
 import numpy as np
 
+from pl_nand import effort
 from pl_nand.ansatz.model import Model, largest_norm
 from pl_nand.ansatz.space import dagger
 from pl_nand.arguments import Array
@@ -22,6 +23,9 @@ def flatten(model: Model, trail: Trail, max_iterations: int, goal: float) -> Non
     angles, damping = trail.angles, 1.0
     root = np.eye(model.target.shape[-1], dtype=complex)
     for _ in range(max_iterations):
+        if not effort.left():
+            return
+        effort.spend(model.work + len(model.indices) * model.target.size)
         unitary, tangents = model.linearize(angles)
         residual = unitary - model.target
         stress = _power(dagger(residual) @ residual, 0.25)

@@ -9,7 +9,7 @@ from pl_nand.ansatz.model import MAX_JACOBIAN_ENTRIES, Model, check_trainable, s
 from pl_nand.arguments import Array, choice, integer, optional_integer, real
 from pl_nand.limits import refusing_as
 from pl_nand.progress import ProgressBar
-from pl_nand.refinement.cost import DeviceCost, device_stand_in
+from pl_nand.refinement.cost import DeviceCost, device_template
 from pl_nand.refinement.device import BudgetSpent, Device, DeviceLike
 from pl_nand.refinement.distributions import DistributionEngine
 from pl_nand.refinement.gradients import ITERATIONS, GradientEngine, Meter
@@ -93,9 +93,9 @@ def refine(
     if not op.data:
         error = operator_error(op, time)
         return Refinement(op, time, (error, error), True, "there are no angles to tune")
-    on_device = None if device is None else device_stand_in(op, time)
+    on_device = None if device is None else device_template(op, time)
     with refusing_as(op.graph):
-        models = ansatz.stand_in(time).models(time)
+        models = ansatz.truncated(time).models(time)
         check_trainable(models)
     on_models = partial(
         descend_with_restarts,

@@ -9,9 +9,11 @@ from typing import ClassVar, Generic
 
 import numpy as np
 
+from pl_nand import effort
 from pl_nand.ansatz.model import Model
 from pl_nand.ansatz.suzuki import fourth_order_stages, suzuki_stages
 from pl_nand.arguments import Array
+from pl_nand.errors.measure import error_of
 from pl_nand.graphs.graph import G
 from pl_nand.refinement.restarts import scattered
 from pl_nand.search import tuning
@@ -45,6 +47,10 @@ class Family(ABC, Generic[G]):
         """The size from which there are angles enough for any time, however long."""
         return math.inf
 
+    @property
+    def restarts(self) -> int:
+        return math.ceil(self.growth.restarts * effort.patience())
+
     @abstractmethod
     def formula(self, time: float, stages: Array) -> WalkTemplate:
         """Return an untrained product formula, from the share of each second-order stage."""
@@ -64,18 +70,24 @@ class Family(ABC, Generic[G]):
         if size >= tuning.FOURTH_ORDER_FROM:
             yield flat_angles(self.formula(time, fourth_order_stages(size)))
         yield even
-        yield from scattered(even, self.growth.restarts, rng, unit=2 / (self.norm or 2))
+        yield from scattered(even, self.restarts, rng, unit=2 / (self.norm or 2))
 
     def models(self, member: WalkTemplate, time: float) -> list[Model]:
         """Return the small matrices to train on."""
-        return ansatz_of(member).stand_in(time).models(time)
+        return ansatz_of(member).truncated(time).models(time)
 
-    def error(self, member: WalkTemplate, time: float) -> float:
-        return ansatz_of(member).error(flat_angles(member), time)
+    def error(self, member: WalkTemplate, time: float, goal: float) -> float:
+        return error_of(ansatz_of(member), flat_angles(member), time, goal).value
+
+    def trains_whole(self, time: float) -> bool:
+        """Whether all the repeats of a member can be trained together."""
+        return self.graph.count_nodes() <= self.growth.whole_up_to
 
     def without(self, member: WalkTemplate, index: int, angles: Array) -> WalkTemplate:
         """Return the member without one angle's gates, in a family that is pruned."""
         raise NotImplementedError
 
     def fewest_repeats(self, time: float) -> int:
+        if self.saturation in self.growth.sizes:
+            return 1
         return max(1, math.ceil(self.norm * abs(time) / self.growth.longest_repeat))

@@ -8,7 +8,8 @@ from pl_nand.ansatz.ansatz import ProductFormula
 from pl_nand.arguments import Array, Tensor
 from pl_nand.gates.circuit import Gate
 from pl_nand.graphs.graph import Graph, WithPotential
-from pl_nand.search.request import Request, Route
+from pl_nand.search.request import Request
+from pl_nand.search.routes import Route
 from pl_nand.templates.exact_walk import ExactWalk, exact_formula
 from pl_nand.templates.walk_template import WalkTemplate
 
@@ -17,6 +18,17 @@ from pl_nand.templates.walk_template import WalkTemplate
 def kind_parts(graph: Graph) -> ProductFormula | None:
     """Return one step for each of the graph's parts. `SplitWalk` makes its stages from them."""
     return None
+
+
+@singledispatch
+def laplacian_parts(graph: Graph) -> ProductFormula | None:
+    """Return the same for the graph's Laplacian, by `ProductFormula.with_degrees`."""
+    return None
+
+
+@kind_parts.register
+def _of_a_laplacian(graph: WithPotential) -> ProductFormula | None:
+    return None if graph.values else laplacian_parts(graph.base)
 
 
 @singledispatch
@@ -38,7 +50,7 @@ def exact_laplacian(graph: Graph, time: Tensor, num_work: int) -> WalkTemplate |
 
 
 @exact_template.register
-def _of_a_laplacian(graph: WithPotential, time: Tensor, num_work: int) -> WalkTemplate | None:
+def _exact_on_a_laplacian(graph: WithPotential, time: Tensor, num_work: int) -> WalkTemplate | None:
     own = None if graph.values else exact_laplacian(graph.base, time, num_work)
     return own or exact_template.dispatch(Graph)(graph, time, num_work)
 

@@ -1,15 +1,18 @@
-"""What `evolve` was asked for, and a way to meet it."""
+"""What `evolve` was asked for."""
 
-from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from enum import Enum
 from typing import TypeAlias
 
 import numpy as np
 
+from pl_nand import effort
 from pl_nand.ansatz.model import Model, restricted, spectral_error
+from pl_nand.errors.measure import error_up_to
 from pl_nand.gates.circuit import qubits_of
+from pl_nand.gates.cost import COSTS
 from pl_nand.graphs.starts import Starts
+from pl_nand.search import tuning
 from pl_nand.search.family import Family
 from pl_nand.search.times import at_time
 from pl_nand.templates.template import recipe_of
@@ -41,8 +44,10 @@ class Request:
         coupling: The pairs that may share a CNOT. The default is all.
         may_leak: Whether the walker may stray onto states that are no nodes, within the error.
         times: Whether the error must also hold at other times.
-        controlled: Whether CNOTs are counted under one control.
+        controlled: Whether the cost is counted under one control.
         starts: The states on which the error counts. The default is all.
+        cost: One of `COSTS`.
+        effort: One of `EFFORTS`.
     """
 
     time: float
@@ -53,6 +58,8 @@ class Request:
     times: Times = Times.ONE
     controlled: bool = False
     starts: Starts | None = None
+    cost: str = "cnots"
+    effort: str = "normal"
 
     def __str__(self) -> str:
         uses = [self.times.value.format(self.time)]
@@ -72,22 +79,39 @@ class Request:
         starts = self.starts if repeats == 1 else None
         return replace(self, time=self.time / repeats, error=self.error / repeats, starts=starts)
 
-    def cnots(self, op: WalkTemplate) -> int:
+    def price(self, op: WalkTemplate) -> int:
         """Return what a template costs in the use that was asked for."""
-        recipe = replace(recipe_of(op), num_work=self.num_work)
-        return recipe.controlled(int(self.controlled)).program.cnots
+        recipe = replace(recipe_of(op), num_work=self.num_work, cost=self.cost)
+        program = recipe.controlled(int(self.controlled)).program
+        effort.spend(tuning.WORK_PER_GATE[self.cost] * program.num_gates)
+        return program.price
+
+    def least_per_cnot(self, num_wires: int, rotations: float) -> float:
+        """Return a lower bound on the price of each CNOT, with so many rotations to one."""
+        return COSTS[self.cost].least_per_cnot(num_wires, rotations)
 
     def models(self, family: Family, member: WalkTemplate, time: float) -> list[Model]:
         """Return a family's small matrices, with only the columns on which the error counts."""
         models = family.models(member, time)
         return [restricted(model, self.starts) for model in models] if self.starts else models
 
-    def error_of(self, family: Family, member: WalkTemplate, time: float) -> float:
-        """Return the error that counts, for a member with its angles for one time."""
-        models = self.models(family, member, time) if self.starts else []
-        if any(model.inputs is not None for model in models):
-            return spectral_error(models, flat_angles(member))
-        return family.error(member, time)
+    def error_of(self, family: Family, member: WalkTemplate) -> float:
+        """Return the error that counts, or any above the request's, for a member of a family."""
+
+        def error_at(op: WalkTemplate, time: float) -> float:
+            models = self.models(family, op, time) if self.starts else []
+            if any(model.inputs is not None for model in models):
+                return spectral_error(models, flat_angles(op))
+            return family.error(op, time, self.error)
+
+        if self.times is Times.ONE:
+            return error_at(member, self.time)
+        return error_up_to(
+            lambda share: error_at(at_time(member, share, 1), share * self.time),
+            family.norm * self.time,
+            self.error,
+            is_even=not (family.graph.is_complex or self.starts),
+        )
 
     def trials(self, op: WalkTemplate) -> list[tuple[WalkTemplate, float]]:
         """Return a route's template as it would be used at a few times, each with that time."""
@@ -108,11 +132,3 @@ class Request:
         sections = recipe_of(op).program.sections
         spans = {frozenset(qubits_of(gate)) for section in sections for gate in section.gates}
         return {span for span in spans if len(span) > 1} <= allowed
-
-
-class Route(ABC):
-    """One way to meet a request. ``str`` gives its name in the log."""
-
-    @abstractmethod
-    def follow(self, request: Request, ceiling: float) -> WalkTemplate | None:
-        """Return a template on the wires ``0, 1, ...``, or give up at ``ceiling`` CNOTs."""

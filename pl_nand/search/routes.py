@@ -1,122 +1,143 @@
-"""The routes that any kind of graph can offer, and the choice among routes."""
+"""A way to meet a request, and the choice among such ways."""
 
 import logging
 import math
 import time
-from collections.abc import Sequence
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import TypeAlias
 
-from pl_nand.ansatz.suzuki import suzuki_stages
+from pl_nand import effort
+from pl_nand.gates.cost import COSTS
 from pl_nand.graphs.graph import Graph
+from pl_nand.limits import TooLarge
 from pl_nand.progress import report
 from pl_nand.search import tuning
-from pl_nand.search.family import Family
-from pl_nand.search.kinds import exact_template
-from pl_nand.search.request import Request, Route, Times
-from pl_nand.search.training import OutOfSizes, train
-from pl_nand.templates.template import rebuilt
+from pl_nand.search.request import Request
 from pl_nand.templates.walk_template import WalkTemplate
+
+Search: TypeAlias = Callable[[Graph, Request], WalkTemplate]
+"""The whole search, as a route calls it for a part of its graph."""
 
 _log = logging.getLogger(__name__)
 
 
-def cheapest(
-    routes: Sequence[Route], request: Request, ceiling: float = math.inf
-) -> tuple[Route, WalkTemplate] | None:
-    """Follow the routes in turn, and return the one with the fewest CNOTs, and its template."""
-    best, fewest = None, ceiling
-    for done, route in enumerate(routes):
-        report(f"{fewest} CNOTs" if best else "", done / len(routes))
-        start, outcome = time.perf_counter(), f"nothing below {fewest} CNOTs"
-        op = route.follow(request, fewest)
-        if op is not None and request.allows(op):
-            cnots = request.cnots(op)
-            outcome = f"{op.name}, {cnots} CNOTs"
-            if cnots < fewest:
-                best, fewest = (route, op), cnots
+class Order(IntEnum):
+    """When a route is followed. Those that need no search give a valid circuit first."""
+
+    CLOSED_FORM = 0
+    SUZUKI = 1
+    LARGE_CLOSED_FORM = 2
+    TRAINING = 3
+    SYNTHESIS = 4
+    LAST = 5
+
+
+class GaveUp(ValueError):
+    """A route does not apply, or no route does. The message says why."""
+
+
+class Route(ABC):
+    """One way to meet a request. ``str`` gives its name in the log."""
+
+    @abstractmethod
+    def follow(self, request: Request, ceiling: float) -> WalkTemplate | None:
+        """Return a template on the wires ``0, 1, ...``, or raise `GaveUp`.
+
+        None means that the route cannot get below the price ``ceiling``, or has no effort left.
+        """
+
+    @property
+    def order(self) -> Order:
+        return Order.TRAINING
+
+    @property
+    def share(self) -> float:
+        """How much it may take of the effort that is left, while other routes wait."""
+        return tuning.USUAL_SHARE
+
+    @property
+    def matchings_up_to(self) -> float:
+        """The nodes up to which a graph with this route is worth splitting edge by edge too."""
+        return 0
+
+    def least_work(self, request: Request) -> float:
+        """Return the work without which it has nothing to show."""
+        return 0
+
+    def usual_price(self, request: Request) -> float:
+        """Return a price that it hardly ever exceeds, so that earlier routes can stop there."""
+        return math.inf
+
+
+@dataclass(frozen=True)
+class Unavailable(Route):
+    """A route that is known beforehand not to apply, so that the log and a refusal can say why."""
+
+    name: str
+    reason: str
+
+    order, matchings_up_to = Order.CLOSED_FORM, math.inf
+
+    def __str__(self) -> str:
+        return self.name
+
+    def follow(self, request: Request, ceiling: float) -> None:
+        raise GaveUp(self.reason)
+
+
+@dataclass
+class Best:
+    """The cheapest template so far and its route, and the reasons of those that did not apply."""
+
+    price: float
+    op: WalkTemplate | None = None
+    route: Route | None = None
+    reasons: list[str] = field(default_factory=list)
+
+
+def cheapest(routes: Sequence[Route], request: Request, ceiling: float = math.inf) -> Best:
+    """Follow the routes in their order. After Ctrl-C, only those that need no effort go on."""
+    best, waiting = Best(ceiling), sorted(routes, key=lambda route: route.order)
+    affordable = [route for route in waiting if route.least_work(request) <= effort.left()]
+    while waiting:
+        route, start = waiting.pop(0), time.perf_counter()
+        report(_priced(best.price, request) if best.op else "", 1 - len(waiting) / len(routes))
+        bound, share = best.price, route.share if waiting else 1.0
+        for later in filter(affordable.__contains__, waiting):
+            if best.op and (usual := later.usual_price(request) + 1) < bound:
+                spare = tuning.OVERRUN - later.least_work(request) / max(effort.left(), 1)
+                bound, share = usual, min(share, max(spare, 0))
+        outcome = "it was interrupted"
+        try:
+            with effort.interruptible(), effort.share(share):
+                is_within_reach = route in affordable and not effort.is_interrupted()
+                if best.op and not is_within_reach:
+                    outcome = "it needs more effort"
+                else:
+                    outcome = _follow(route, request, bound, best)
+        except (GaveUp, TooLarge) as reason:
+            best.reasons.append(str(reason))
+            outcome = f"it does not apply, since {reason}"
         _log.info("  %s: %s, %.2f s", route, outcome, time.perf_counter() - start)
     return best
 
 
-@dataclass(frozen=True)
-class Exact(Route):
-    """A kind's exact template. ``least_cnots`` saves building one that cannot win."""
-
-    graph: Graph
-    least_cnots: int = 0
-
-    def __str__(self) -> str:
-        return "exact circuit"
-
-    def follow(self, request: Request, ceiling: float) -> WalkTemplate | None:
-        if self.least_cnots >= ceiling:
-            return None
-        return exact_template(self.graph, request.time, request.num_work)
+def _follow(route: Route, request: Request, ceiling: float, best: Best) -> str:
+    """Update ``best``, and return the route's outcome in words."""
+    _log.debug("  %s begins", route)
+    op = route.follow(request, ceiling) if ceiling > 0 else None
+    if op is None:
+        is_spent = ceiling > 0 and not effort.left()
+        return "its effort ran out" if is_spent else f"nothing below {_priced(ceiling, request)}"
+    if not request.allows(op):
+        return "its CNOTs do not keep to the coupling"
+    if (price := request.price(op)) < best.price:
+        best.price, best.op, best.route = price, op, route
+    return f"{op.name}, {_priced(price, request)}"
 
 
-@dataclass(frozen=True)
-class Trained(Route):
-    """Repeats of the smallest trained member of a family."""
-
-    family: Family
-
-    def __str__(self) -> str:
-        return f"trained {self.family.name}"
-
-    def follow(self, request: Request, ceiling: float) -> WalkTemplate | None:
-        if request.times is Times.ALL:
-            return None
-        for repeats in self._repeats(request.time):
-            try:
-                return train(self.family, request, ceiling, repeats)
-            except OutOfSizes:
-                continue
-        return None
-
-    def _repeats(self, time: float) -> list[int]:
-        return [cut * self.family.fewest_repeats(time) for cut in tuning.FURTHER_CUTS]
-
-
-class Saturated(Trained):
-    """No repeats for a long time, on a graph so small that a family's angles reach any walk."""
-
-    def __str__(self) -> str:
-        return f"trained {self.family.name} without repeats"
-
-    def _repeats(self, time: float) -> list[int]:
-        reaches = self.family.saturation in self.family.growth.sizes
-        return [1] if reaches and self.family.fewest_repeats(time) > 1 else []
-
-
-@dataclass(frozen=True)
-class Untrained(Route):
-    """Repeats of a product formula, which reach any error that rounding allows."""
-
-    family: Family
-
-    def __str__(self) -> str:
-        return f"Suzuki's formulas as {self.family.name}"
-
-    def follow(self, request: Request, ceiling: float) -> WalkTemplate | None:
-        if request.times is Times.ALL:
-            return None
-        best = None
-        for order in tuning.ORDERS:
-            # A higher order has five times the steps, so it is no use where one repeat is too dear.
-            if request.cnots(self.family.formula(request.time, suzuki_stages(order, 1))) >= ceiling:
-                break
-            found = self._repeated(request, order)
-            if found is not None and (cnots := request.cnots(found)) < ceiling:
-                best, ceiling = found, cnots
-        return best
-
-    def _repeated(self, request: Request, order: int) -> WalkTemplate | None:
-        repeats = max(1, math.ceil(self.family.norm * abs(request.time) / order))
-        for _ in range(tuning.TRIES_PER_ORDER):
-            share = request.per_repeat(repeats)
-            member = self.family.formula(share.time, suzuki_stages(order, 1))
-            excess = share.error_of(self.family, member, share.time) / share.error
-            if excess <= 1:
-                return rebuilt(member, repeats=repeats)
-            repeats = math.ceil(repeats * 1.01 * excess ** (1 / order))
-        return None
+def _priced(price: float, request: Request) -> str:
+    return f"{price:.0f} {COSTS[request.cost].unit}"

@@ -2,10 +2,11 @@
 
 A template that serves all times up to some last one has angles that are odd polynomials in the
 time. If it has one set of angles, those are for the last time, and all others are in proportion.
-If it has a batch, the batch holds the angles for the shares `KNOTS` of the last time.
+If it has a batch, the batch holds the angles for the interpolation nodes `NODES`, which are shares
+of the last time.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,12 +18,12 @@ from pl_nand.arguments import Array, Tensor
 from pl_nand.search import tuning
 from pl_nand.templates.template import rebuilt
 from pl_nand.templates.tensors import scaled
-from pl_nand.templates.walk_template import W, as_params, numpy_params
+from pl_nand.templates.walk_template import W, WalkTemplate, as_params, flat_angles, numpy_params
 
-KNOTS = np.cos(np.pi / 2 * np.arange(tuning.NUM_KNOTS) / tuning.NUM_KNOTS)
+NODES = np.cos(np.pi / 2 * np.arange(tuning.NUM_NODES) / tuning.NUM_NODES)
 
-_POWERS = 2 * np.arange(len(KNOTS)) + 1
-_TO_COEFFICIENTS = np.linalg.inv(KNOTS[:, None] ** _POWERS)
+_POWERS = 2 * np.arange(len(NODES)) + 1
+_TO_COEFFICIENTS = np.linalg.inv(NODES[:, None] ** _POWERS)
 
 
 def at_time(op: W, time: Tensor, last_time: float) -> W:
@@ -37,26 +38,35 @@ def at_time(op: W, time: Tensor, last_time: float) -> W:
     return rebuilt(op, *params)
 
 
-def with_knot_angles(op: W, angles: Array) -> W:
-    """Return the batch whose flat angles for each of `KNOTS` follow each other in one vector."""
-    rows = (as_params(op, row) for row in angles.reshape(len(KNOTS), -1))
+def is_linear(template_at: Callable[[float], WalkTemplate | None], time: float) -> bool:
+    """Whether a template's angles are in proportion to the time."""
+    whole, half = template_at(time), template_at(time / 2)
+    return bool(whole and half and np.allclose(flat_angles(whole), 2 * flat_angles(half), 1e-14, 0))
+
+
+def with_node_angles(op: W, angles: Array) -> W:
+    """Return the batch whose flat angles for each of `NODES` follow each other in one vector."""
+    rows = (as_params(op, row) for row in angles.reshape(len(NODES), -1))
     return rebuilt(op, *map(np.array, zip(*rows, strict=True)))
 
 
 class OverTimes(Model):
     """One model for each of some ``shares`` of the last time, in one stack.
 
-    Its angles are the ``count`` angles of those models for each of `KNOTS` in turn. A shorter time
-    can have a smaller stand-in, whose matrices are filled up with zeros.
+    Its angles are the ``count`` angles of those models at each interpolation node. A shorter time
+    can have a smaller truncation, whose matrices are filled up with zeros.
     """
 
-    def __init__(self, models: Sequence[Model], shares: Sequence[float], count: int):
+    def __init__(self, models: Sequence[Model], shares: Sequence[float], count: int, nodes: Array):
         self._models, self.space, self.unit = models, models[0].space, angle_unit(models)
         self.target = _stacked([model.target for model in models])
         acting = np.unique(np.concatenate([model.indices for model in models]))
-        self.indices = np.add.outer(count * np.arange(len(KNOTS)), acting).ravel()
-        self._weights = np.array(shares)[:, None] ** _POWERS @ _TO_COEFFICIENTS
-        self._to_knots = [
+        self.indices = np.add.outer(count * np.arange(len(nodes)), acting).ravel()
+        powers = _POWERS[: len(nodes)]
+        self._weights = np.array(shares)[:, None] ** powers @ np.linalg.inv(
+            nodes[:, None] ** powers
+        )
+        self._to_nodes = [
             sparse.kron(row[:, None], sparse.eye_array(count, format="csr")[acting][:, m.indices])
             for row, m in zip(self._weights, models, strict=True)
         ]
@@ -70,22 +80,28 @@ class OverTimes(Model):
         each = (model.linearize(own) for model, own in self._each(angles))
         unitaries, tangents = zip(*each, strict=True)
         shapes = [unitary.shape for unitary in unitaries]
-        return _stacked(unitaries), _ByKnots(tangents, self._to_knots, shapes)
+        return _stacked(unitaries), _ByNodes(tangents, self._to_nodes, shapes)
 
     def _each(self, angles: Array) -> list[tuple[Model, Array]]:
-        return list(zip(self._models, self._weights @ angles.reshape(len(KNOTS), -1), strict=True))
+        return list(
+            zip(
+                self._models,
+                self._weights @ angles.reshape(self._weights.shape[1], -1),
+                strict=True,
+            )
+        )
 
 
 @dataclass(frozen=True)
-class _ByKnots(Tangents):
-    """The derivatives at each time, turned into those by the angles at the knots."""
+class _ByNodes(Tangents):
+    """The derivatives at each time, turned into those by the angles at the nodes."""
 
     tangents: Sequence[Tangents]
-    to_knots: Sequence[sparse.sparray]
+    to_nodes: Sequence[sparse.sparray]
     shapes: Sequence[tuple[int, ...]]
 
     def curvature(self) -> Array:
-        each = zip(self.tangents, self.to_knots, strict=True)
+        each = zip(self.tangents, self.to_nodes, strict=True)
         return np.asarray(sum(weights @ (weights @ own.curvature()).T for own, weights in each))
 
     def overlaps(self, matrices: Array) -> Array:
@@ -106,7 +122,7 @@ class _ByKnots(Tangents):
 
     def _each(self, stack: Array) -> list[tuple[Tangents, sparse.sparray, tuple[int, ...], Array]]:
         parts = np.split(stack, np.cumsum([shape[0] for shape in self.shapes[:-1]]))
-        return list(zip(self.tangents, self.to_knots, self.shapes, parts, strict=True))
+        return list(zip(self.tangents, self.to_nodes, self.shapes, parts, strict=True))
 
 
 def _stacked(stacks: Sequence[Array]) -> Array:

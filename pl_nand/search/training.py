@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
+from typing import TypeAlias
 
 import numpy as np
 
+from pl_nand import effort
 from pl_nand.ansatz.model import MAX_JACOBIAN_ENTRIES, Model, iteration_work
 from pl_nand.arguments import Array
 from pl_nand.progress import report
@@ -14,36 +17,59 @@ from pl_nand.refinement.minimax import flatten
 from pl_nand.search import tuning
 from pl_nand.search.family import Family
 from pl_nand.search.request import Request, Times
-from pl_nand.search.times import KNOTS, OverTimes, at_time, with_knot_angles
+from pl_nand.search.times import NODES, OverTimes, with_node_angles
 from pl_nand.templates.template import rebuilt
 from pl_nand.templates.walk_template import WalkTemplate, ansatz_of, flat_angles, with_flat_angles
 
+Attempt: TypeAlias = tuple[float, WalkTemplate | None]
+"""The error over the one allowed, and the template if that is at most 1."""
 
-class OutOfSizes(Exception):
+
+class _OutOfSizes(Exception):
     """No size of a family met the error."""
 
 
-def train(
-    family: Family, request: Request, ceiling: float, repeats: int = 1
-) -> WalkTemplate | None:
-    """Return repeats of a trained member that meet the request, or None from ``ceiling`` CNOTs."""
-    members, growth = _trained_members(family, request, ceiling, repeats), family.growth
-    if growth.after_pruning == 1 or request.times is not Times.ONE:
-        return next(members, None)
-    # Pruning ends in a different place from each start, so small members get several tries.
-    pruned, budget = [], tuning.PRUNING_WORK
+def train(family: Family, request: Request, ceiling: float, repeats: int) -> Attempt:
+    """Find the smallest member that meets the request in so many repeats, below ``ceiling``."""
+    members, found = _trained_members(family, request, ceiling, repeats), list[WalkTemplate]()
+    budget = whole = tuning.PRUNING_WORK * effort.patience()
     try:
-        for member in islice(members, tuning.PRUNED_MEMBERS):
-            once = rebuilt(member, repeats=1)
-            smaller, budget = _pruned(family, once, request.per_repeat(repeats), budget)
-            pruned.append(rebuilt(smaller, repeats=repeats))
-            # A member too large to prune at all has spent nothing, and the next is no smaller.
-            if not tuning.PRUNING_WORK * tuning.WORTH_ANOTHER <= budget < tuning.PRUNING_WORK:
+        # Pruning ends in a different place from each start, so small members get several tries.
+        for member in islice(members, math.ceil(tuning.PRUNED_MEMBERS * effort.patience())):
+            if family.growth.after_pruning < 1 and request.times is Times.ONE:
+                once = rebuilt(member, repeats=1)
+                member, budget = _pruned(family, once, request.per_repeat(repeats), budget)
+            found.append(rebuilt(member, repeats=repeats))
+            # A member that was not pruned has spent nothing, and the next is no smaller.
+            if not whole * tuning.PRUNING_RESERVE <= budget < whole:
                 break
-    except OutOfSizes:
-        if not pruned:
-            raise
-    return min(pruned, key=request.cnots, default=None)
+    except _OutOfSizes:
+        if not found:
+            return 2, None
+    return (1, min(found, key=request.price)) if found else (math.inf, None)
+
+
+def train_repeats(family: Family, request: Request, size: int, repeats: int) -> Attempt:
+    """Train one size for so many repeats. Return its error over the one allowed, and a success."""
+    share, closest = request.per_repeat(repeats), math.inf
+    member = family.member(share.time, size)
+    models = share.models(family, member, share.time)
+    trains_whole = repeats > 1 and request.times is Times.ONE and family.trains_whole(request.time)
+    starts = family.guesses(share.time, size, np.random.default_rng(0))
+    for tried, start in enumerate(islice(starts, tuning.REPEATED_STARTS)):
+        if not effort.left() or (tried > 1 and closest > tuning.NEAR_MISS):
+            break
+        trail = train_towards(models, start, tuning.MARGIN * share.error)
+        excess, found = trail.values[-1] / share.error, None
+        if excess <= 1:
+            excess, found = _accepted(family, member, models, trail, share)
+        elif trains_whole:
+            excess, found = _as_a_whole(family, member, trail, request, repeats)
+        if found is not None:
+            # A descent stops at its goal, so it could probably have gone further.
+            return min(excess, 0.5), rebuilt(found, repeats=repeats)
+        closest = min(closest, excess)
+    return closest, None
 
 
 def _trained_members(
@@ -51,88 +77,89 @@ def _trained_members(
 ) -> Iterator[WalkTemplate]:
     """Yield repeats of members that meet the request, the smallest first."""
     share, growth, rng = request.per_repeat(repeats), family.growth, np.random.default_rng(0)
-    is_small = family.graph.count_nodes() <= growth.whole_up_to
-    judges_whole = repeats > 1 and is_small and request.times is Times.ONE
-    near_enough = share.error * (min(repeats, tuning.WHOLE_GAIN) if judges_whole else 1)
+    trains_whole = repeats > 1 and request.times is Times.ONE and family.trains_whole(request.time)
+    near_enough = share.error * (min(repeats, tuning.WHOLE_GAIN) if trains_whole else 1)
     size, closest = family.first_size(share.time), math.inf
-    while size in growth.sizes:
+    while effort.left():
+        if size not in growth.sizes:
+            raise _OutOfSizes
         member = family.member(share.time, size)
-        cnots = request.cnots(rebuilt(member, repeats=repeats))
-        if cnots * growth.after_pruning >= ceiling or not request.allows(member):
+        price = request.price(rebuilt(member, repeats=repeats))
+        if price * growth.after_pruning >= ceiling:
             return
-        models = share.models(family, member, share.time)
-        budget, successes, best = tuning.RESTART_WORK, 0, Trail(flat_angles(member))
+        if growth.best_gain and price < growth.best_gain * ceiling:
+            size += 1
+            continue
+        models, best = share.models(family, member, share.time), Trail(flat_angles(member))
+        budget, successes = tuning.RESTART_WORK * effort.patience(), 0
         for start in family.guesses(share.time, size, rng):
             trail = train_towards(models, start, tuning.MARGIN * share.error)
-            if trail.values[-1] <= share.error:
-                trail = _past_the_stand_in(family, member, models, trail, share)
-            trained = with_flat_angles(member, trail.angles)
             best.offer(trail.angles, trail.values[-1])
-            if trail.values[-1] <= share.error and (found := _accepted(family, trained, share)):
-                successes += 1
-                yield rebuilt(found, repeats=repeats)
-            elif trail.values[-1] <= share.error and share.times is Times.UP_TO:
-                budget -= tuning.RESTART_WORK / tuning.TRIES_OVER_TIMES
+            if trail.values[-1] <= share.error:
+                if found := _accepted(family, member, models, trail, share)[1]:
+                    successes += 1
+                    yield rebuilt(found, repeats=repeats)
+                elif share.times is Times.UP_TO:
+                    budget -= tuning.RESTART_WORK / tuning.TRIES_OVER_TIMES
             budget -= len(trail.values) * iteration_work(models)
             # A poor start says little where a smaller size has already come close.
             closest = min(closest, best.values[-1])
             hopeless = closest > tuning.HOPELESS * share.error and size < family.saturation
-            if budget < 0 or hopeless or successes == tuning.MEMBERS_PER_SIZE:
+            if budget < 0 or hopeless or successes == tuning.MEMBERS_PER_SIZE or not effort.left():
                 break
-        if judges_whole and share.error < best.values[-1] <= near_enough:
-            yield from _as_a_whole(with_flat_angles(member, best.angles), request, repeats)
+        is_near = trains_whole and share.error < best.values[-1] <= near_enough
+        if is_near and (found := _as_a_whole(family, member, best, request, repeats)[1]):
+            yield found
         # Where one size is dear to try, it is better to overshoot and prune.
         stride = growth.size_per_digit * (2 if budget < 0 and growth.after_pruning < 1 else 1)
         reached = best.values[-1] if budget < 0 else closest
         missing_digits = math.log10(max(reached / near_enough, 1))
         size += int(np.clip(stride * missing_digits, 1, max(size, tuning.FIRST_STRIDE)))
-    raise OutOfSizes
 
 
-def _past_the_stand_in(
+def _accepted(
     family: Family, member: WalkTemplate, models: Sequence[Model], trail: Trail, request: Request
-) -> Trail:
-    """Train on, by as much as the graph's own error is above that of its stand-in."""
-    if not family.growth.trains_on:
-        return trail
-    error = request.error_of(family, with_flat_angles(member, trail.angles), request.time)
-    if error <= request.error:
-        return trail
-    return train_towards(models, trail.angles, trail.values[-1] * (request.error / error) ** 2)
+) -> Attempt:
+    """Hold angles that meet the error on the ``models`` against the whole request."""
+    at_one_time = replace(request, times=Times.ONE)
+    trained = with_flat_angles(member, trail.angles)
+    error = at_one_time.error_of(family, trained)
+    if error > request.error and family.growth.trains_on:
+        # The graph's own error is above that of its truncation, so aim lower by as much.
+        goal = trail.values[-1] * (request.error / error) ** 2
+        trained = with_flat_angles(member, train_towards(models, trail.angles, goal).angles)
+        error = at_one_time.error_of(family, trained)
+    if error <= request.error and request.times is Times.UP_TO:
+        trained, error = _over_times(family, trained, request)
+        if error <= request.error:
+            error = request.error_of(family, trained)
+    return error / request.error, trained if error <= request.error else None
 
 
-def _accepted(family: Family, member: WalkTemplate, request: Request) -> WalkTemplate | None:
-    """Return a member that is trained for the request's time, once it meets the whole request."""
-    time, shares = request.time, tuning.TRAINED_SHARES
-    if request.error_of(family, member, time) > request.error:
-        return None
-    if request.times is Times.ONE:
-        return member
-    angles, each_time = (
-        flat_angles(member),
-        (request.models(family, member, s * time) for s in shares),
-    )
-    models = [OverTimes(own, shares, len(angles)) for own in zip(*each_time, strict=True)]
-    trail = train_towards(models, np.kron(KNOTS, angles), tuning.MARGIN_OVER_TIMES * request.error)
-    if trail.values[-1] > request.error:
-        return None
-    batch = with_knot_angles(member, trail.angles)
-    count = tuning.JUDGED_TIMES + int(tuning.JUDGED_PER_TIME * family.norm * abs(time))
-    # The error changes fastest near the last time, where these times lie closest.
-    for own in time * np.cos(np.linspace(0, np.pi, 2 * count + 1)):
-        error = request.error_of(family, at_time(batch, own, time), own)
-        if error > tuning.MARGIN * request.error:
-            return None
-    return batch
+def _over_times(
+    family: Family, member: WalkTemplate, request: Request
+) -> tuple[WalkTemplate, float]:
+    """Return a member whose angles follow the time, and its error at the times of its training."""
+    angles, shares = flat_angles(member), tuning.TRAINED_SHARES
+    nodes = NODES[:1] if family.growth.is_linear else NODES
+    each_time = (request.models(family, member, share * request.time) for share in shares)
+    models = [OverTimes(own, shares, len(angles), nodes) for own in zip(*each_time, strict=True)]
+    trail = train_towards(models, np.kron(nodes, angles), tuning.MARGIN_OVER_TIMES * request.error)
+    with_angles = with_flat_angles if family.growth.is_linear else with_node_angles
+    return with_angles(member, trail.angles), trail.values[-1]
 
 
-def _as_a_whole(once: WalkTemplate, request: Request, repeats: int) -> Iterator[WalkTemplate]:
+def _as_a_whole(
+    family: Family, member: WalkTemplate, once: Trail, request: Request, repeats: int
+) -> Attempt:
     """Train the repeats together. Only errors in the energies add up; all others average out."""
-    whole = rebuilt(once, repeats=repeats)
-    models = ansatz_of(whole).models(request.time)
-    trail = train_towards(models, flat_angles(whole), request.error, tuning.WHOLE_ITERATIONS)
-    if trail.values[-1] <= request.error:
-        yield with_flat_angles(whole, trail.angles)
+    whole = rebuilt(member, repeats=repeats)
+    models, iterations = ansatz_of(whole).models(request.time), family.growth.whole_iterations
+    trail = train_towards(models, once.angles, request.error, iterations)
+    whole, error = with_flat_angles(whole, trail.angles), trail.values[-1]
+    if error <= request.error:
+        error = family.error(whole, request.time, 0.0)
+    return error / request.error, whole if error <= request.error else None
 
 
 def train_towards(
@@ -142,7 +169,12 @@ def train_towards(
     trail, errors = Trail(start), []
     fits = all(model.jacobian_entries <= MAX_JACOBIAN_ENTRIES for model in models)
     iterations = (
-        min(max_iterations, int(tuning.DESCENT_WORK / iteration_work(models))) if fits else 0
+        min(
+            max_iterations,
+            int(tuning.DESCENT_WORK * max(1, effort.patience()) / iteration_work(models)),
+        )
+        if fits
+        else 0
     )
     for _ in descent(models, trail, iterations, goal=goal):
         errors.append(trail.values[-1])
@@ -151,9 +183,9 @@ def train_towards(
             rate = (errors[-1] / errors[-1 - tuning.RATE_WINDOW]) ** (1 / tuning.RATE_WINDOW)
             if errors[-1] * rate ** (2 * (iterations - len(errors))) > goal:
                 break
-    small = len(models) == 1 and len(start) * models[0].target.size <= tuning.FLATTENED_ENTRIES
-    if small and goal < trail.values[-1] < tuning.FLATTENING_GAIN * goal:
-        flatten(models[0], trail, tuning.FLATTENINGS, goal)
+    small = len(models) == 1 and len(start) * models[0].target.size <= tuning.LAWSON_ENTRIES
+    if small and goal < trail.values[-1] < tuning.LAWSON_GAIN * goal:
+        flatten(models[0], trail, tuning.LAWSON_STEPS, goal)
     return trail
 
 
@@ -167,7 +199,7 @@ def _pruned(
     time, goal = request.time, request.error * (1 - 1e-6)
     (model,) = request.models(family, member, time)
     failures = 0
-    while budget > 2 * model.work and failures < min(
+    while min(budget, effort.left()) > 2 * model.work and failures < min(
         tuning.PRUNING_FAILURES, len(flat_angles(member)) - 1
     ):
         angles = flat_angles(member)

@@ -11,9 +11,10 @@ from pl_nand.ansatz.space import Space
 from pl_nand.arguments import Array
 from pl_nand.gates.circuit import Angle, Gate, conjugate, inverse, phase, rotation, spelling
 from pl_nand.gates.gadgets import plateaus
+from pl_nand.search.formulas import Exact
 from pl_nand.search.kinds import kind_routes
-from pl_nand.search.request import Request, Route
-from pl_nand.search.routes import Exact
+from pl_nand.search.request import Request
+from pl_nand.search.routes import Route
 from pl_nand.solvable.graph import Bipartite, Hypercube, Solvable
 from pl_nand.templates.exact_walk import exact_formula
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from pl_nand.arguments import Array, integer
+from pl_nand.arguments import Array, Weight, integer
 from pl_nand.graphs.graph import Graph, circle, edge_matrix, set_fields
 from pl_nand.graphs.views import View, product_view
 from pl_nand.limits import check_dense
@@ -39,6 +39,9 @@ class Solvable(Graph):
 
     def norm_bound(self) -> float:
         return float(np.abs(self.energies()).max())
+
+    def distinct_weights(self) -> set[Weight]:
+        return {1.0}
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -182,6 +185,11 @@ class Bipartite(Grouped):
 
     def degree_bound(self) -> float:
         return max(self.left, self.right)
+
+    def irregular_degrees(self) -> tuple[float, dict[int, float]]:
+        sides = range(self.left), range(self.left, self.count_nodes())
+        small, large = sorted(sides, key=len)
+        return len(small), dict.fromkeys(small, len(large))
 
     def energies(self) -> Array:
         energy = math.sqrt(self.left * self.right)

@@ -15,7 +15,7 @@ class ExactWalk(WalkTemplate):
     On ``n`` wires and with work wires, it takes:
 
     - no CNOT on a `Hypercube`;
-    - O(n) on a `Complete` graph, also with a few marked nodes or changed real edges;
+    - O(n) on a `Complete` graph, also with a few marked nodes or changed edges;
     - at most ``2n(n-1) + 2**n - 2`` on a `Circulant` of ``2**n`` nodes;
     - O(2**n) on a periodic `Lattice` with one or two sites, whose sides are powers of two.
 

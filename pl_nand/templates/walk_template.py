@@ -7,7 +7,10 @@ import numpy as np
 
 from pl_nand.ansatz.ansatz import Ansatz
 from pl_nand.arguments import Array, Tensor, real
+from pl_nand.errors.error import Error
+from pl_nand.errors.measure import error_of
 from pl_nand.gates.circuit import Circuit
+from pl_nand.gates.cost import Cost
 from pl_nand.graphs.graph import Graph
 from pl_nand.limits import refusing_as
 from pl_nand.templates.inputs import WiresLike, check_unbatched
@@ -25,11 +28,11 @@ class WalkTemplate(Template):
         raise NotImplementedError
 
     def _naming(self, graph: Graph) -> dict[str, object]:
-        """Return the keywords that name an equal graph, or a stand-in."""
+        """Return the keywords that name an equal graph, or a truncation of it."""
         return {"graph": graph} if "graph" in self.hyperparameters else {}
 
-    def _circuits(self) -> Iterable[Circuit]:
-        return self._ansatz().circuits()
+    def _circuits_for(self, cost: Cost) -> Iterable[Circuit]:
+        return self._ansatz().circuits(cost)
 
 
 W = TypeVar("W", bound=WalkTemplate)
@@ -49,7 +52,7 @@ def ansatz_of(op: Operator) -> Ansatz:
 
 
 def moved(op: W, graph: Graph, wires: WiresLike, work_wires: WiresLike = None) -> W:
-    """Make and queue the same template on other wires, for an equal graph or a stand-in."""
+    """Make and queue the same template on other wires, for an equal or a truncated graph."""
     keywords = {**op.hyperparameters, **op._naming(graph), "work_wires": work_wires}
     return type(op)(*op.data, wires=wires, **keywords)
 
@@ -83,8 +86,9 @@ def operator_error(op: WalkTemplate, time: float) -> float:
 
     This is the greatest distance between the circuit's final state and the exact one. It is
     computed, not measured, and uses the graph's structure: a tree needs only matrices of
-    ``depth + 1`` rows, and a line or a loop on more than 9 wires is replaced by a shorter one and
-    by the endless line. A graph without such structure may have 2,048 nodes.
+    ``depth + 1`` rows, and a long line or a large lattice is truncated. On a large graph the
+    result can be an upper bound or an estimate from above, and `summary` tells which. A graph
+    without such structure may have 2,048 nodes.
 
     If `evolve` made the template for some ``starts``, the norm is taken on their span. Where the
     gates are too large to run, as on more than 22 wires, the result is an upper bound: the error on
@@ -99,6 +103,11 @@ def operator_error(op: WalkTemplate, time: float) -> float:
         >>> round(nand.operator_error(op, 0.1), 5)
         0.00047
     """
+    return known_error(op, time).value
+
+
+def known_error(op: WalkTemplate, time: float) -> Error:
+    """Return `operator_error` together with how it is known."""
     ansatz = ansatz_of(op)
     with refusing_as(ansatz.graph):
-        return ansatz.error(flat_angles(op), real("time", time))
+        return error_of(ansatz, flat_angles(op), real("time", time))

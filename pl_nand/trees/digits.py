@@ -7,7 +7,7 @@ even sum of its children, so each frame first gathers that sum into the digit 1.
 import itertools
 import math
 
-from pl_nand.gates.circuit import Angle, Gate, cnot, remapped, rotation, spelling, x
+from pl_nand.gates.circuit import Angle, Control, Gate, cnot, remapped, rotation, spelling, x
 from pl_nand.gates.gadgets import logical_and, turn
 from pl_nand.trees.frames import HopFrame
 from pl_nand.trees.graph import Tree, digit_width
@@ -41,6 +41,9 @@ class DigitFrame(HopFrame):
             gates.append(rotation("X", target, -angle, [*controls, *spelling(0, above)]))
         return gates
 
+    def down_to(self, level: int) -> list[Control]:
+        return spelling(0, self.digits[level + 1])
+
 
 class DigitThermometer(DigitFrame):
     """Each digit's lowest bit is made to say whether the walker has come down that far.
@@ -68,3 +71,6 @@ class DigitThermometer(DigitFrame):
     def unit_hop(self, level: int, angle: Angle) -> list[Gate]:
         above, own, below = self.digits[level - 1 : level + 2]
         return thermometer_hop(own[0], below[:1], self._labels[level], above[:1], angle)
+
+    def down_to(self, level: int) -> list[Control]:
+        return super().down_to(level)[:1]

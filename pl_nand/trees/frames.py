@@ -3,7 +3,7 @@
 import numpy as np
 
 from pl_nand.ansatz.part import Frame
-from pl_nand.gates.circuit import Angle, Gate, conjugate, remapped
+from pl_nand.gates.circuit import Angle, Control, Gate, conjugate, remapped, spelling
 from pl_nand.trees.gates import (
     heap_frame,
     inorder_frame,
@@ -30,6 +30,10 @@ class HopFrame(Frame[Tree]):
     def unit_hop(self, level: int, angle: Angle) -> list[Gate]:
         """Return that hop for a weight of 1."""
         raise NotImplementedError
+
+    def down_to(self, level: int) -> list[Control]:
+        """Return the controls that hold from the root down to a level above the leaves."""
+        return spelling(0, self.qubits[:level:-1])
 
 
 class StrandFrame(HopFrame):

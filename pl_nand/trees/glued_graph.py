@@ -83,6 +83,9 @@ class GluedTrees(Graph):
     def degree_bound(self) -> float:
         return max(3, 1 + abs(self.weight))
 
+    def distinct_weights(self) -> set[Weight]:
+        return {1.0, self.weight}
+
     def shortened(self, num_nodes: int) -> Self:
         return type(self)(self.tree.shortened(num_nodes).depth, self.weight)
 

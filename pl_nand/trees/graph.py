@@ -126,6 +126,9 @@ class Tree(Graph):
     def degree_bound(self) -> float:
         return float((np.max(self.branching) + 1) * np.abs(self.weights or [1]).max())
 
+    def distinct_weights(self) -> set[Weight]:
+        return set(self.weights or [1.0])
+
     def shortened(self, num_nodes: int) -> Self:
         depth = 2 * (num_nodes // 4 + 1) + self.depth % 2
         if depth >= self.depth or self.weights or not isinstance(self.branching, int):

@@ -1,5 +1,6 @@
 """The two parts of glued trees and of trees that are not binary: the odd and the even levels."""
 
+import itertools
 import math
 from dataclasses import dataclass
 
@@ -7,14 +8,14 @@ import numpy as np
 from scipy import sparse
 
 from pl_nand.ansatz.ansatz import Reduced
-from pl_nand.ansatz.part import Frame, Part, in_turn
+from pl_nand.ansatz.part import Degrees, Frame, Part, in_turn
 from pl_nand.ansatz.space import Generator, Space
 from pl_nand.arguments import Array
-from pl_nand.gates.circuit import Angle, Gate, remapped, rotation
+from pl_nand.gates.circuit import Angle, Gate, phase, remapped, rotation
 from pl_nand.graphs.graph import edge_matrix
-from pl_nand.search.kinds import kind_parts
+from pl_nand.search.kinds import kind_parts, laplacian_parts
 from pl_nand.trees.digits import DigitFrame, DigitThermometer
-from pl_nand.trees.frames import HopFrame, LabelFrame
+from pl_nand.trees.frames import HopFrame, LabelFrame, StrandFrame
 from pl_nand.trees.glued_graph import GluedTrees
 from pl_nand.trees.graph import Tree, has_edge_weights, level_matrix
 from pl_nand.trees.strands import check_strand_depth, strand_weights
@@ -23,12 +24,29 @@ from pl_nand.trees.thermometer import Thermometer
 
 @kind_parts.register
 def _of_a_tree(tree: Tree) -> Reduced | None:
-    if tree.layout != "digits" or has_edge_weights(tree):
+    # A binary tree has routes of its own, with an angle for each hop.
+    return _layers(tree) if tree.layout == "digits" else None
+
+
+@laplacian_parts.register
+def _of_a_laplacian(tree: Tree) -> Reduced | None:
+    return (plain := _layers(tree)) and plain.with_degrees(_LevelDegrees())
+
+
+@laplacian_parts.register
+def _of_a_glued_laplacian(graph: GluedTrees) -> Reduced:
+    return _of_glued_trees(graph).with_degrees(_GluedDegrees())
+
+
+def _layers(tree: Tree) -> Reduced | None:
+    if has_edge_weights(tree):
         return None
     check_strand_depth(tree)
-    # The layer with fewer hops stands at both ends of a stage.
+    # The layer with fewer hops stands at both ends of a Strang step.
     layers = in_turn([Levels(parity) for parity in range(tree.depth == 1, 2)])
-    frames = (DigitFrame, DigitThermometer)
+    frames: tuple[type[Frame], ...] = (DigitFrame, DigitThermometer)
+    if tree.layout != "digits":
+        frames = (StrandFrame if tree.layout == "heap" else LabelFrame, Thermometer)
     return Reduced(tree, layers, frames=frames, spaces=_Strands.of, stretches=True)
 
 
@@ -48,6 +66,9 @@ class _Strands(Space[Tree]):
     def adjacency(self) -> Array:
         return np.asarray(self.layer(0) + self.layer(1))
 
+    def degrees(self) -> Array:
+        return _on_strands(self.graph, _level_degrees(self.graph))
+
 
 class _GluedStrands(Space[GluedTrees]):
     """The sum and the difference of two mirrored strands. To those, the glue is a potential."""
@@ -60,6 +81,10 @@ class _GluedStrands(Space[GluedTrees]):
 
     def adjacency(self) -> Array:
         return np.asarray(self.layer(0) + self.layer(1))
+
+    def degrees(self) -> Array:
+        tree = self.graph.tree
+        return np.tile(_on_strands(tree, _level_degrees(tree, self.graph.weight)), (2, 1, 1))
 
 
 @dataclass(frozen=True)
@@ -120,12 +145,45 @@ class GluedLevels(Levels):
         return both + graph.glue() if self.parity != graph.depth % 2 else both
 
 
+@dataclass(frozen=True)
+class _LevelDegrees(Degrees):
+    """The leaves' degree on all nodes, and each change of it on the levels above."""
+
+    def gates(self, frame: HopFrame, angle: Angle, glue: float = 0.0) -> list[Gate]:
+        degrees = _level_degrees(frame.graph, glue).tolist()
+        gates = phase(angle * (degrees[-1] / 2), [])
+        for level, (own, below) in enumerate(itertools.pairwise(degrees)):
+            if own != below:
+                gates += phase(angle * ((own - below) / 2), frame.down_to(level))
+        return gates
+
+
+@dataclass(frozen=True)
+class _GluedDegrees(Degrees):
+    def gates(self, frame: _GluedFrame, angle: Angle) -> list[Gate]:
+        return remapped(_LevelDegrees().gates(frame.tree, angle, frame.graph.weight), frame.qubits)
+
+
+def _level_degrees(tree: Tree, glue: float = 0.0) -> Array:
+    weights = strand_weights(tree)
+    return np.asarray(np.append(0, weights) + np.append(weights * tree.children, glue))
+
+
+def _on_strands(tree: Tree, values: Array) -> Array:
+    """Return one value for each level, as a diagonal matrix on each strand."""
+    return np.array([np.diag(values * (np.arange(len(values)) >= top)) for top in _tops(tree)])
+
+
+def _tops(tree: Tree) -> Array:
+    return np.flatnonzero(np.array([2, *tree.children]) > 1)
+
+
 def _levels(tree: Tree, parity: int) -> range:
     return range(2 - parity, tree.depth + 1, 2)
 
 
 def _hops(tree: Tree, parity: int) -> Array:
-    tops = np.flatnonzero(np.array([2, *tree.children]) > 1)
+    tops = _tops(tree)
     couplings, size = strand_weights(tree) * np.sqrt(tree.children), tree.depth + 1
     hops = np.zeros((len(tops), size, size))
     for level in _levels(tree, parity):

@@ -16,9 +16,10 @@ from pl_nand.refinement.least_squares import descend
 from pl_nand.refinement.restarts import scattered
 from pl_nand.search import tuning
 from pl_nand.search.family import Family
+from pl_nand.search.formulas import Exact, formula_routes
 from pl_nand.search.kinds import Relabelling, exact_template, kind_routes, relabelling
-from pl_nand.search.request import Request, Route, Times
-from pl_nand.search.routes import Exact, Trained, Untrained
+from pl_nand.search.request import Request, Times
+from pl_nand.search.routes import Order, Route
 from pl_nand.templates.template import rebuilt
 from pl_nand.templates.walk_template import WalkTemplate, flat_angles
 from pl_nand.trees.angles import exact_tree_angles
@@ -34,16 +35,12 @@ def _routes(tree: Tree, request: Request) -> list[Route]:
     if tree.layout == "digits":
         return []
     check_strand_depth(tree)
-    layers = TreeLayers(tree)
-    exact = Exact(tree, least_cnots=_cnots_for_theta(tree.depth, request.num_work))
-    is_long = layers.fewest_repeats(request.time) > tuning.MANY_REPEATS
-    routes: list[Route] = []
+    least_cnots = _cnots_for_theta(tree.depth, request.num_work)
+    routes = [Exact(tree, least_cnots), *formula_routes(TreeLayers(tree))]
     is_from_root = request.starts is not None and request.starts.places == [0]
     if is_from_root and request.times is Times.ONE and not has_edge_weights(tree):
         routes.append(FromRoot(tree))
-    if tree.depth <= tuning.QUICK_EXACT_DEPTH or is_long:
-        return [*routes, exact, Trained(layers), Untrained(layers)]
-    return [*routes, Trained(layers), Untrained(layers), exact]
+    return routes
 
 
 def _cnots_for_theta(depth: int, num_work: int) -> int:
@@ -92,18 +89,18 @@ class TreeLayers(Family[Tree]):
 
         # A good basin is found much sooner on a shallow tree with one angle for each layer.
         layers, weight = _hops(self.graph.depth, size)[0], self.norm / np.sqrt(8)
-        shallow = Tree(max(2, min(self.graph.depth, tuning.SCOUT_DEPTH)))
+        shallow = Tree(max(2, min(self.graph.depth, tuning.MULTISTART_DEPTH)))
         own_layers, levels = _hops(shallow.depth, size)
         models = _tied(hop_ansatz(shallow, levels), own_layers).models(time * weight)
         scouts = scattered(
-            np.full(size, np.sqrt(8) * time * weight / size), tuning.TREE_SCOUTS, rng
+            np.full(size, np.sqrt(8) * time * weight / size), tuning.TREE_STARTS, rng
         )
         if is_deep:
             firsts = np.unique(layers, return_index=True)[1]
             scouts += [weight * flat_angles(member)[firsts] for member in plain]
-        iterations = tuning.ITERATIONS if is_deep else tuning.SCOUT_ITERATIONS
+        iterations = tuning.ITERATIONS if is_deep else tuning.MULTISTART_ITERATIONS
         trails = [descend(models, scout, iterations) for scout in scouts]
-        for trail in sorted(trails, key=lambda trail: trail.values[-1])[: tuning.BEST_SCOUTS]:
+        for trail in sorted(trails, key=lambda trail: trail.values[-1])[: tuning.WARM_STARTS]:
             yield trail.angles[layers] / weight
 
     def without(self, member: WalkTemplate, index: int, angles: Array) -> WalkTemplate:
@@ -131,6 +128,8 @@ class FromRoot(Route):
     """One hop a level, each of which leaves its share of the walker behind. It lists no nodes."""
 
     tree: Tree
+
+    order = Order.CLOSED_FORM
 
     def __str__(self) -> str:
         return "one sweep from the root"

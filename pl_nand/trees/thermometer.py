@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from pl_nand.ansatz.part import Step
 from pl_nand.gates.circuit import (
     Angle,
+    Control,
     Gate,
     cnot,
     conjugate,
@@ -61,6 +62,9 @@ class Thermometer(HopFrame):
         label = self._bits[level if self._heap else height + 1]
         below, above = self._marks[:height][-1:], self._marks[height + 1 :][:1]
         return thermometer_hop(self._marks[height], below, label, above, angle)
+
+    def down_to(self, level: int) -> list[Control]:
+        return [(self._marks[self._depth - level - 1], 0)]
 
 
 class LateThermometer(Thermometer):

@@ -1,10 +1,10 @@
 """The circuits that a `NandGraph` offers to `evolve`. Their search never sees the bits."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 
+from pl_nand import effort
 from pl_nand.ansatz.model import Model, StepModel, spectral_error
 from pl_nand.ansatz.suzuki import product_formula
 from pl_nand.arguments import Array
@@ -16,11 +16,12 @@ from pl_nand.formulas.runway.steps import layer_shares
 from pl_nand.limits import check_dense
 from pl_nand.search import tuning
 from pl_nand.search.family import Family
+from pl_nand.search.formulas import formula_routes
 from pl_nand.search.kinds import kind_routes
-from pl_nand.search.request import Request, Route
-from pl_nand.search.routes import Trained, Untrained, cheapest
+from pl_nand.search.request import Request
+from pl_nand.search.routes import GaveUp, Route, cheapest
 from pl_nand.templates.template import rebuilt
-from pl_nand.templates.walk_template import WalkTemplate, ansatz_of, flat_angles
+from pl_nand.templates.walk_template import WalkTemplate, flat_angles
 
 _SHORTEST_RUNWAY = 12
 
@@ -40,21 +41,23 @@ class _Blind(Route):
     def __str__(self) -> str:
         return "the best of these on the graph's own bits"
 
-    def follow(self, request: Request, ceiling: float) -> WalkTemplate | None:
+    def follow(self, request: Request, ceiling: float) -> WalkTemplate:
         graph, target = self.graph, tuning.ROOM_FOR_OTHER_BITS * request.error
         blind = replace(request, starts=None)
-        while found := _on_samples(_all_ones(graph, graph.depth), replace(blind, error=target)):
-            own = rebuilt(found[1], graph=graph)
-            trials = request.trials(own)
-            errors = [ansatz_of(op).error_bound(flat_angles(op), time) for op, time in trials]
-            if max(errors) <= request.error:
+        while True:
+            own = rebuilt(
+                _on_samples(_all_ones(graph, graph.depth), replace(blind, error=target)),
+                graph=graph,
+            )
+            repeats = own.hyperparameters["repeats"]
+            share = blind.per_repeat(repeats)
+            if share.error_of(_OnOwnBits(graph), rebuilt(own, repeats=1)) <= share.error:
                 return own
             target /= 2
-        return None
 
 
-class _Layers(Family[NandGraph]):
-    """Layers of a `NandWalk`, trained and judged on inputs that do not depend on the graph's."""
+class _OnOwnBits(Family[NandGraph]):
+    """Layers of a `NandWalk`."""
 
     name, growth = "layers on sample bits", tuning.RUNWAY_LAYERS
 
@@ -62,19 +65,27 @@ class _Layers(Family[NandGraph]):
         shares = layer_shares(self.graph, "hops", product_formula(2, stages)[1])
         return NandWalk(time * shares, self.graph, self.wires, mask=shares != 0)
 
+
+class _Layers(_OnOwnBits):
+    """The same, trained and judged on inputs that do not depend on the graph's."""
+
     def models(self, member: WalkTemplate, time: float) -> list[Model]:
         # The order of a layer's parts depends on the depth only through its parity.
         shallow = _all_ones(self.graph, min(self.graph.depth, 4 - self.graph.depth % 2))
         return _sampled(member, shallow, time, tuning.TRAINING_SAMPLES)
 
-    def error(self, member: WalkTemplate, time: float) -> float:
+    def error(self, member: WalkTemplate, time: float, goal: float) -> float:
         models = _sampled(member, self.graph, time, tuning.JUDGING_SAMPLES)
         return spectral_error(models, flat_angles(member))
 
 
-@lru_cache(maxsize=64)
-def _on_samples(graph: NandGraph, request: Request) -> tuple[Route, WalkTemplate] | None:
-    return cheapest([Trained(_Layers(graph)), Untrained(_Layers(graph))], request)
+@effort.remembered
+def _on_samples(graph: NandGraph, request: Request) -> WalkTemplate:
+    with effort.budget(request.effort):
+        best = cheapest(formula_routes(_Layers(graph)), request)
+    if best.op is None:
+        raise GaveUp("; ".join(dict.fromkeys(best.reasons)))
+    return best.op
 
 
 def _all_ones(graph: NandGraph, depth: int) -> NandGraph:
@@ -83,7 +94,7 @@ def _all_ones(graph: NandGraph, depth: int) -> NandGraph:
 
 def _sampled(member: WalkTemplate, graph: NandGraph, time: float, count: int) -> list[Model]:
     mask, depth = np.array(member.hyperparameters["mask"]), graph.depth
-    short = runway_ansatz(graph, mask).stand_in(time)
+    short = runway_ansatz(graph, mask).truncated(time)
     inputs = distinct_inputs(min(depth, 2))
     if depth > 2:
         random = np.random.default_rng(0).integers(2, size=(count - 2, 2**depth))

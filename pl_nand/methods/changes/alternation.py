@@ -1,38 +1,40 @@
-"""The walks of a base, for short times, in turn with those of its changes."""
+"""The walks of a base, for short times, alternating with those of its changes."""
 
-import itertools
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
-from pl_nand.ansatz.ansatz import Ansatz
-from pl_nand.ansatz.lanczos import ALLOWANCE, sparse_error
-from pl_nand.ansatz.model import Model, StepModel, spectral_error
+from pl_nand import limits
+from pl_nand.ansatz.ansatz import Ansatz, Summand
+from pl_nand.ansatz.model import Model, StepModel
 from pl_nand.ansatz.part import Frame, Step, in_turn
 from pl_nand.ansatz.space import Space
 from pl_nand.arguments import Array, Tensor, integer, real, real_array
 from pl_nand.gates.circuit import Circuit, Section, joined, parameter, shifted
+from pl_nand.gates.cost import CNOTS, Cost
 from pl_nand.graphs.graph import Graph, checked_graph
 from pl_nand.methods.changes.echo import Echo
-from pl_nand.methods.changes.local import Numbered, local_space, spans_the_walk
-from pl_nand.methods.changes.parts import Change, changes_of, has_few_changes
+from pl_nand.methods.changes.local import IdealSplitting
+from pl_nand.methods.changes.parts import Change, changes_of
 from pl_nand.methods.factors.factor_walk import best_circuits
 from pl_nand.methods.models import InTurn, OffsetModel
-from pl_nand.networks.description import describe
+from pl_nand.networks.description import Description, descriptions
 from pl_nand.templates.inputs import WiresLike, angle_array, check_wires_fit, check_work_wires
 from pl_nand.templates.recipe import Recipe
 from pl_nand.templates.walk_template import WalkTemplate, ansatz_of
 
-_TRAINED_WHOLE_UP_TO, _EXACT_UP_TO_NODES = 64, 256
+_TRAINED_WHOLE_UP_TO = 64
+"""The nodes up to which `refine` trains all angles together, on the whole graph."""
 
 
 class AlternatingWalk(WalkTemplate):
     """What `evolve` returns for a known kind of graph with marked nodes, changed edges or a ramp.
 
     Args:
-        angles: For each step in turn, the angles of the base's template, or one for a change.
+        angles: For each step in order, the angles of the base's template, or one for a change.
         graph: A graph without a constant potential.
         wires: ``graph.num_wires`` wires, the most significant bit first.
         order: For each step, 0 for the base, or a change's number: the diagonal comes first, then
@@ -68,11 +70,13 @@ class AlternatingWalk(WalkTemplate):
     ):
         self.graph, tolerance = checked_graph(graph), real("tolerance", tolerance)
         check_wires_fit(graph, wires, work_wires)
-        last = len(_changes(graph, tolerance, echo))
-        order = tuple(integer("each of order", number, 0, last) for number in order)
-        is_base = [recipe.blank.graph == describe(graph).base for recipe in bases]
-        if not 0 < order.count(0) == len(bases) == len(shares) == sum(is_base):
+        own = {recipe.blank.graph for recipe in bases}
+        found = [description for description in descriptions(graph) if {description.base} == own]
+        if not found or not list(order).count(0) == len(bases) == len(shares):
             raise ValueError("each 0 in order needs a template for the graph's base, and a share")
+        self._description = found[0]
+        last = len(changes_with(self._description, tolerance, echo))
+        order = tuple(integer("each of order", number, 0, last) for number in order)
         check_work_wires(graph, wires, work_wires, max(recipe.num_work for recipe in bases))
         count = sum(recipe.num_angles for recipe in bases) + len(order) - len(bases)
         super().__init__(
@@ -91,62 +95,66 @@ class AlternatingWalk(WalkTemplate):
     def _ansatz(self) -> Ansatz:
         settings = self.hyperparameters
         bases = zip(settings["bases"], settings["shares"], strict=True)
-        turns, start = [], 0
+        steps, start = [], 0
         for number in settings["order"]:
             recipe, share = (None, 0.0) if number else next(bases)
-            span = slice(start, start := start + (recipe.num_angles if recipe else 1))
-            turns.append(_Turn(number, span, recipe and ansatz_of(recipe.blank), share))
-        others = (settings[name] for name in ("tolerance", "echo", "repeats"))
-        return Alternation(self.graph, tuple(turns), *others)
+            stop = start + (recipe.num_angles if recipe else 1)
+            steps.append(_Step(number, start, stop, recipe and ansatz_of(recipe.blank), share))
+            start = stop
+        changes = tuple(changes_with(self._description, settings["tolerance"], settings["echo"]))
+        return Alternation(
+            self.graph, self._description, changes, tuple(steps), settings["repeats"]
+        )
 
 
 @dataclass(frozen=True)
-class _Turn:
+class _Step:
     """One step: a change by its number, or else the base's ansatz for a share of the time."""
 
     number: int
-    span: slice
+    start: int
+    stop: int
     base: Ansatz | None
     share: float
+
+    @property
+    def span(self) -> slice:
+        return slice(self.start, self.stop)
 
 
 @dataclass(frozen=True)
 class Alternation(Ansatz):
     """On a large graph, its error is that of the base's circuits plus that of the splitting."""
 
-    turns: tuple[_Turn, ...]
-    tolerance: float
-    echo: Echo | None
+    description: Description
+    changes: tuple[Change, ...]
+    steps: tuple[_Step, ...]
     repeats: int
 
-    @property
-    def changes(self) -> list[Change]:
-        return _changes(self.graph, self.tolerance, self.echo)
-
-    def circuits(self) -> Iterator[Circuit]:
-        bases = [turn.base for turn in self.turns if turn.base]
-        for chosen in best_circuits(bases, self.graph.num_wires):
+    def circuits(self, cost: Cost = CNOTS) -> Iterator[Circuit]:
+        bases = [step.base for step in self.steps if step.base]
+        for chosen in best_circuits(bases, self.graph.num_wires, cost):
             circuits, sections = iter(chosen), list[Section]()
-            for turn in self.turns:
-                if turn.base is None:
-                    change, angle = self.changes[turn.number - 1], parameter(turn.span.start)
+            for step in self.steps:
+                if step.base is None:
+                    change, angle = self.changes[step.number - 1], parameter(step.start)
                     sections.append(Section(change.gates(Frame(self.graph), angle)))
                 else:
                     own = next(circuits).opened()
-                    sections += (s._replace(gates=shifted(s.gates, turn.span.start)) for s in own)
+                    sections += (s._replace(gates=shifted(s.gates, step.start)) for s in own)
             if self.repeats > 1:
-                once = itertools.chain(*(list(s.gates) * s.repeats for s in sections))
-                sections = [Section(list(once), self.repeats)]
-            yield Circuit(joined(sections), (), max(circuit.num_ancillas for circuit in chosen))
+                sections = [Section([g for own in sections for g in own.unrolled()], self.repeats)]
+            widest = max(chosen, key=lambda circuit: circuit.num_ancillas)
+            yield Circuit(joined(sections), (), widest.num_ancillas, widest.registers)
 
     def models(self, time: float) -> list[Model]:
         if self.graph.count_nodes() <= _TRAINED_WHOLE_UP_TO:
             return self.joint_models(time)
         once, models = time / self.repeats, list[Model]()
-        for turn in self.turns:
-            if turn.base:
-                own = turn.base.stand_in(turn.share * once).models(turn.share * once)
-                models += (OffsetModel(model, turn.span) for model in own)
+        for step in self.steps:
+            if step.base:
+                own = step.base.truncated(step.share * once).models(step.share * once)
+                models += (OffsetModel(model, step.span) for model in own)
         return [*models, self._split_model(time)]
 
     def joint_models(self, time: float) -> list[Model]:
@@ -154,45 +162,46 @@ class Alternation(Ansatz):
 
     def node_model(self, time: float) -> Model:
         changes, models = self.changes, []
-        for turn in self.turns:
-            if turn.base:
-                model = turn.base.node_model(0.0)
+        for step in self.steps:
+            if step.base:
+                model = step.base.node_model(0.0)
             else:
-                model = StepModel(in_turn([changes[turn.number - 1]]), 1, Space(self.graph), 0.0)
-            models.append(OffsetModel(model, turn.span))
+                model = StepModel(in_turn([changes[step.number - 1]]), 1, Space(self.graph), 0.0)
+            models.append(OffsetModel(model, step.span))
         return InTurn(models, self.repeats, Space(self.graph), time)
 
-    def error(self, angles: Array, time: float) -> float:
-        if self.graph.count_nodes() <= _EXACT_UP_TO_NODES:
-            return spectral_error(self.joint_models(time), angles)
+    def exact_models(self, time: float) -> list[Model]:
+        return self.joint_models(time) if self.graph.count_nodes() <= limits.SMALL_NODES else []
+
+    def summands(self, angles: Array, time: float) -> list[Summand]:
         once = time / self.repeats
-        walks = {(t.base, angles[t.span].tobytes(), t.share): t for t in self.turns if t.base}
-        errors = {
-            key: key[0].error_bound(angles[t.span], t.share * once) for key, t in walks.items()
-        }
-        bases = sum(errors[t.base, angles[t.span].tobytes(), t.share] for t in self.turns if t.base)
-        order = [turn.number for turn in self.turns]
-        steps = np.array([t.share * once if t.base else angles[t.span.start] for t in self.turns])
-        split = split_error(self.graph, self.tolerance, self.echo, order, steps, self.repeats, time)
-        return float(min(2, self.repeats * bases + split))
+        walks = Counter(
+            (step.base, tuple(angles[step.span]), step.share) for step in self.steps if step.base
+        )
+        bases = [
+            Summand(base, np.array(own), share * once, count * self.repeats)
+            for (base, own, share), count in walks.items()
+        ]
+        times = np.array(
+            [step.share * once if step.base else angles[step.start] for step in self.steps]
+        )
+        return [*bases, Summand(self._splitting(times), times, time)]
+
+    def _splitting(self, times: Array) -> IdealSplitting:
+        order = [step.number for step in self.steps]
+        return IdealSplitting.of(self.description, self.changes, order, times, self.repeats)
 
     def _split_model(self, time: float) -> Model:
         """Return the splitting with an exact base, whose times stay as they are."""
-        description, once = describe(self.graph), time / self.repeats
-        duration = abs(once) * sum(abs(turn.share) for turn in self.turns)
-        repeats = (
-            self.repeats
-            if spans_the_walk(description, self.changes, duration * self.repeats)
-            else 1
-        )
-        space = local_space(description, self.changes, duration * repeats)
+        once = time / self.repeats
+        splitting = self._splitting(once * np.array([step.share for step in self.steps]))
+        if not splitting.is_spanned(time):
+            splitting, time = replace(splitting, repeats=1), once
         steps = [
-            Step(Numbered(0), -1, turn.share * once)
-            if turn.base
-            else Step(Numbered(turn.number), turn.span.start)
-            for turn in self.turns
+            Step(part, -1, own.share * once) if own.base else Step(part, own.start)
+            for (part, *_), own in zip(splitting.steps, self.steps, strict=True)
         ]
-        return _WithOne(StepModel(steps, repeats, space, once * repeats, frozen=[-1]))
+        return _WithOne(StepModel(steps, splitting.repeats, splitting.space(time), time, [-1]))
 
 
 class _WithOne(OffsetModel):
@@ -205,30 +214,6 @@ class _WithOne(OffsetModel):
         return np.append(angles, 1.0)
 
 
-def split_error(
-    graph: Graph,
-    tolerance: float,
-    echo: Echo | None,
-    order: Sequence[int],
-    steps: Array,
-    repeats: int,
-    time: float,
-) -> float:
-    """Return the error that remains if the base's walks are exact. ``steps`` are all the times."""
-    description, changes = describe(graph), _changes(graph, tolerance, echo)
-    if not has_few_changes(description):
-        matrices = [description.base.adjacency(), *(change.matrix(graph) for change in changes)]
-        exponents = [(matrices[number], step) for number, step in zip(order, steps, strict=True)]
-        return repeats * ALLOWANCE * sparse_error(exponents, graph.adjacency(), time / repeats)
-    duration = max(abs(time) / repeats, np.abs(steps[np.equal(order, 0)]).sum())
-    together = repeats if spans_the_walk(description, changes, duration * repeats) else 1
-    space = local_space(description, changes, duration * together)
-    model = StepModel(
-        in_turn(list(map(Numbered, order))), together, space, time * together / repeats
-    )
-    return repeats // together * spectral_error([model], steps)
-
-
 @lru_cache(maxsize=8)
-def _changes(graph: Graph, tolerance: float, echo: Echo | None) -> list[Change]:
-    return [echo.change(graph)] if echo else changes_of(graph, tolerance)
+def changes_with(description: Description, tolerance: float, echo: Echo | None) -> list[Change]:
+    return [echo.change(description.graph)] if echo else changes_of(description, tolerance)

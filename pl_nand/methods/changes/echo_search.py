@@ -10,18 +10,21 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import expm, schur
 
+from pl_nand import effort
 from pl_nand.arguments import Array
+from pl_nand.errors.measure import error_of
 from pl_nand.graphs.views import placed
-from pl_nand.methods.changes.alternation import split_error
 from pl_nand.methods.changes.echo import Echo, Subcube
 from pl_nand.methods.changes.local import surroundings
-from pl_nand.methods.changes.splitter import Plan
+from pl_nand.methods.changes.schedules import Schedule
 from pl_nand.methods.fitted.eigenbasis import diagonalizing
 from pl_nand.methods.fitted.pattern import angles_of
-from pl_nand.methods.fitted.shortest import can_fit, enough_czs, quick_fit
+from pl_nand.methods.fitted.shortest import can_fit, enough_czs, fit_work, quick_fit
 from pl_nand.networks.description import Description
 from pl_nand.search import tuning
 from pl_nand.search.request import Request
+from pl_nand.search.routes import GaveUp
+from pl_nand.templates.walk_template import ansatz_of
 
 _EXACT = 1e-11
 """The error of the fitted basis, which is all that can leak to states that are no nodes."""
@@ -35,34 +38,35 @@ class _Modes(NamedTuple):
     vectors: Array
 
 
-def echo_plan(description: Description, request: Request, ceiling: float) -> Plan | None:
-    """Return the plan with the fewest repeats whose echo is small enough to be fitted."""
-    near = surroundings(description.base, description.touched, tuning.SEEN_FOR_AN_ECHO)
+def corrected_schedule(
+    description: Description, request: Request, ceiling: float
+) -> Schedule | None:
+    """Return about the fewest repeats whose correction is small enough to be fitted."""
+    near = surroundings(description.base, description.touched, tuning.CORRECTION_NODES)
     if near is None:
-        return None
-    for repeats in _numbers_of_repeats(description.base.norm_bound() * abs(request.time)):
-        once, goal = request.time / repeats, tuning.ECHO_SHARE * request.error / repeats
-        modes = _few_modes(description, *near, once, goal)
-        if modes is None:
+        raise GaveUp("a correction is found only on a line, a loop or a graph of dense size")
+    span = description.base.norm_bound() * abs(request.time)
+    # One repeat serves a small graph at any time. On a large one, its light cone must be short.
+    for repeats in sorted({1, *(math.ceil(span / own) for own in tuning.CORRECTION_SPANS)}):
+        once, goal = request.time / repeats, tuning.CORRECTION_ERROR * request.error / repeats
+        if (modes := _few_modes(description, *near, once, goal)) is None:
             continue
         fit, energies = diagonalizing(modes.phases / once, modes.vectors)
         if energies[-1] or not can_fit(*fit.shape):
             continue
-        is_cheaper = 2 * repeats * enough_czs(fit) < ceiling
-        if not is_cheaper or (found := quick_fit(fit, _EXACT)) is None:
+        least = 2 * repeats * enough_czs(fit) * request.least_per_cnot(fit.num_wires, 4)
+        if least >= ceiling or fit_work(*fit.shape) > effort.left():
+            effort.spend(0 if least >= ceiling else effort.left())
             return None
+        if (found := quick_fit(fit, min(_EXACT, goal / 10))) is None:
+            break
         basis, own = found.inverse(), tuple(energies[: fit.shape[1]])
         echo = Echo(tuple(modes.places), own, basis.pairs, tuple(angles_of(basis)))
-        steps = np.array([once, once])
-        error = split_error(description.graph, 0.0, echo, [0, 1], steps, repeats, request.time)
-        if error < request.error * tuning.SPLIT_SHARE:
-            return Plan([0, 1], steps, repeats, 0.0, error, echo)
-    return None
-
-
-def _numbers_of_repeats(span: float) -> list[int]:
-    """Return 1, which serves a small graph at any time, and those that keep the reach short."""
-    return sorted({1, *(math.ceil(span / reach) for reach in tuning.ECHO_REACHES)})
+        schedule = Schedule(np.array([once, once]), description, [0, 1], 0.0, echo, repeats)
+        goal = tuning.SPLIT_ERROR * request.error
+        if error_of(ansatz_of(schedule), schedule.times, request.time, goal).value <= goal:
+            return schedule
+    raise GaveUp("the correction acts on too many states to be fitted")
 
 
 def _few_modes(
@@ -78,7 +82,7 @@ def _few_modes(
 
     states = [description.graph.basis_state(place) for place in places]
     strongest_first = [states[k] for k in np.argsort(-np.linalg.norm(generator, axis=1))]
-    for size in range(2, tuning.ECHO_WIRES + 1):
+    for size in range(2, tuning.CORRECTION_WIRES + 1):
         cube = Subcube.around(strongest_first, size)
         inside = [k for k, state in enumerate(states) if state in cube]
         phases, own = np.linalg.eigh(generator[np.ix_(inside, inside)])
@@ -87,6 +91,7 @@ def _few_modes(
             kept = largest_first[:count]
             modes = np.zeros((len(places), count), dtype=complex)
             modes[inside] = own[:, kept]
+            effort.spend(len(places) ** 3 / 10)
             turned = modes * np.expm1(1j * phases[kept]) @ modes.conj().T
             if np.linalg.norm(np.eye(len(places)) + turned - wanted, 2) <= goal:
                 on_cube = np.zeros((2 ** len(cube.pivots),) * 2, dtype=complex)

@@ -17,6 +17,7 @@ from pl_nand.ansatz.space import Space
 from pl_nand.arguments import Array
 from pl_nand.gates.circuit import Angle, Gate, conjugate, inverse, phase, spelling
 from pl_nand.gates.gadgets import plateaus
+from pl_nand.gates.shifts import interval
 from pl_nand.graphs.graph import ChangedGraph, Graph
 from pl_nand.graphs.views import placed
 from pl_nand.networks.description import describe
@@ -32,12 +33,7 @@ def _of_changed_runs(graph: ChangedGraph) -> Reduced | None:
     if not isinstance(graph.unmodified, Grouped):
         return None
     description = describe(graph)
-    is_real = not any(weight.imag for *_, weight in description.edges)
-    if (
-        description.base != graph.unmodified
-        or not is_real
-        or not 0 < len(description.touched) <= _MAX_CHANGED
-    ):
+    if description.base != graph.unmodified or not 0 < len(description.touched) <= _MAX_CHANGED:
         return None
     return Reduced(
         graph, (Step(_Phases(), 0),), frames=(_Turning, _Reflecting), spaces=_Energies.of
@@ -63,8 +59,9 @@ class _Phases(Whole):
     def gates(self, frame: _Turning, angle: Angle) -> list[Gate]:
         stops, rest, energies, heights = _spectrum(frame.graph)
         qubits, gates = range(frame.graph.num_wires), phase(angle * (-0.5 * rest), [])
-        for energy, own in zip(energies.tolist(), heights.tolist(), strict=True):
-            to_zero = inverse(plateaus(stops, own, qubits, by_signs=frame.by_signs))
+        for energy, own in zip(energies.tolist(), heights, strict=True):
+            to_real, sizes = _without_phases(stops, own, qubits)
+            to_zero = to_real + inverse(plateaus(stops, sizes, qubits, by_signs=frame.by_signs))
             gates += conjugate(
                 to_zero, phase(angle * (-0.5 * (energy - rest)), spelling(0, qubits))
             )
@@ -88,3 +85,16 @@ def _spectrum(graph: Graph) -> tuple[list[int], float, Array, Array]:
     sizes = [math.sqrt(stop - start) for start, stop in itertools.pairwise([0, *stops])]
     rest = own + description.constant
     return stops, rest, energies[acts] + rest, vectors.T[acts] / sizes
+
+
+def _without_phases(
+    stops: list[int], heights: Array, qubits: range
+) -> tuple[list[Gate], list[float]]:
+    """Return the gates that make a vector's heights real, and those heights."""
+    if np.iscomplexobj(heights):
+        heights = heights * np.exp(-1j * np.angle(heights[np.diff([0, *stops]).argmax()]))
+    gates, is_complex = list[Gate](), np.abs(heights.imag) > _ROUNDING * np.abs(heights).max()
+    for run in np.flatnonzero(is_complex):
+        for where, _ in interval([0, *stops][run], stops[run], qubits):
+            gates += phase(-np.angle(heights[run]), where)
+    return gates, np.where(is_complex, np.abs(heights), heights.real).tolist()

@@ -1,98 +1,119 @@
-"""The small matrices on which a base and its changes are split.
+"""A product formula of a graph's changes and its exact base, on the states near the changes.
 
-With a few changed nodes, they span those nodes' Krylov space. Everywhere else the walker feels only
-the base, so the error found there is the whole error. With many, they span the nodes around the
+With a few changed nodes, those states are the nodes' Krylov space. Everywhere else the walker feels
+only the base, so the error found there is the whole error. With many, they are the nodes around the
 steepest edge, which serves for training alone.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from typing import Self
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg import block_diag
 from scipy.sparse.csgraph import dijkstra
 
-from pl_nand.ansatz.part import Frame, Part
-from pl_nand.ansatz.space import Generator, Space
+from pl_nand import limits
+from pl_nand.ansatz.ansatz import ProductFormula
+from pl_nand.ansatz.exact import light_cone
+from pl_nand.ansatz.model import Model, StepModel
+from pl_nand.ansatz.part import Part, in_turn
+from pl_nand.ansatz.space import Space
 from pl_nand.arguments import Array
-from pl_nand.gates.circuit import Angle, Gate
 from pl_nand.graphs.graph import Graph
 from pl_nand.graphs.views import View, placed
-from pl_nand.limits import MAX_DENSE_NODES, check_dense
+from pl_nand.limits import check_dense
 from pl_nand.lines.graph import Chain
-from pl_nand.methods.changes.parts import Change, has_few_changes
-from pl_nand.networks.description import Description, describe
+from pl_nand.methods.changes.parts import Base, Change, NearChanges, has_few_changes
+from pl_nand.networks.description import Description
 from pl_nand.search import tuning
 
-_USUAL_RADIUS = 40
-"""Beyond this, a Krylov space is built only for one repeat."""
 
+@dataclass(frozen=True, kw_only=True)
+class IdealSplitting(ProductFormula):
+    """Steps of a `Base` and of each `Change`. It has an error, but no circuit.
 
-@dataclass(frozen=True, eq=False)
-class Local(Space):
-    """The matrices of the base and of each part, once for each of some shares of the time."""
+    Attributes:
+        duration: The sum of the sizes of the base's times in one repeat, where those are known.
+    """
 
-    stacks: Sequence[Array]
-    total: Array
+    description: Description
+    duration: float = 0.0
 
-    __eq__, __hash__ = object.__eq__, object.__hash__
+    @classmethod
+    def of(
+        cls,
+        description: Description,
+        changes: Sequence[Change],
+        order: Sequence[int],
+        times: Array,
+        repeats: int,
+    ) -> Self:
+        """Return the steps that ``order`` numbers, 0 for the base. Each has its own angle."""
+        parts = [Base(description.base), *changes]
+        steps, duration = (
+            in_turn([parts[k] for k in order]),
+            np.abs(times[np.equal(order, 0)]).sum(),
+        )
+        return cls(description.graph, steps, repeats, description=description, duration=duration)
 
-    def adjacency(self) -> Array:
-        return self.total
+    def models(self, time: float) -> list[Model]:
+        return [StepModel(self.steps, self.repeats, self.space(time), time)]
 
+    def exact_models(self, time: float) -> list[Model]:
+        if has_few_changes(self.description):
+            return self.models(time) if self.repeats == 1 or self.is_spanned(time) else []
+        if self.graph.count_nodes() > limits.SMALL_NODES:
+            return []
+        return [StepModel(self.steps, self.repeats, Space(self.graph), time)]
 
-@dataclass(frozen=True)
-class Numbered(Part):
-    """The base, as number 0, or a change, where only its small matrices are needed."""
+    def is_spanned(self, time: float) -> bool:
+        """Whether a Krylov space of the usual size holds all that the changes feel in this time."""
+        if not has_few_changes(self.description):
+            return False
+        if self._radius(time) <= limits.KRYLOV_RADIUS:
+            return True
+        near, far = (self._krylov(limits.KRYLOV_RADIUS + more) for more in (0, 1))
+        return len(near.seeds) == len(far.seeds)
 
-    number: int
+    def space(self, time: float) -> NearChanges:
+        description, changes = self.description, self._changes
+        if has_few_changes(description):
+            most = limits.KRYLOV_RADIUS if self.is_spanned(time) else math.inf
+            matrix, seeds = self._krylov(int(min(self._radius(time), most)))
+            base = matrix.toarray()
+            others = [placed(change.entries, self._seeds, seeds).toarray() for change in changes]
+            total = base + placed(description.entries, self._seeds, seeds).toarray()
+        else:
+            base, *others = _around_the_steepest(description, changes)
+            total = sum(others, base)
+        # Far from the changes, the base's times must add up. Its extreme energies see to that.
+        far = np.diag([1, -1]) * description.base.norm_bound()
+        matrices: dict[Part, Array] = {Base(description.base): block_diag(base, far)}
+        matrices |= {c: block_diag(own, 0 * far) for c, own in zip(changes, others, strict=True)}
+        return NearChanges(self.graph, matrices, block_diag(total, far))
 
-    def gates(self, frame: Frame, angle: Angle) -> list[Gate]:
-        raise NotImplementedError
+    @property
+    def _changes(self) -> tuple[Change, ...]:
+        return tuple(dict.fromkeys(s.part for s in self.steps if isinstance(s.part, Change)))
 
-    def generator(self, space: Local) -> Generator:
-        return Generator.of(space.stacks[self.number])
+    @cached_property
+    def _seeds(self) -> tuple[int, ...]:
+        entries = (entry for change in self._changes for entry in change.entries)
+        return tuple(sorted({*self.description.touched, *(k for own in entries for k in own[:2])}))
 
+    def _radius(self, time: float) -> int:
+        """Each Lanczos step keeps two more moments."""
+        duration = max(self.duration * self.repeats, tuning.BACKTRACKING * abs(time))
+        return light_cone(self.description.base.norm_bound() * duration, 1e-13) // 2 + 1
 
-def spans_the_walk(description: Description, changes: Sequence[Change], duration: float) -> bool:
-    """Whether a Krylov space of the usual size holds all that the changes feel in this time."""
-    if not has_few_changes(description):
-        return False
-    if _radius(description, duration) <= _USUAL_RADIUS:
-        return True
-    places = _seeds(description, changes)
-    near, far = (_view(description.graph, places, _USUAL_RADIUS + more) for more in (0, 1))
-    return len(near.seeds) == len(far.seeds)
-
-
-def local_space(
-    description: Description,
-    changes: Sequence[Change],
-    duration: float,
-    shares: Sequence[float] = (1,),
-) -> Local:
-    """Return the space for circuits in which the base's times span no more than ``duration``."""
-    if has_few_changes(description):
-        radius, places = _radius(description, duration), _seeds(description, changes)
-        if spans_the_walk(description, changes, duration):
-            radius = min(radius, _USUAL_RADIUS)
-        view = _view(description.graph, places, radius)
-        base = view.matrix.toarray()
-        others = [placed(change.entries, places, view.seeds).toarray() for change in changes]
-        total = base + placed(description.entries, places, view.seeds).toarray()
-    else:
-        base, *others = _around_the_steepest(description, changes)
-        total = sum(others, base)
-    # Far from the changes, the base's times must add up. Its extreme energies see to that.
-    far = np.diag([1, -1]) * description.base.norm_bound()
-
-    def stacked(near: Array, beyond: Array) -> Array:
-        return np.asarray(np.multiply.outer(shares, block_diag(near, beyond)))
-
-    stacks = [stacked(base, far), *(stacked(other, 0 * far) for other in others)]
-    return Local(description.graph, stacks, stacked(total, far))
+    def _krylov(self, radius: int) -> View:
+        size = min(len(self.description.touched) * radius, self.graph.count_nodes())
+        check_dense(self.graph, size)
+        return _krylov(self.description.base, self._seeds, radius)
 
 
 def surroundings(base: Graph, centres: Sequence[int], count: int) -> tuple[list[int], Array] | None:
@@ -101,7 +122,7 @@ def surroundings(base: Graph, centres: Sequence[int], count: int) -> tuple[list[
         steps = range(-(reach := count // 2 // len(centres)), reach + 1)
         places = sorted({(centre + step) % base.num_nodes for centre in centres for step in steps})
         return places, base.seen_from(places, 0).matrix.toarray()
-    if base.count_nodes() > MAX_DENSE_NODES:
+    if base.count_nodes() > limits.MAX_DENSE_NODES:
         return None
     matrix = base.adjacency()
     near = _nearest(matrix, centres, count)
@@ -109,29 +130,16 @@ def surroundings(base: Graph, centres: Sequence[int], count: int) -> tuple[list[
 
 
 def strength(description: Description) -> float:
-    """Return how fast the changes turn a walker. A potential counts by its steps along edges."""
+    """Return how fast the changes act on a walker. A potential counts by its steps along edges."""
     edges = max((abs(weight) for *_, weight in description.edges), default=0)
     if has_few_changes(description):
         return float(edges + max((abs(value) for _, value in description.diagonal), default=0))
     return float(edges + _steps(description)[1].max(initial=0))
 
 
-def _radius(description: Description, duration: float) -> int:
-    """A Lanczos step keeps two moments, and a walk needs a few more than ``norm * time``."""
-    span = description.base.norm_bound() * duration
-    return int(span / 2 + 3 * np.cbrt(span) + 4)
-
-
-def _seeds(description: Description, changes: Sequence[Change]) -> tuple[int, ...]:
-    ends = (place for change in changes for entry in change.entries for place in entry[:2])
-    return tuple(sorted({*description.touched, *ends}))
-
-
 @lru_cache(maxsize=16)
-def _view(graph: Graph, places: tuple[int, ...], radius: int) -> View:
-    description = describe(graph)
-    check_dense(graph, len(description.touched) * radius)
-    return description.base.seen_from(places, radius).compressed(radius)
+def _krylov(base: Graph, places: tuple[int, ...], radius: int) -> View:
+    return base.seen_from(places, radius).compressed(radius)
 
 
 def _steps(description: Description) -> tuple[Array, Array]:
@@ -140,7 +148,8 @@ def _steps(description: Description) -> tuple[Array, Array]:
     return pairs, np.abs(np.subtract(*potential[pairs].T))
 
 
-def _around_the_steepest(description: Description, changes: Sequence[Change]) -> list[Array]:
+@lru_cache(maxsize=4)
+def _around_the_steepest(description: Description, changes: tuple[Change, ...]) -> list[Array]:
     matrices = [description.base.adjacency(), *(c.matrix(description.graph) for c in changes)]
     pairs, steps = _steps(description)
     centres = [*pairs[np.argsort(-steps)[:1]].ravel(), *(edge[0] for edge in description.edges[:1])]

@@ -6,7 +6,10 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
+from pl_nand import limits
 from pl_nand.ansatz.part import Frame, Part
+from pl_nand.ansatz.space import Generator, Space, stacked
+from pl_nand.arguments import Array
 from pl_nand.gates.circuit import Angle, Gate, parameter, phase, spelling, substituted
 from pl_nand.gates.ladder import estimated_cnots
 from pl_nand.gates.shifts import between_sites
@@ -14,11 +17,8 @@ from pl_nand.graphs.graph import Graph, edge_matrix
 from pl_nand.graphs.views import Entry
 from pl_nand.limits import TooLarge
 from pl_nand.methods.diagonal import walsh_diagonal
-from pl_nand.networks.description import Description, describe
+from pl_nand.networks.description import Description
 
-_FEW_NODES, _MAX_FEW_NODES = 8, 256
-_MAX_WHOLE_WIRES = 16
-"""Beyond this, the error of changes that are not few would take minutes to find."""
 _MAX_ONE_BY_ONE = 1024
 """More marked nodes than this never get a phase each, if they can be listed."""
 
@@ -37,11 +37,46 @@ class Change(Part):
         starts, ends, weights = map(np.array, zip(*self.entries, strict=True))
         return edge_matrix(graph.count_nodes(), starts, ends, weights / (1 + (starts == ends)))
 
+    def generator(self, space: Space) -> Generator | None:
+        return space.generator(self) if isinstance(space, NearChanges) else super().generator(space)
+
+
+@dataclass(frozen=True)
+class Base(Part):
+    """All of the base at once. A circuit for each of its times takes the place of its gates."""
+
+    graph: Graph
+
+    def gates(self, frame: Frame, angle: Angle) -> list[Gate]:
+        raise NotImplementedError
+
+    def matrix(self, graph: Graph) -> sparse.csr_array:
+        return self.graph.adjacency()
+
+    def generator(self, space: Space) -> Generator | None:
+        return space.generator(self) if isinstance(space, NearChanges) else super().generator(space)
+
+
+@dataclass(frozen=True, eq=False)
+class NearChanges(Space):
+    """The matrix of the base and of each change, on the states near the changes."""
+
+    matrices: dict[Part, Array]
+    total: Array
+
+    __eq__, __hash__ = object.__eq__, object.__hash__
+
+    def adjacency(self) -> Array:
+        return stacked(self.total)
+
+    def generator(self, part: Part) -> Generator:
+        return Generator.of(self.matrices[part])
+
 
 @lru_cache(maxsize=8)
-def changes_of(graph: Graph, tolerance: float) -> list[Change]:
+def changes_of(description: Description, tolerance: float) -> list[Change]:
     """Return the parts. The diagonal may be off by ``tolerance``."""
-    description, qubits = describe(graph), range(graph.num_wires)
+    graph, qubits = description.graph, range(description.graph.num_wires)
     matchings: list[list[Entry]] = []
     for edge in description.edges:
         free = (own for own in matchings if not any({*edge[:2]} & {*other[:2]} for other in own))
@@ -62,13 +97,13 @@ def changes_of(graph: Graph, tolerance: float) -> list[Change]:
 def has_few_changes(description: Description) -> bool:
     """Whether the changes are treated node by node, which works on a graph of any size."""
     count, graph = len(description.touched), description.graph
-    if graph.num_wires <= _MAX_WHOLE_WIRES:
-        return count <= _FEW_NODES
-    if count > _MAX_FEW_NODES:
+    if graph.num_wires <= limits.MAX_CHANGED_WIRES:
+        return count <= limits.FEW_CHANGES
+    if count > limits.MAX_CHANGES:
         raise TooLarge(
             graph,
             f"has a potential or a changed edge on {count} nodes; on more than "
-            f"{_MAX_WHOLE_WIRES} wires the limit is {_MAX_FEW_NODES}",
+            f"{limits.MAX_CHANGED_WIRES} wires the limit is {limits.MAX_CHANGES}",
         )
     return True
 

@@ -1,55 +1,87 @@
-"""The route that takes turns between a base and its changes."""
+"""The routes for a known kind of graph, the base, with marked nodes, changed edges or a ramp."""
 
-from collections.abc import Callable
+import math
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import cast
 
 import numpy as np
 
-from pl_nand.graphs.graph import Graph
+from pl_nand import effort
+from pl_nand.errors.measure import error_of
 from pl_nand.methods.changes.alternation import AlternatingWalk
-from pl_nand.methods.changes.echo_search import echo_plan
+from pl_nand.methods.changes.echo_search import corrected_schedule
 from pl_nand.methods.changes.parts import has_few_changes
-from pl_nand.methods.changes.splitter import Plan, Splitter
+from pl_nand.methods.changes.schedules import Schedule, ScheduleRequest, Schedules, change_prices
 from pl_nand.methods.factors.routes import exact_by_factors, joined_angles, least_recipe
 from pl_nand.networks.description import Description
 from pl_nand.search import tuning
-from pl_nand.search.request import Request, Route, Times
-from pl_nand.search.times import KNOTS, at_time
+from pl_nand.search.formulas import formula_routes
+from pl_nand.search.request import Request, Times
+from pl_nand.search.routes import GaveUp, Route, Search, cheapest
+from pl_nand.search.times import NODES, at_time, is_linear
 from pl_nand.solvable.graph import Solvable
 from pl_nand.templates.template import recipe_of
-from pl_nand.templates.walk_template import WalkTemplate
+from pl_nand.templates.walk_template import WalkTemplate, ansatz_of, flat_angles
+
+
+def change_routes(description: Description, search: Search) -> list[Route]:
+    return [Corrected(description, search), Alternate(description, search)]
 
 
 @dataclass(frozen=True)
 class Alternate(Route):
-    """Train a splitting whose base is exact, and then compile the base for each of its times."""
+    """Find a schedule with the base exact, and then compile the base for each of its times."""
 
     description: Description
-    compile: Callable[[Graph, Request], WalkTemplate]
+    search: Search
+
+    matchings_up_to = tuning.MATCHINGS_TOO
 
     def __str__(self) -> str:
-        return "the base and its changes in turn"
+        return "the base alternating with its changes"
 
     def follow(self, request: Request, ceiling: float) -> WalkTemplate | None:
-        if request.times is Times.ALL:
-            return None
         exact = self._exact_base(request)
-        if (plan := self._plan(request, exact and request.cnots(exact), ceiling)) is None:
+        with effort.share(1 if exact else tuning.SCHEDULE_SHARE):
+            schedule = self._schedule(request, exact and request.price(exact), ceiling)
+        if schedule is None:
             return None
-        times = plan.steps[np.equal(plan.order, 0)].tolist()
-        error = (request.error - plan.error) / len(times) / plan.repeats
+        times = schedule.times[np.equal(schedule.order, 0)].tolist()
+        used = tuning.SPLIT_ERROR * request.error
+        if request.times is Times.ONE and not exact:
+            used = error_of(ansatz_of(schedule), flat_angles(schedule), request.time, used).value
+        error = (request.error - used) / len(times) / schedule.repeats
         share = replace(request, error=error, coupling=None, may_leak=False, starts=None)
         base, bases, spent = self.description.base, dict[float, WalkTemplate](), 0
         for time in sorted(set(times), key=abs, reverse=True):
             found = exact and exact_by_factors(base, time, request.num_work)
-            bases[time] = found or self.compile(base, replace(share, time=time))
-            spent += plan.repeats * times.count(time) * request.cnots(bases[time])
-            if spent >= tuning.SHARED_BY_TURNS * ceiling:
+            with effort.share(1 / (len(set(times)) - len(bases))):
+                bases[time] = found or self.search(base, replace(share, time=time))
+            spent += schedule.repeats * times.count(time) * request.price(bases[time])
+            if spent >= tuning.SHARED_LADDERS * ceiling:
                 return None
-        return _template(self.description.graph, plan, bases, request)
+        return _template(schedule, bases, request.time)
 
-    def _plan(self, request: Request, base_cnots: int | None, ceiling: float) -> Plan | None:
-        return Splitter(self.description, request, base_cnots, ceiling).fewest_turns()
+    def _schedule(self, request: Request, base: int | None, ceiling: float) -> Schedule | None:
+        """``base`` is the price of the base's exact circuit, if that is used."""
+        description = self.description
+        dropped = 0 if has_few_changes(description) else tuning.DROPPED_ERROR * request.error
+        tolerance = dropped / abs(request.time)
+        prices = (base or 0, *change_prices(description, tolerance, request))
+        # A Strang step has its first part once more than its last, so the cheaper stands first.
+        parts = (*range(1, len(prices)), 0)
+        if base is not None and base < max(prices[1:]):
+            parts = parts[::-1]
+        family = Schedules(description.graph, description, tolerance, parts, base is None)
+        error = request.error * (tuning.SPLIT_ERROR if base is None else 1)
+        own = ScheduleRequest(
+            request.time, error, 0, times=request.times, cost=request.cost, prices=prices
+        )
+        best = cheapest(formula_routes(family), own, ceiling)
+        if best.op is None and math.isinf(ceiling):
+            raise GaveUp(best.reasons[0] if best.reasons else "the search was interrupted")
+        return cast(Schedule | None, best.op)
 
     def _exact_base(self, request: Request) -> WalkTemplate | None:
         """Return the base's exact template, if it is so cheap that no other is worth a search."""
@@ -57,44 +89,51 @@ class Alternate(Route):
         for factor in self.description.factors:
             if factor.num_wires > tuning.QUICK_BASE_WIRES and not isinstance(factor, Solvable):
                 return None
-        exact = exact_by_factors(base, request.time, request.num_work)
-        is_cheap = exact and request.cnots(exact) <= tuning.CHEAP_PER_WIRE * base.num_wires
-        return exact if is_cheap else None
+        exact_at = partial(exact_by_factors, base, num_work=request.num_work)
+        exact = exact_at(request.time)
+        if not exact or (request.times is not Times.ONE and not is_linear(exact_at, request.time)):
+            return None
+        cnots = replace(request, cost="cnots").price(exact)
+        return exact if cnots <= tuning.CHEAP_PER_WIRE * base.num_wires else None
 
 
-class WithEcho(Alternate):
-    """One walk of the base, and then all that a few changes do to it."""
+class Corrected(Alternate):
+    """One walk of the base, and then its correction for a few changes."""
+
+    share = tuning.CORRECTION_SHARE
 
     def __str__(self) -> str:
-        return "the base and an echo around its changes"
+        return "the base and a correction near its changes"
 
-    def _plan(self, request: Request, base_cnots: int | None, ceiling: float) -> Plan | None:
-        serves = request.times is Times.ONE and has_few_changes(self.description)
-        return echo_plan(self.description, request, ceiling) if serves else None
+    def least_work(self, request: Request) -> float:
+        return tuning.CORRECTION_WORK
+
+    def _schedule(self, request: Request, base: int | None, ceiling: float) -> Schedule | None:
+        if request.times is not Times.ONE or not has_few_changes(self.description):
+            raise GaveUp("a correction serves a few changes at one time")
+        return corrected_schedule(self.description, request, ceiling)
 
 
-def _template(
-    graph: Graph, plan: Plan, bases: dict[float, WalkTemplate], request: Request
-) -> AlternatingWalk:
-    knots = KNOTS if any(op.batch_size for op in bases.values()) else 1.0
+def _template(schedule: Schedule, bases: dict[float, WalkTemplate], time: float) -> AlternatingWalk:
+    nodes = NODES if any(op.batch_size for op in bases.values()) else 1.0
     params, used = [], []
-    for number, step in zip(plan.order, plan.steps.tolist(), strict=True):
+    for number, step in zip(schedule.order, schedule.times.tolist(), strict=True):
         if number:
-            params.append(step * knots)
+            params.append(step * nodes)
         else:
             used.append(step)
-            params += at_time(bases[step], knots, 1).data if np.ndim(knots) else bases[step].data
-    recipes = [least_recipe(recipe_of(bases[step])) for step in used]
-    size, needed = graph.num_wires, max(recipe.num_work for recipe in recipes)
+            params += at_time(bases[step], nodes, 1).data if np.ndim(nodes) else bases[step].data
+    recipes = {step: least_recipe(recipe_of(op)) for step, op in bases.items()}
+    size, needed = schedule.graph.num_wires, max(recipe.num_work for recipe in recipes.values())
     return AlternatingWalk(
-        joined_angles(params, np.shape(knots)),
-        graph,
+        joined_angles(params, np.shape(nodes)),
+        schedule.graph,
         range(size),
-        plan.order,
-        recipes,
-        [step * plan.repeats / request.time for step in used],
-        tolerance=plan.tolerance,
-        echo=plan.echo,
-        repeats=plan.repeats,
+        schedule.order,
+        [recipes[step] for step in used],
+        [step * schedule.repeats / time for step in used],
+        tolerance=schedule.tolerance,
+        echo=schedule.echo,
+        repeats=schedule.repeats,
         work_wires=range(size, size + needed),
     )

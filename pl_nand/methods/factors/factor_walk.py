@@ -3,12 +3,11 @@
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache
 
-import numpy as np
-
-from pl_nand.ansatz.ansatz import Ansatz
-from pl_nand.ansatz.model import Model, spectral_error
+from pl_nand import limits
+from pl_nand.ansatz.ansatz import Ansatz, Summand
+from pl_nand.ansatz.model import Model
 from pl_nand.arguments import Array, Tensor
 from pl_nand.gates.arithmetic import divide, increment
 from pl_nand.gates.circuit import (
@@ -22,11 +21,13 @@ from pl_nand.gates.circuit import (
     remapped,
     shifted,
 )
+from pl_nand.gates.cost import CNOTS, Cost
+from pl_nand.gates.ladder import estimated_cnots
 from pl_nand.gates.program import Program
 from pl_nand.graphs.graph import Graph, checked_graph
 from pl_nand.methods.diagonal import walsh_diagonal
 from pl_nand.methods.models import JointModel, OffsetModel, PhaseModel
-from pl_nand.networks.description import Description, describe
+from pl_nand.networks.description import Description, describe, descriptions
 from pl_nand.networks.network import Network
 from pl_nand.templates.inputs import WiresLike, angle_array, check_wires_fit, check_work_wires
 from pl_nand.templates.recipe import Recipe
@@ -72,9 +73,6 @@ class FactorWalk(WalkTemplate):
         return SideBySide(self.graph, factors, tuple(recipe.num_angles for recipe in recipes))
 
 
-_EXACT_UP_TO_NODES = 512
-
-
 @dataclass(frozen=True)
 class SideBySide(Ansatz):
     """The factors' angles follow each other, and a global phase may come last.
@@ -95,11 +93,14 @@ class SideBySide(Ansatz):
         """Each factor's angles."""
         return [slice(*ends) for ends in itertools.pairwise(itertools.accumulate((0, *self.sizes)))]
 
-    def circuits(self) -> Iterator[Circuit]:
-        return map(self._joined, best_circuits(self.factors, self.graph.num_wires))
+    def circuits(self, cost: Cost = CNOTS) -> Iterator[Circuit]:
+        for circuits in best_circuits(self.factors, self.graph.num_wires, cost):
+            if sum(circuit.num_ancillas > 0 for circuit in circuits) > 1:
+                yield self._joined(circuits, share_ancillas=False)
+            yield self._joined(circuits, share_ancillas=True)
 
     def models(self, time: float) -> list[Model]:
-        groups = self._by_factor(time, lambda factor, own: factor.stand_in(own).models(own))
+        groups = self._by_factor(time, lambda factor, own: factor.truncated(own).models(own))
         return [model for models in groups for model in models]
 
     def joint_models(self, time: float) -> list[Model]:
@@ -112,74 +113,86 @@ class SideBySide(Ansatz):
         groups = self._by_factor(time, lambda factor, own: [factor.node_model(own)])
         return JointModel(self.factoring, [model for (model,) in groups])
 
-    def error(self, angles: Array, time: float) -> float:
-        errors = self._errors(angles, time, lambda factor: factor.error)
-        if sum(errors) > max(errors) + 1e-12 and self.graph.count_nodes() <= _EXACT_UP_TO_NODES:
-            return spectral_error(self.joint_models(time), angles)
-        return float(min(2, sum(errors)))
+    def exact_models(self, time: float) -> list[Model]:
+        is_small = self.graph.count_nodes() <= limits.EXACT_NODES
+        return self.joint_models(time) if is_small and len(self._terms) > 1 else []
 
-    def error_bound(self, angles: Array, time: float) -> float:
-        return sum(self._errors(angles, time, lambda factor: factor.error_bound))
+    def summands(self, angles: Array, time: float) -> list[Summand]:
+        return [Summand(own, angles[span], scale * time) for own, scale, span in self._terms]
 
-    def _errors(
-        self,
-        angles: Array,
-        time: float,
-        measure: Callable[[Ansatz], Callable[[Array, float], float]],
-    ) -> list[float]:
-        factoring = self.factoring
-        each = zip(self.factors, factoring.scales, self.spans, strict=True)
-        errors = [measure(factor)(angles[span], scale * time) for factor, scale, span in each]
-        if factoring.constant:
-            errors.append(abs(np.expm1(1j * (angles[-1] - factoring.constant * time))))
-        return errors
+    @property
+    def _terms(self) -> list[tuple[Ansatz, float, slice]]:
+        """Each factor with its scale and its angles, and last the constant if there is one."""
+        factoring, count = self.factoring, sum(self.sizes)
+        constant = (_GlobalPhase(self.graph), factoring.constant, slice(count, count + 1))
+        terms = list(zip(self.factors, factoring.scales, self.spans, strict=True))
+        return [*terms, constant] if factoring.constant else terms
 
     def _by_factor(
         self, time: float, models_of: Callable[[Ansatz, float], list[Model]]
     ) -> list[list[Model]]:
-        factoring, groups = self.factoring, list[list[Model]]()
-        for factor, scale, span in zip(self.factors, factoring.scales, self.spans, strict=True):
-            groups.append([OffsetModel(model, span) for model in models_of(factor, time * scale)])
-        if factoring.constant:
-            groups.append([PhaseModel(self.graph, sum(self.sizes), factoring.constant * time)])
-        return groups
+        return [
+            [OffsetModel(model, span) for model in models_of(own, scale * time)]
+            for own, scale, span in self._terms
+        ]
 
-    def _joined(self, circuits: Sequence[Circuit]) -> Circuit:
-        factoring, sections = self.factoring, list[Section]()
-        top = first_ancilla = self.graph.num_wires + num_borrowed(factoring)
+    def _joined(self, circuits: Sequence[Circuit], *, share_ancillas: bool) -> Circuit:
+        factoring, sections, registers = self.factoring, list[Section](), list[frozenset[int]]()
+        top = first_ancilla = end = self.graph.num_wires + num_borrowed(factoring)
         if factoring.constant:
             sections.append(Section(phase(parameter(sum(self.sizes), -0.5), [])))
         for factor, circuit, span in zip(factoring.factors, circuits, self.spans, strict=True):
-            top -= factor.num_wires
+            top, start = top - factor.num_wires, first_ancilla if share_ancillas else end
             qubits = [*range(top, top + factor.num_wires)]
-            qubits += range(first_ancilla, first_ancilla + circuit.num_ancillas)
+            qubits += range(start, start + circuit.num_ancillas)
+            end = max(end, start + circuit.num_ancillas)
+            for own in circuit.registers or [range(len(qubits))]:
+                registers.append(frozenset(qubits[qubit] for qubit in own))
             for section in circuit.opened():
                 gates = remapped(shifted(section.gates, span.start), qubits)
                 sections.append(section._replace(gates=gates))
-        needed = num_borrowed(factoring) + max(circuit.num_ancillas for circuit in circuits)
-        return Circuit(joined(sections), to_factors(factoring), needed)
+        apart = tuple(registers) if registers[1:] else ()
+        return Circuit(joined(sections), to_factors(factoring), end - self.graph.num_wires, apart)
 
 
-def best_circuits(ansatzes: Sequence[Ansatz], num_wires: int) -> Iterator[list[Circuit]]:
+class _GlobalPhase(Ansatz):
+    def circuits(self, cost: Cost = CNOTS) -> Iterator[Circuit]:
+        yield Circuit.of(phase(parameter(0, -0.5), []))
+
+    def models(self, time: float) -> list[Model]:
+        return [PhaseModel(self.graph, time)]
+
+
+def best_circuits(
+    ansatzes: Sequence[Ansatz], num_wires: int, cost: Cost
+) -> Iterator[list[Circuit]]:
     """Yield the best circuit of each, for each number of work wires that one of them uses."""
-    options = [list(ansatz.circuits()) for ansatz in ansatzes]
-    fewest = max(min(circuit.num_ancillas for circuit in own) for own in options)
-    counts = sorted({max(fewest, circuit.num_ancillas) for own in options for circuit in own})
-    choices = {
-        tuple(map(partial(_best, count, ladder), options, ansatzes))
-        for count in counts
-        for ladder in (0, num_wires)
-    }
+    options = {ansatz: list(ansatz.circuits(cost)) for ansatz in set(ansatzes)}
+
+    def best(ansatz: Ansatz, num_ancillas: int, num_rungs: int) -> int:
+        circuits, first = options[ansatz], ansatz.graph.num_wires
+        work = range(first, first + num_ancillas + num_rungs)
+        usable = [k for k, circuit in enumerate(circuits) if circuit.num_ancillas <= num_ancillas]
+        if len(usable) == 1:
+            return usable[0]
+        return min(usable, key=lambda k: Program(circuits[k], work, cost).price)
+
+    fewest = max(min(circuit.num_ancillas for circuit in own) for own in options.values())
+    counts = {max(fewest, circuit.num_ancillas) for own in options.values() for circuit in own}
+    choices = set[tuple[int, ...]]()
+    for count, num_rungs in itertools.product(counts, (0, num_wires)):
+        chosen = {ansatz: best(ansatz, count, num_rungs) for ansatz in options}
+        choices.add(tuple(chosen[ansatz] for ansatz in ansatzes))
     for choice in sorted(choices):
-        yield [own[k] for own, k in zip(options, choice, strict=True)]
+        yield [options[ansatz][k] for ansatz, k in zip(ansatzes, choice, strict=True)]
 
 
 def factoring_into(graph: Graph, factors: tuple[Graph, ...]) -> Description:
     """Return the graph as these factors. In format 2, one can be the graph less any constant."""
-    whole = describe(graph)
-    if factors == whole.factored.factors:
-        return whole.factored
-    first = describe(factors[0])
+    for whole in descriptions(graph):
+        if factors == whole.factored.factors:
+            return whole.factored
+    whole, first = describe(graph), describe(factors[0])
     if len(factors) > 1 or first.graph.count_nodes() != graph.count_nodes():
         raise ValueError(f"factors must be the templates of the factors of {graph!r}")
     constant = whole.potential_on(0) - first.potential_on(0)
@@ -193,11 +206,7 @@ def num_borrowed(factoring: Description) -> int:
 
 def to_factors(factoring: Description) -> list[Gate]:
     """Return the gates from the graph's basis states to the factors', the first on top."""
-    graph, gates = factoring.graph, list[Gate]()
-    if factoring.gauge is not None:
-        # The phases are taken off, which is their walk for a time of -1.
-        states, backwards = graph.basis_states, Angle(2.0)
-        gates, _ = walsh_diagonal(states, factoring.gauge, factoring.factors, backwards)
+    graph, gates = factoring.graph, list(_gauge_gates(factoring))
     own, first = graph.unmodified, factoring.factors[0].unmodified
     if factoring.order is not None and isinstance(own, Network) and own.layout == "given":
         gates += from_numbers(describe(graph).factors)
@@ -216,8 +225,14 @@ def from_numbers(factors: Sequence[Graph]) -> list[Gate]:
     return gates + increment(qubits) * factors[0].basis_state(0)
 
 
-def _best(num_ancillas: int, ladder: int, circuits: Sequence[Circuit], factor: Ansatz) -> int:
-    """Return the place of the cheapest circuit that takes no more ancillas."""
-    work = range(factor.graph.num_wires, factor.graph.num_wires + num_ancillas + ladder)
-    usable = [k for k, circuit in enumerate(circuits) if circuit.num_ancillas <= num_ancillas]
-    return min(usable, key=lambda k: Program(circuits[k], work).cnots) if usable[1:] else usable[0]
+def gauge_cnots(factoring: Description) -> int:
+    return 2 * estimated_cnots(_gauge_gates(factoring))
+
+
+@lru_cache(maxsize=4)
+def _gauge_gates(factoring: Description) -> list[Gate]:
+    if factoring.gauge is None:
+        return []
+    # The phases are taken off, which is their walk for a time of -1.
+    states, backwards = factoring.graph.basis_states, Angle(2.0)
+    return walsh_diagonal(states, factoring.gauge, factoring.factors, backwards)[0]

@@ -1,22 +1,37 @@
 """The route through a graph's factors."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import pennylane as qp
 
+from pl_nand import effort
 from pl_nand.arguments import Tensor
+from pl_nand.errors.error import rounding
+from pl_nand.gates.cost import COSTS
 from pl_nand.graphs.graph import Graph
-from pl_nand.methods.factors.factor_walk import FactorWalk, num_borrowed
+from pl_nand.methods.factors.factor_walk import FactorWalk, gauge_cnots, num_borrowed
 from pl_nand.networks.description import Description, describe
+from pl_nand.search import tuning
 from pl_nand.search.kinds import exact_template
-from pl_nand.search.request import Request, Route
-from pl_nand.search.times import KNOTS, at_time
+from pl_nand.search.request import Request
+from pl_nand.search.routes import Route, Search, Unavailable
+from pl_nand.search.times import NODES, at_time
 from pl_nand.templates.recipe import Recipe
 from pl_nand.templates.template import recipe_of
 from pl_nand.templates.walk_template import WalkTemplate, ansatz_of
 
-_ROUNDING = 1e-13
+
+def factor_routes(factoring: Description, request: Request, search: Search) -> list[Route]:
+    """Return the route through a graph's factors, unless it is its own only factor."""
+    if (borrowed := num_borrowed(factoring)) > request.num_work:
+        reason = (
+            f"it is {factoring}, whose factors need more wires than its nodes do; give evolve "
+            f'{borrowed} or more work_wires, or make the Network with layout="cheapest"'
+        )
+        return [Unavailable("factors side by side", reason)]
+    return [] if factoring.factors == (factoring.graph,) else [ByFactors(factoring, search)]
 
 
 @dataclass(frozen=True)
@@ -24,35 +39,46 @@ class ByFactors(Route):
     """Compile each factor on its own. Their walks commute, and their errors add up."""
 
     factoring: Description
-    compile: Callable[[Graph, Request], WalkTemplate]
+    search: Search
+
+    share = tuning.FACTORS_SHARE
 
     def __str__(self) -> str:
         return "factors side by side"
 
-    def follow(self, request: Request, ceiling: float) -> FactorWalk:
-        factoring, borrowed, found = self.factoring, num_borrowed(self.factoring), []
-        sharing = sum(factor.num_wires > 1 for factor in factoring.factors)
+    def least_work(self, request: Request) -> float:
+        gauge = self.factoring.gauge
+        return 0 if gauge is None else tuning.WORK_PER_PHASE * len(gauge)
+
+    def follow(self, request: Request, ceiling: float) -> FactorWalk | None:
+        factoring, borrowed = self.factoring, num_borrowed(self.factoring)
+        if (
+            factoring.gauge is not None
+            and gauge_cnots(factoring) * request.least_per_cnot(2, 1) >= ceiling
+        ):
+            return None
+        sharing = [factor.num_wires for factor in factoring.factors if factor.num_wires > 1]
         # A walker that leaked off the nodes would leave a borrowed wire dirty.
-        may_leak = request.may_leak and not borrowed
-        share = replace(
-            request,
-            num_work=request.num_work - borrowed,
-            coupling=None,
-            may_leak=may_leak,
-            starts=None,
+        common = replace(
+            request, coupling=None, may_leak=request.may_leak and not borrowed, starts=None
         )
-        for factor, scale in zip(factoring.factors, factoring.scales, strict=True):
-            time = scale * request.time
+        walks = list(zip(factoring.factors, factoring.scales, strict=True))
+        found = dict[tuple[Graph, float], WalkTemplate]()
+        for factor, scale in dict.fromkeys(walks):
+            time, num_work = scale * request.time, request.num_work - borrowed
+            # A factor on one wire has an exact circuit, and needs no share of the error.
+            error = 100 * rounding(factor.norm_bound() * time / 10)
             if factor.num_wires > 1:
-                error = request.error / sharing
-            else:
-                error = _ROUNDING * max(1, factor.norm_bound() * abs(time))
-            found.append(self.compile(factor, replace(share, time=time, error=error)))
-        if not any(op.batch_size for op in found):
-            return side_by_side(factoring, found, request.time)
-        return side_by_side(
-            factoring, [at_time(op, KNOTS, 1) for op in found], KNOTS * request.time
-        )
+                error = request.error / len(sharing)
+                if COSTS[request.cost].is_parallel:
+                    num_work = math.ceil(num_work * factor.num_wires / sum(sharing))
+            own = replace(common, time=time, error=error, num_work=num_work)
+            with effort.share(1 / (len(set(walks)) - len(found))):
+                found[factor, scale] = self.search(factor, own)
+        ops = [found[walk] for walk in walks]
+        if not any(op.batch_size for op in ops):
+            return side_by_side(factoring, ops, request.time)
+        return side_by_side(factoring, [at_time(op, NODES, 1) for op in ops], NODES * request.time)
 
 
 def exact_by_factors(graph: Graph, time: Tensor, num_work: int) -> WalkTemplate | None:

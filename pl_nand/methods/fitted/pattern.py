@@ -20,6 +20,7 @@ from pl_nand.ansatz.space import Space
 from pl_nand.ansatz.tangents import DenseTangents, Tangents
 from pl_nand.arguments import Array, Tensor, integer
 from pl_nand.gates.circuit import Circuit, Gate, cnot, flip, parameter, phase, rotation
+from pl_nand.gates.cost import CNOTS, Cost
 from pl_nand.gates.simulator import HADAMARD, PAULIS, turns
 from pl_nand.graphs.graph import Graph, checked_graph
 from pl_nand.graphs.starts import Starts
@@ -109,7 +110,7 @@ class Pattern(Ansatz):
 
     pairs: Pairs
 
-    def circuits(self) -> Iterator[Circuit]:
+    def circuits(self, cost: Cost = CNOTS) -> Iterator[Circuit]:
         top, gates = self.graph.num_wires - 1, phase(parameter(0, -0.5), [])
         for index, (axis, wire, pair) in enumerate(_rotations(top + 1, self.pairs), start=1):
             entangler: list[Gate] = flip(top - pair[1], [(top - pair[0], 1)]) if pair else []

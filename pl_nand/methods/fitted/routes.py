@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pl_nand import effort, limits
 from pl_nand.ansatz.exact import can_walk, on_wires, spectrum, walked
-from pl_nand.ansatz.on_starts import MAX_SIMULATED_WORK
 from pl_nand.arguments import Array
 from pl_nand.graphs.graph import Graph
 from pl_nand.graphs.starts import Starts
@@ -14,12 +14,18 @@ from pl_nand.methods.fitted.cz_circuit import CZCircuit
 from pl_nand.methods.fitted.eigenbasis import diagonalizing, least_turn, within_reach
 from pl_nand.methods.fitted.goal import Goal
 from pl_nand.methods.fitted.pattern import FittedEvolution, angles_of
-from pl_nand.methods.fitted.shortest import can_fit, enough_czs
+from pl_nand.methods.fitted.shortest import can_fit, enough_czs, fit_work
 from pl_nand.methods.fitted.spectral_evolution import SpectralEvolution
 from pl_nand.methods.fitted.staircase import staircase
-from pl_nand.methods.fitted.synthesis import MAX_SYNTHESIS_WIRES, synthesize, usual_czs
+from pl_nand.methods.fitted.synthesis import (
+    MAX_SYNTHESIS_WIRES,
+    synthesis_work,
+    synthesize,
+    usual_czs,
+)
 from pl_nand.search import tuning
-from pl_nand.search.request import Request, Route, Times
+from pl_nand.search.request import Request, Times
+from pl_nand.search.routes import GaveUp, Order, Route, Unavailable
 
 _EXACT = 1e-10
 """The error of an eigenbasis that serves a variable time. It is the same at every time."""
@@ -27,30 +33,17 @@ _EXACT = 1e-10
 
 def matrix_routes(graph: Graph, request: Request) -> list[Route]:
     """Return the routes that serve the request. With starts, they all make use of those."""
-    is_small = graph.num_wires <= MAX_SYNTHESIS_WIRES
-    if not request.is_plain:
-        # An eigenbasis for a variable time leaks no more than rounding does.
-        stays = request.may_leak or request.times is not Times.ONE
-        return [Spectral(graph)] if is_small and stays else []
-    if not request.may_leak:
+    size, routes = graph.num_wires, list[Route]()
+    # An eigenbasis for a variable time leaks no more than rounding does.
+    if not request.may_leak and request.times is Times.ONE:
         return []
-    if request.starts:
-        fits = can_fit(graph.num_wires, len(request.starts.states))
-        return [Stairs(request.starts), Fitted(graph)] if fits else [Stairs(request.starts)]
-    return [Spectral(graph), Fitted(graph)] if is_small else []
-
-
-def usual_cnots(graph: Graph, request: Request) -> float:
-    """Return a count that the best of `matrix_routes` hardly ever exceeds."""
-    size = graph.num_wires
-    if not matrix_routes(graph, request):
-        return math.inf
-    if request.starts and request.is_plain and can_fit(size, len(request.starts.states)):
-        columns = np.eye(2**size, min(len(request.starts.states), 2**size))
-        return math.ceil(tuning.BAD_LUCK * enough_czs(Goal(columns, columns)))
-    if size > MAX_SYNTHESIS_WIRES:
-        return math.inf
-    return usual_czs(size) if request.is_plain else int(2 * usual_czs(size) + 2 ** (size + 2))
+    if request.starts and request.is_plain:
+        routes.append(Sequential(request.starts))
+        return [*routes, Fitted(graph)] if can_fit(size, len(request.starts.states)) else routes
+    if size <= MAX_SYNTHESIS_WIRES:
+        return [Spectral(graph), Fitted(graph)] if request.is_plain else [Spectral(graph)]
+    reason = f"a circuit is fitted to the whole matrix on at most {MAX_SYNTHESIS_WIRES} wires"
+    return [Unavailable("synthesis of the matrix", reason)]
 
 
 @dataclass(frozen=True)
@@ -59,35 +52,56 @@ class Fitted(Route):
 
     graph: Graph
 
+    order = Order.SYNTHESIS
+
     def __str__(self) -> str:
         return "fit or synthesis of the matrix"
 
+    def least_work(self, request: Request) -> float:
+        return synthesis_work(self.graph.num_wires, _num_columns(self.graph, request))
+
+    def usual_price(self, request: Request) -> float:
+        size, count = self.graph.num_wires, _num_columns(self.graph, request)
+        if request.starts:
+            return _price(
+                tuning.PARAMETER_EXCESS * enough_czs(Goal(*[np.eye(2**size, count)] * 2)), request
+            )
+        return _price(usual_czs(size), request)
+
     def follow(self, request: Request, ceiling: float) -> FittedEvolution | None:
         goal = Goal(*_before_and_after(self.graph, request))
-        return _template(self.graph, synthesize(goal, request.error, request.coupling, ceiling))
+        return _template(
+            self.graph,
+            synthesize(goal, request.error, request.coupling, _czs(ceiling, self.graph, request)),
+        )
 
 
 @dataclass(frozen=True)
-class Stairs(Route):
+class Sequential(Route):
     """A staircase from the starts to the first basis states, and one from there to their ends."""
 
     starts: Starts
 
+    # It has no usual price at which the other routes could stop, so it goes before them.
+    order = Order.LARGE_CLOSED_FORM
+
     def __str__(self) -> str:
-        return "staircase of fits on the starts"
+        return "sequential preparation of a matrix product state"
 
     def follow(self, request: Request, ceiling: float) -> FittedEvolution | None:
         graph, count, coupling = self.starts.graph, len(self.starts.states), request.coupling
         size = graph.num_wires
         is_row = not coupling or {(wire, wire + 1) for wire in range(size - 1)} <= set(coupling)
-        if size <= tuning.NARROW_STAIR or not is_row or not can_walk(graph, request.time, count):
-            return None
-        ceiling = min(ceiling, MAX_SIMULATED_WORK // (count * 2**size))
+        if size <= tuning.NARROW_FIT or not is_row or not can_walk(graph, request.time, count):
+            raise GaveUp("a sequence of fits needs 4 to 22 wires in a row, and a walk within reach")
+        ceiling = min(
+            _czs(ceiling, graph, request), limits.MAX_SIMULATED_WORK // 5 // (count * 2**size)
+        )
         inputs, outputs = _before_and_after(graph, request)
         widest = size
         if can_fit(size, count):
-            # Stairs wider than half the wires cost more than one fit.
-            widest = max(tuning.NARROW_STAIR, size // 2)
+            # Fits wider than half the wires cost more than one fit.
+            widest = max(tuning.NARROW_FIT, size // 2)
             ceiling = min(ceiling, enough_czs(Goal(inputs, outputs)))
         up = staircase(outputs, 0.9 * request.error, coupling, ceiling, widest)
         if up is None:
@@ -102,15 +116,36 @@ class Spectral(Route):
 
     graph: Graph
 
+    order = Order.SYNTHESIS
+
     def __str__(self) -> str:
         return "diagonal in an eigenbasis"
+
+    def least_work(self, request: Request) -> float:
+        return 0 if request.is_plain else Fitted(self.graph).least_work(request)
+
+    def usual_price(self, request: Request) -> float:
+        size = self.graph.num_wires
+        return (
+            math.inf if request.is_plain else _price(2 * usual_czs(size) + 2 ** (size + 2), request)
+        )
 
     def follow(self, request: Request, ceiling: float) -> SpectralEvolution | None:
         goal, energies = diagonalizing(*self._eigenpairs(request))
         bare = self._around(CZCircuit.of(self.graph.num_wires, []), energies, request)
-        room = (ceiling - request.cnots(bare)) / 2
-        if room <= 0 or (can_fit(*goal.shape) and tuning.LUCK * enough_czs(goal) >= room):
+        room = _czs(ceiling - request.price(bare), self.graph, request) / 2
+        if room <= 0 or (
+            can_fit(*goal.shape) and tuning.PARAMETER_SHARE * enough_czs(goal) >= room
+        ):
             return None
+        if request.is_plain and fit_work(*goal.shape) > min(effort.left(), tuning.LARGEST_FIT_WORK):
+            # For one time and no control, it wins only where a few columns make the basis.
+            return None
+        if request.coupling and not can_fit(*goal.shape):
+            raise GaveUp(
+                f"the walk passes through {goal.shape[1]} states, too many for a fit that keeps to "
+                "the coupling; give a shorter max_time, or leave coupling= out"
+            )
         # The basis stands twice, and with starts a fifth of the error is already spent.
         tolerance = 0.4 * request.error
         if request.times is not Times.ONE:
@@ -146,3 +181,21 @@ def _template(graph: Graph, circuit: CZCircuit | None) -> FittedEvolution | None
     if circuit is None:
         return None
     return FittedEvolution(angles_of(circuit), graph, range(graph.num_wires), circuit.pairs)
+
+
+def _num_columns(graph: Graph, request: Request) -> int:
+    return (
+        min(len(request.starts.states), graph.count_nodes())
+        if request.starts
+        else graph.count_nodes()
+    )
+
+
+def _price(czs: float, request: Request) -> float:
+    """Return the most that a pattern costs. Each CZ brings four rotations, and its ends a few."""
+    return math.ceil(czs * request.least_per_cnot(2, 4) + request.least_per_cnot(2, 30) - 1)
+
+
+def _czs(price: float, graph: Graph, request: Request) -> float:
+    """Return the CZs from which a pattern costs at least so much."""
+    return price / request.least_per_cnot(graph.num_wires, 4)

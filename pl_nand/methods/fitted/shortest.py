@@ -7,6 +7,7 @@ from functools import cache
 import networkx as nx
 import numpy as np
 
+from pl_nand import effort
 from pl_nand.methods.fitted.cz_circuit import CZCircuit, Pair
 from pl_nand.methods.fitted.descent import Descent, descend
 from pl_nand.methods.fitted.goal import Goal
@@ -28,12 +29,15 @@ def shortest_fit(
     if best is None and ceiling > enough + 1:
         return None
     count = len(best.pairs) if best else math.ceil(ceiling)
-    limit = fitter.spent + tuning.SHORTENING_WORK
+    limit = fitter.spent + tuning.SHORTENING_WORK * effort.patience()
     stride = finest = 1 if count < tuning.LARGE_FIT else count // tuning.CUT_ONE_IN
-    while count > 0 and fitter.spent < limit:
+    while count > 0 and fitter.spent < limit and effort.left():
         # A goal with structure can need far fewer, so each success doubles the next cut.
-        stride = min(stride, count)
-        smaller = fitter.fresh(count - stride) if stride > 1 else fitter.shortened(best, count - 1)
+        stride, smaller = min(stride, count), None
+        with effort.interruptible():
+            smaller = (
+                fitter.fresh(count - stride) if stride > 1 else fitter.shortened(best, count - 1)
+            )
         if smaller is not None:
             best, count, stride = smaller, count - stride, 2 * stride
         elif stride <= finest:
@@ -61,8 +65,13 @@ def enough_czs(goal: Goal) -> int:
 
 def can_fit(num_wires: int, num_columns: int) -> bool:
     """Whether a fit of so many columns ends within seconds."""
+    return fit_work(num_wires, num_columns) <= tuning.LARGEST_FIT_WORK
+
+
+def fit_work(num_wires: int, num_columns: int) -> float:
+    """Return about the work of one fit that succeeds."""
     freedoms = num_columns * (2 ** (num_wires + 1) - num_columns)
-    return _iteration_work(num_wires, num_columns, freedoms // 4) <= tuning.DEAREST_ITERATION
+    return tuning.USUAL_FIT_ITERATIONS * _iteration_work(num_wires, num_columns, freedoms // 4)
 
 
 def _iteration_work(num_wires: int, num_columns: int, num_czs: int) -> float:
@@ -98,8 +107,12 @@ class _Fitter:
         for tried in range(tuning.TRIES_PER_PATTERN * len(self._pairs) ** count):
             is_close = closest.error <= tuning.NEAR_MISS * self._tolerance
             iterations = tuning.LONG_PATIENCE if has_structure or is_close else tuning.PATIENCE
-            patience = min(iterations * self._work(count), tuning.PATIENCE_WORK)
-            if closest.error <= self._tolerance or self.spent >= begun + patience:
+            patience = min(iterations * self._work(count), tuning.PATIENCE_WORK) * effort.patience()
+            if (
+                closest.error <= self._tolerance
+                or self.spent >= begun + patience
+                or not effort.left()
+            ):
                 break
             if tried % 3 == 0 and longer is not None:
                 start = longer.without(int(self._rng.integers(count + 1)))
@@ -126,7 +139,9 @@ class _Fitter:
 
     def _fit(self, start: CZCircuit) -> Descent:
         descent = descend(self._goal, start, self._tolerance)
-        self.spent += (descent.iterations + 1) * self._work(len(start.pairs))
+        work = (descent.iterations + 1) * self._work(len(start.pairs))
+        self.spent += work
+        effort.spend(work)
         report(f"fitted {len(start.pairs)} CNOTs, error {descent.error:.1e}")
         return descent
 

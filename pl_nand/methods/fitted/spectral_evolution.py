@@ -13,6 +13,7 @@ from pl_nand.ansatz.space import Space
 from pl_nand.ansatz.tangents import DenseTangents, Tangents
 from pl_nand.arguments import Array, Tensor, real_array
 from pl_nand.gates.circuit import Circuit, Gate, Rotation
+from pl_nand.gates.cost import CNOTS, Cost
 from pl_nand.gates.diagonal import diagonal
 from pl_nand.graphs.graph import Graph, checked_graph
 from pl_nand.methods.fitted.coupled_diagonal import coupled_diagonal
@@ -85,7 +86,7 @@ class _Spectral(Ansatz):
     basis: tuple[float, ...]
     coupling: Pairs | None
 
-    def circuits(self) -> Iterator[Circuit]:
+    def circuits(self, cost: Cost = CNOTS) -> Iterator[Circuit]:
         size, energies = self.graph.num_wires, np.array(self.energies)
         negligible = ROUNDING * np.abs(energies).max()
         if self.coupling:

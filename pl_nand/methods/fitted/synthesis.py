@@ -13,7 +13,7 @@ from pl_nand.methods.fitted.eigenbasis import (
     nearest_isometry,
 )
 from pl_nand.methods.fitted.goal import Goal
-from pl_nand.methods.fitted.shortest import can_fit, enough_czs, shortest_fit
+from pl_nand.methods.fitted.shortest import can_fit, enough_czs, fit_work, shortest_fit
 from pl_nand.methods.fitted.zxz import diagonal_gates, fewest_czs, split_and_fit
 from pl_nand.search import tuning
 from pl_nand.search.request import Pairs
@@ -29,7 +29,10 @@ def synthesize(
     if not count:
         return CZCircuit.of(num_wires, [])
     if can_fit(num_wires, count):
-        if num_wires > tuning.LUCKY_WIRES and tuning.LUCK * enough_czs(goal) >= ceiling:
+        if (
+            num_wires > tuning.STRUCTURED_WIRES
+            and tuning.PARAMETER_SHARE * enough_czs(goal) >= ceiling
+        ):
             return None
         return shortest_fit(goal, tolerance, coupling, ceiling)
     if coupling is not None or num_wires > MAX_SYNTHESIS_WIRES:
@@ -54,8 +57,14 @@ def synthesize(
 def usual_czs(num_wires: int) -> int:
     """Return a count that `synthesize` hardly ever exceeds."""
     if num_wires in tuning.LEAF_WIRES:
-        return int(tuning.BAD_LUCK * fewest_czs(num_wires, tuning.LEAF_WIRES[num_wires]))
-    return int(np.ceil(tuning.BAD_LUCK * (4**num_wires - 3 * num_wires - 1) / 4))
+        return int(tuning.PARAMETER_EXCESS * fewest_czs(num_wires, tuning.LEAF_WIRES[num_wires]))
+    return int(np.ceil(tuning.PARAMETER_EXCESS * (4**num_wires - 3 * num_wires - 1) / 4))
+
+
+def synthesis_work(num_wires: int, num_columns: int) -> float:
+    """Return about the work until `synthesize` has its first circuit."""
+    is_one_fit = can_fit(num_wires, num_columns)
+    return fit_work(num_wires, num_columns) if is_one_fit else tuning.SYNTHESIS_WORK[num_wires]
 
 
 def _on_one_wire_fewer(

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pl_nand import limits
 from pl_nand.ansatz.model import Model, StepModel
 from pl_nand.ansatz.part import Part
 from pl_nand.ansatz.space import Space
 from pl_nand.ansatz.suzuki import product_formula
 from pl_nand.arguments import Array
 from pl_nand.graphs.graph import Graph
+from pl_nand.limits import TooLarge
 from pl_nand.methods.splitting.parts import Free, Tied
 from pl_nand.methods.splitting.split_walk import (
     SplitWalk,
@@ -21,44 +23,63 @@ from pl_nand.methods.splitting.split_walk import (
 )
 from pl_nand.search import tuning
 from pl_nand.search.family import Family
-from pl_nand.search.request import Request, Route
-from pl_nand.search.routes import Trained, Untrained, cheapest
+from pl_nand.search.formulas import Trained, formula_routes
+from pl_nand.search.kinds import kind_parts
+from pl_nand.search.request import Request
+from pl_nand.search.routes import Order, Route, Unavailable
 from pl_nand.search.training import train_towards
 from pl_nand.templates.walk_template import WalkTemplate, flat_angles
 
 
-@dataclass(frozen=True)
-class Split(Route):
-    """Product formulas on sums of matchings and the potential, or else on the kind's own parts."""
+def part_routes(graph: Graph, request: Request) -> list[Route]:
+    """Return the product formulas on the parts that the graph's kind has registered."""
+    if (parts := kind_parts(graph)) is None:
+        return []
+    if (needed := parts.fewest_work_wires()) > request.num_work:
+        reason = f"its parts have gates only with {needed} or more work_wires"
+        return [Unavailable("product formulas on the kind's parts", reason)]
+    return _routes(KindStages(graph, None))
 
-    graph: Graph
-    by_edges: bool = True
+
+def matching_routes(graph: Graph) -> list[Route]:
+    """Return the product formulas on sums of matchings and the potential, which serve any graph."""
+    name = "product formulas on matchings"
+    if graph.count_nodes() > limits.MAX_DENSE_NODES:
+        reason = (
+            "a graph without structure is compiled edge by edge; the limit for that is "
+            f"{limits.MAX_DENSE_NODES} nodes, got {graph.count_nodes()}"
+        )
+        return [Unavailable(name, reason)]
+    try:
+        return _routes(Stages(graph, terms_by_edges(graph)))
+    except TooLarge as reason:
+        return [Unavailable(name, str(reason))]
+
+
+def _routes(tied: "Stages") -> list[Route]:
+    graph, steps = tied.graph, each_part(tied.graph, tied.terms).steps
+    if len(steps) == 1:
+        return [_OnePart(tied)]
+    routes = formula_routes(tied)
+    is_small = graph.count_nodes() <= tuning.MAX_FREE_NODES
+    if free := tuple(step.index for step in steps if is_small and _is_almost_free(step.part)):
+        routes.append(Trained(FreeStages(graph, tied.terms, free)))
+    return routes
+
+
+@dataclass(frozen=True)
+class _OnePart(Route):
+    """A single part is exact, however large its norm."""
+
+    family: Family
+
+    order, matchings_up_to = Order.CLOSED_FORM, tuning.MATCHINGS_TOO
 
     def __str__(self) -> str:
-        return "the best of these by " + ("matchings" if self.by_edges else "the kind's parts")
+        return "all edges at once"
 
-    def follow(self, request: Request, ceiling: float) -> WalkTemplate | None:
-        graph, terms = self.graph, terms_by_edges(self.graph) if self.by_edges else None
-        tied, steps = (
-            (Stages if self.by_edges else KindStages)(graph, terms),
-            each_part(graph, terms).steps,
-        )
-        if len(steps) == 1:
-            # A single part is exact, however large its norm.
-            return tied.member(request.time, 1)
-        found = cheapest([Trained(tied), Untrained(tied)], request, ceiling)
-        free = tuple(step.index for step in steps if _is_almost_free(step.part))
-        if free and graph.count_nodes() <= tuning.MAX_FREE_NODES:
-            # Free angles are dear to train, and save a few stages at most.
-            fewest = 1
-            if found is not None:
-                fewest = max(1, int(tuning.FREE_GAIN * found[1].hyperparameters["num_stages"]))
-                ceiling = request.cnots(found[1])
-            found = (
-                cheapest([Trained(FreeStages(graph, terms, free, fewest))], request, ceiling)
-                or found
-            )
-        return found[1] if found else None
+    def follow(self, request: Request, ceiling: float) -> WalkTemplate:
+        return self.family.member(request.time, 1)
 
 
 @dataclass(frozen=True)
@@ -67,7 +88,7 @@ class Stages(Family):
 
     terms: Terms | None
 
-    name, growth = "stages", tuning.STAGES
+    name, growth = "Strang steps on matchings", tuning.STRANG
 
     def formula(self, time: float, stages: Array) -> SplitWalk:
         shares = product_formula(len(each_part(self.graph, self.terms).steps), stages)[1]
@@ -75,7 +96,7 @@ class Stages(Family):
 
 
 class KindStages(Stages):
-    growth = tuning.KIND_STAGES
+    name, growth = "Strang steps on the kind's parts", tuning.KIND_STRANG
 
 
 @dataclass(frozen=True)
@@ -83,12 +104,8 @@ class FreeStages(Stages):
     """The same with some parts free, trained after the tied angles have found a basin."""
 
     free: tuple[int, ...]
-    fewest: int
 
-    name, growth = "stages with an angle for each edge", tuning.FREE_STAGES
-
-    def first_size(self, time: float) -> int:
-        return max(self.fewest, super().first_size(time))
+    name, growth = "Strang steps with an angle for each edge", tuning.FREE_STRANG
 
     def member(self, time: float, size: int) -> SplitWalk:
         angles = self._untied(flat_angles(super().member(time, size)), size)

@@ -1,27 +1,26 @@
 """Errors without a dense matrix, by Lanczos' method. It approaches them from below."""
 
 import gc
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
 from scipy.integrate import solve_ivp
 
+from pl_nand import effort
+from pl_nand.ansatz.ansatz import ProductFormula
 from pl_nand.ansatz.exact import row_norm, series
 from pl_nand.arguments import Array
 
 Map: TypeAlias = Callable[[Array], Array]
-
-ALLOWANCE = 1.02
-"""What an error is multiplied by where it was approached from below."""
 
 _STEPS = 24
 _STEEP = 8
 """How many times the edges' norm a potential's must be for the interaction picture to pay."""
 
 
-def largest_gain(forwards: Map, backwards: Map, size: int, num_steps: int) -> float:
+def lanczos_norm(forwards: Map, backwards: Map, size: int, num_steps: int) -> float:
     """Return the spectral norm of a map on columns, given the map and its adjoint."""
     basis, images = np.zeros((size, 0), dtype=complex), []
     ahead: Array = np.random.default_rng(0).normal(size=(size, 1)) + 0j
@@ -37,20 +36,24 @@ def largest_gain(forwards: Map, backwards: Map, size: int, num_steps: int) -> fl
     return float(np.linalg.norm(np.hstack(images), 2))
 
 
-def sparse_error(
-    exponents: Sequence[tuple[sparse.csr_array, float]], matrix: sparse.csr_array, time: float
-) -> float:
-    """Return how far the exponentials of some matrices, each for its time, are from the walk."""
-    walks = {id(own): _walk_by(own) for own, _ in [*exponents, (matrix, time)]}
+def sparse_error(formula: ProductFormula, angles: Array, time: float) -> float:
+    """Return how far a product formula is from the walk, from its parts' sparse matrices."""
+    graph = formula.graph
+    walks = {
+        part: _walk_by(part.matrix(formula.kind)) for part in {step.part for step in formula.steps}
+    }
+    factors = [(walks[part], share * angles[k]) for part, k, share in formula.steps]
+    exact = _walk_by(graph.adjacency())
 
     def difference(columns: Array, direction: int) -> Array:
+        effort.spend(len(factors) * formula.repeats * (1500 + 2 * len(columns)))
         walked = columns
-        for own, angle in exponents[::direction]:
-            walked = walks[id(own)](direction * angle, walked)
-        return np.asarray(walked - walks[id(matrix)](direction * time, columns))
+        for walk, angle in factors[::direction] * formula.repeats:
+            walked = walk(direction * angle, walked)
+        return np.asarray(walked - exact(direction * time, columns))
 
-    size = matrix.shape[0]
-    return largest_gain(lambda c: difference(c, 1), lambda c: difference(c, -1), size, _STEPS)
+    size = graph.count_nodes()
+    return lanczos_norm(lambda c: difference(c, 1), lambda c: difference(c, -1), size, _STEPS)
 
 
 def _walk_by(matrix: sparse.csr_array) -> Callable[[float, Array], Array]:

@@ -1,0 +1,1 @@
+"""How far a circuit is from the walk, and how that is known."""

@@ -1,0 +1,132 @@
+"""The choice among the ways to find an error. Whoever needs an error asks here."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+
+from pl_nand import limits
+from pl_nand.ansatz.ansatz import Ansatz, OnStarts, ProductFormula
+from pl_nand.ansatz.exact import can_walk, light_cone
+from pl_nand.ansatz.model import spectral_error
+from pl_nand.arguments import Array
+from pl_nand.errors.error import ALLOWANCE, Error
+from pl_nand.errors.gates import can_simulate, gate_error, one_repeat
+from pl_nand.errors.truncation import long_line_error, sparse_graph_error
+from pl_nand.graphs.graph import Graph
+from pl_nand.limits import TooLarge
+
+_BANDWIDTH = 2
+"""Some steps run backwards, so a circuit may oscillate this many times faster than the walk."""
+
+
+def error_of(ansatz: Ansatz, angles: Array, time: float, goal: float = 0.0) -> Error:
+    """Return the sharpest error within reach, or a quicker bound if that already meets ``goal``."""
+    if goal and _is_quicker_by_summands(ansatz, angles, time):
+        with suppress(TooLarge):
+            if (found := _quickest(ansatz, angles, time)).value <= goal:
+                return found
+    try:
+        direct = _directly(ansatz, angles, time)
+    except TooLarge:
+        if not ansatz.summands(angles, time):
+            raise
+        return _added_up(ansatz, angles, time, error_of)
+    if direct.kind == "exact" or not ansatz.summands(angles, time):
+        return direct
+    return min(direct, _added_up(ansatz, angles, time, error_of))
+
+
+def checked_error(ansatz: Ansatz, graph: Graph, angles: Array, time: float, goal: float) -> Error:
+    """Return the error of the gates against the graph's own matrix, where those can be run.
+
+    That relies on nothing that the search has assumed. On a larger graph, this is `error_of`.
+    """
+    is_small = graph.count_nodes() <= limits.MAX_DENSE_NODES
+    if isinstance(ansatz, OnStarts) or not is_small or graph.num_wires > limits.MAX_SIMULATED_WIRES:
+        return error_of(ansatz, angles, time, goal)
+    whole = ansatz.narrowest_circuit()
+    once, repeats = one_repeat(whole)
+    for circuit, count in [(once, repeats), (whole, 1)][: 1 + (repeats > 1)]:
+        if not can_simulate(circuit, graph.num_wires, 1):
+            break
+        found = gate_error(circuit, angles, graph, time / count).repeated(count)
+        # An estimate that misses by its allowance alone leaves the question open.
+        is_open = count > 1 or (found.kind == "estimate" and found.value <= ALLOWANCE * goal)
+        if found.value <= goal or not is_open:
+            return found
+    return error_of(ansatz, angles, time, goal)
+
+
+def error_up_to(
+    error_at: Callable[[float], float], span: float, goal: float, *, is_even: bool = False
+) -> float:
+    """Return the largest error over all shares of a time from -1 to 1, or any above ``goal``.
+
+    The circuit less the walk is band-limited in the time, and so it is a polynomial of known
+    degree. By Bernstein's inequality its norm falls off from a maximum no faster than a cosine,
+    which tells where the samples must lie closer.
+
+    Args:
+        error_at: Gives the error at a share of the time.
+        span: The graph's norm times the whole time.
+        is_even: Whether a negative time has the error of the positive one.
+    """
+    degree, arc = light_cone(_BANDWIDTH * span, goal / 100) + 1, math.pi / (2 if is_even else 1)
+    count, largest = math.ceil(degree * arc / 2), 0.0
+    cells = [((k + 0.5) * arc / count, arc / count / 2) for k in reversed(range(count))]
+    while cells:
+        angle, radius = cells.pop()
+        sampled = error_at(math.cos(angle))
+        bound = sampled / math.cos(degree * radius)
+        if bound <= goal:
+            largest = max(largest, bound)
+        elif sampled > goal:
+            return sampled
+        elif bound <= ALLOWANCE * sampled:
+            return bound
+        else:
+            cells += [(angle + side * radius / 2, radius / 2) for side in (1, -1)]
+    return largest
+
+
+def _directly(ansatz: Ansatz, angles: Array, time: float) -> Error:
+    if isinstance(ansatz, OnStarts):
+        return _on_starts(ansatz, angles, time)
+    if models := ansatz.exact_models(time):
+        return Error(spectral_error(models, angles))
+    if not isinstance(ansatz, ProductFormula):
+        raise TooLarge(ansatz.graph, "is too large for one matrix")
+    if not ansatz.steps:
+        return Error(min(2.0, ansatz.graph.norm_bound() * abs(time)), "bound")
+    return (long_line_error if ansatz.stretches else sparse_graph_error)(ansatz, angles, time)
+
+
+def _on_starts(ansatz: OnStarts, angles: Array, time: float) -> Error:
+    graph, circuit, count = ansatz.graph, ansatz.narrowest_circuit(), len(ansatz.starts.states)
+    if can_walk(graph, time, count) and can_simulate(circuit, graph.num_wires, count):
+        return gate_error(circuit, angles, graph, time, ansatz.starts.columns())
+    models = ansatz.models(time)
+    if any(model.inputs is None for model in models):
+        raise TooLarge(graph, "is too large to follow the starts")
+    return Error(spectral_error(models, angles), "bound")
+
+
+def _is_quicker_by_summands(ansatz: Ansatz, angles: Array, time: float) -> bool:
+    is_large = ansatz.graph.count_nodes() > limits.SMALL_NODES
+    return is_large and not isinstance(ansatz, OnStarts) and bool(ansatz.summands(angles, time))
+
+
+def _quickest(ansatz: Ansatz, angles: Array, time: float) -> Error:
+    if _is_quicker_by_summands(ansatz, angles, time):
+        return _added_up(ansatz, angles, time, _quickest)
+    return error_of(ansatz, angles, time)
+
+
+def _added_up(
+    ansatz: Ansatz, angles: Array, time: float, measure: Callable[[Ansatz, Array, float], Error]
+) -> Error:
+    summands = ansatz.summands(angles, time)
+    total = sum((measure(*own[:3]).repeated(own.count) for own in summands), Error(0.0))
+    # The error on all states only bounds that on a few.
+    is_bound = isinstance(ansatz, OnStarts) and total.kind == "exact"
+    return Error(total.value, "bound") if is_bound else total
