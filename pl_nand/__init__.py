@@ -33,6 +33,7 @@ from pl_nand.outcomes import on_nodes
 from pl_nand.refinement.cost import device_cost
 from pl_nand.refinement.refine import refine
 from pl_nand.refinement.result import Refinement
+from pl_nand.resources import Summary, summary
 from pl_nand.solvable.graph import Complete, Hypercube
 from pl_nand.templates.exact_walk import ExactWalk
 from pl_nand.templates.lowering import count_cnots, lower
@@ -77,6 +78,7 @@ __all__ = [
     "OracleEvolution",
     "Product",
     "Refinement",
+    "Summary",
     "Tree",
     "TreeEvolution",
     "TreeSweeps",
@@ -96,6 +98,7 @@ __all__ = [
     "operator_error",
     "refine",
     "save",
+    "summary",
     "sweep_angles",
     "to_qasm",
     "train_evaluator",

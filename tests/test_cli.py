@@ -43,10 +43,19 @@ def test_compile_reports_the_circuit_that_it_writes(graph, run, tmp_path):
     circuit = pytest.importorskip("qiskit.qasm2").load(tmp_path / "walk.qasm")
     assert int(report["CNOTs"]) == circuit.count_ops()["cx"]
     assert int(report["depth"]) == circuit.depth()
+    assert int(report["CNOT depth"]) == circuit.depth(lambda gate: len(gate.qubits) == 2)
     assert (
         sum(int(word) for word in report["wires"].split() if word.isdigit()) == circuit.num_qubits
     )
     assert float(report["error"]) <= 1e-3
+
+
+def test_compile_takes_a_cost_and_an_effort(run):
+    plain, fault_tolerant = (
+        run(f"compile line --nodes 16 --effort quick --cost {cost}") for cost in ("cnots", "t")
+    )
+    assert int(fault_tolerant["T gates"]) <= int(plain["T gates"])
+    assert plain["error kind"] == "exact"
 
 
 def test_evaluate(run):

@@ -11,9 +11,10 @@ from pl_nand.files import Savable
 PACKAGE = Path(__file__).parent.parent / "pl_nand"
 LAYERS = [
     ["arguments", "limits"],
-    ["files", "progress"],
+    ["effort", "files", "progress"],
     ["gates", "graphs"],
     ["ansatz"],
+    ["errors"],
     ["templates"],
     ["refinement"],
     ["search"],
@@ -22,7 +23,7 @@ LAYERS = [
     ["methods"],
     ["compiler"],
     ["formulas"],
-    ["export", "outcomes"],
+    ["export", "outcomes", "resources"],
     ["plot"],
     ["__init__"],
     ["cli"],
@@ -70,7 +71,7 @@ def test_a_part_imports_only_lower_ones(part):
         for top, other, *_ in ([*name.split("."), "__init__"] for name in imports(path)):
             if top == "pl_nand" and other != part:
                 assert HEIGHTS[other] < HEIGHTS[part], f"{path.name} imports {other}"
-            assert top != "pennylane" or HEIGHTS[part] > HEIGHTS["ansatz"]
+            assert top != "pennylane" or HEIGHTS[part] > HEIGHTS["errors"]
 
 
 def test_no_import_stands_inside_a_function():

@@ -14,13 +14,14 @@ import pl_nand as nand
 from pl_nand.arguments import integer
 from pl_nand.cli.common import report
 from pl_nand.cli.graphs import chosen_graph, graph_parsers, named_nodes
+from pl_nand.effort import EFFORTS
 from pl_nand.files import writable, write_text
+from pl_nand.gates.cost import COSTS, two_qubit_depth
 from pl_nand.graphs.graph import Graph
-from pl_nand.limits import TooLarge
 from pl_nand.templates.lowering import lowered
 from pl_nand.templates.operations import Operator
-from pl_nand.templates.template import Template, rebuilt
-from pl_nand.templates.walk_template import ansatz_of, flat_angles
+from pl_nand.templates.template import Template, rebuilt, recipe_of
+from pl_nand.templates.walk_template import ansatz_of, known_error
 
 _MAX_CNOTS_FOR_DEPTH = 200_000
 
@@ -30,8 +31,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for sub in graph_parsers(parser).values():
         sub.add_argument("--error", type=float, default=1e-3, help="largest error (default 1e-3)")
         sub.add_argument("--work-wires", type=int, metavar="N", help="use at most N work wires")
+        sub.add_argument("--cost", choices=COSTS, default="cnots", help="what to make least")
+        sub.add_argument("--effort", choices=EFFORTS, default="normal", help="how long to search")
         _add_uses(sub)
-        sub.add_argument("--verbose", action="store_true", help="show each route's CNOTs and time")
+        sub.add_argument("--verbose", action="store_true", help="show what became of each route")
         sub.add_argument("--qasm", metavar="FILE", help="write the circuit as OpenQASM 2")
         sub.add_argument("--states", metavar="FILE", help="write each node's bit string as JSON")
         sub.add_argument("--save", metavar="FILE", help="write the template as JSON, for nand.load")
@@ -54,18 +57,24 @@ def run(args: argparse.Namespace) -> None:
             coupling=None if args.coupling is None else _pairs(args.coupling, size),
             max_time=args.max_time,
             controlled=args.controlled,
+            cost=args.cost,
+            effort=args.effort,
             starts=args.starts
             and [node for text in args.starts for node in named_nodes(text, graph)],
         )
     op = _with_fewest_work_wires(op, args.controlled)
     used, control = _as_used(op, args.controlled), ", and a control" if args.controlled else ""
+    counts = nand.summary(used)
     report(
         graph=graph,
         template=op.name,
         wires=f"{size} + {len(op.work_wires)} work wires{control}",
-        CNOTs=nand.count_cnots(used),
+        CNOTs=counts.cnots,
         depth=_depth(used),
-        error=_error(op, args.time),
+        CNOT_depth=counts.depth,
+        T_gates=counts.t_gates,
+        error=f"{(error := known_error(op, args.time)).value:.3e}",
+        error_kind=error.kind,
     )
     if qasm:
         write_text(qasm, nand.to_qasm(used))
@@ -92,7 +101,7 @@ def _add_uses(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--controlled",
         action="store_true",
-        help="count the CNOTs under one control, which is q[0] in the OpenQASM",
+        help="count the cost under one control, which is q[0] in the OpenQASM",
     )
     parser.add_argument(
         "--starts",
@@ -134,28 +143,25 @@ def _logging_to_stderr() -> Iterator[None]:
 
 
 def _with_fewest_work_wires(op: Template, is_controlled: bool) -> Template:
-    """Give back the work wires that save no CNOT."""
-    needed, cnots = ansatz_of(op).fewest_work_wires(), nand.count_cnots(_as_used(op, is_controlled))
+    """Give back the work wires that save neither cost nor depth."""
+
+    def costs(own: Template) -> tuple[int, int]:
+        program = recipe_of(own).controlled(is_controlled).program
+        return program.price, two_qubit_depth(program.sections)
+
+    needed, least = ansatz_of(op).fewest_work_wires(), costs(op)
     while len(op.work_wires) > needed:
-        fewer = rebuilt(op, work_wires=op.work_wires[:-1])
-        if nand.count_cnots(_as_used(fewer, is_controlled)) > cnots:
+        if costs(fewer := rebuilt(op, work_wires=op.work_wires[:-1])) > least:
             break
         op = fewer
     return op
 
 
-def _depth(op: Template) -> int | str:
+def _depth(op: Operator) -> int | str:
+    """Return the depth in all gates, for which they must all be written out."""
     if nand.count_cnots(op) > _MAX_CNOTS_FOR_DEPTH:
         return f"not counted beyond {_MAX_CNOTS_FOR_DEPTH:,} CNOTs"
     reached = dict.fromkeys(op.wires, 0)
     for gate in lowered(op):
         reached.update(dict.fromkeys(gate.wires, 1 + max(reached[wire] for wire in gate.wires)))
     return max(reached.values())
-
-
-def _error(op: Template, time: float) -> str:
-    try:
-        return f"{nand.operator_error(op, time):.3e}"
-    except TooLarge:
-        # A long walk on a long line is beyond the dense limit, but one repeat of it is not.
-        return f"at most {ansatz_of(op).error_bound(flat_angles(op), time):.3e}"
