@@ -3,6 +3,8 @@ import os
 import pennylane as qp
 import pytest
 
+from pl_nand import effort
+
 os.environ.setdefault("MPLBACKEND", "Agg")
 # Test workers would otherwise fight over the cores with each other's threads.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -30,3 +32,10 @@ def graph_decomposition():
     qp.decomposition.enable_graph()
     yield
     qp.decomposition.disable_graph()
+
+
+@pytest.fixture
+def fresh_search():
+    effort.forget()
+    yield
+    effort.forget()

@@ -148,7 +148,7 @@ def test_a_file_saved_again_on_windows(name, encoding, tmp_path):
     (tmp_path / name).write_text((DATA / name).read_text(), encoding, newline="\r\n")
     KINDS[name].load(tmp_path / name).save(tmp_path / "again.json")
     again, original = (json.loads(p.read_text()) for p in (tmp_path / "again.json", DATA / name))
-    assert again == {**original, "version": 3}
+    assert again == {**original, "version": 4}
 
 
 @each_file
@@ -160,7 +160,7 @@ def test_a_file_saved_again_on_windows(name, encoding, tmp_path):
         (lambda text: "a,b\n1,2\n", "is not JSON"),
         (lambda text: "[1, 2]", "is not a saved pl_nand"),
         (lambda text: text.replace("pl_nand.", "other."), "is not a saved pl_nand"),
-        (lambda text: text.replace('"version": 1', '"version": 4'), "newer.*upgrade"),
+        (lambda text: text.replace('"version": 1', '"version": 5'), "newer.*upgrade"),
         (lambda text: json.dumps(dict([*json.loads(text).items()][:-1])), "has no entry"),
         (lambda text: text.replace("0.", "NaN, 0.", 1), "damaged"),
     ],

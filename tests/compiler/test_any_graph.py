@@ -78,22 +78,20 @@ def networks(draw, largest):
 
 @st.composite
 def modified(draw, plain):
-    graph, matrix, own_degrees = draw(plain)
+    graph, matrix = draw(plain)
     for modifier in draw(
         st.lists(st.sampled_from(["laplacian", "constant", "node", "all", "edge"]), max_size=3)
     ):
         potential = np.zeros(len(matrix))
         if modifier == "laplacian":
-            graph, matrix = graph.laplacian(), matrix - np.diag(own_degrees)
+            graph, matrix = graph.laplacian(), matrix - np.diag(degrees(matrix))
             continue
         if modifier == "edge":
             u, v = draw(st.permutations(range(len(matrix))))[:2]
-            weight, old = draw(WEIGHTS | st.just(0)), complex(matrix[u, v])
+            weight = draw(WEIGHTS | st.just(0))
             graph = graph.with_edges({(graph.nodes[u], graph.nodes[v]): weight})
-            matrix, own_degrees = matrix.astype(complex), own_degrees.copy()
+            matrix = matrix.astype(complex)
             matrix[u, v], matrix[v, u] = weight, np.conj(weight)
-            after, before = (abs(w) if w.imag else w.real for w in (weight, old))
-            own_degrees[[u, v]] += after - before
             continue
         if modifier == "constant":
             potential += draw(st.sampled_from([1, -0.5, 1000]))
@@ -102,17 +100,17 @@ def modified(draw, plain):
         else:
             potential = np.random.default_rng(len(matrix)).uniform(-1, 1, len(matrix))
         graph, matrix = graph.with_potential(potential), matrix + np.diag(potential)
-    return graph, matrix, own_degrees
+    return graph, matrix
 
 
 def single(largest):
-    return st.one_of(kinds(largest), networks(largest)).map(lambda p: (*p, degrees(p[1] + 0j)))
+    return st.one_of(kinds(largest), networks(largest))
 
 
 def product(factors):
-    graphs, matrices, own_degrees = zip(*factors, strict=True)
+    graphs, matrices = zip(*factors, strict=True)
     matrix = reduce(lambda a, b: np.kron(a, np.eye(len(b))) + np.kron(np.eye(len(a)), b), matrices)
-    return nand.Product(*graphs), matrix, np.ravel(reduce(np.add.outer, own_degrees))
+    return nand.Product(*graphs), matrix
 
 
 GRAPHS = modified(single(24) | st.lists(modified(single(4)), min_size=1, max_size=2).map(product))
@@ -125,15 +123,14 @@ def seeded(count):
 @seeded(300)
 @given(GRAPHS)
 def test_a_graph_and_its_description_have_its_matrix(drawn):
-    graph, matrix, own_degrees = drawn
+    graph, matrix = drawn
     np.testing.assert_allclose(graph.adjacency().toarray(), matrix, atol=1e-9)
     assert np.linalg.norm(matrix, 2) <= graph.norm_bound() + 1e-9
-    assert np.abs(own_degrees).max() <= graph.degree_bound() + 1e-9
+    assert np.abs(degrees(matrix)).max() <= graph.degree_bound() + 1e-9
 
     found = describe(graph)
     scaled = [
-        (f, s * f.adjacency().toarray(), 0)
-        for f, s in zip(found.factors, found.scales, strict=True)
+        (f, s * f.adjacency().toarray()) for f, s in zip(found.factors, found.scales, strict=True)
     ]
     order = np.arange(len(matrix)) if found.order is None else found.order
     potential = np.diag([found.potential_on(place) for place in range(len(matrix))])
@@ -149,7 +146,7 @@ def test_a_graph_and_its_description_have_its_matrix(drawn):
 @seeded(200)
 @given(GRAPHS, st.randoms(use_true_random=False))
 def test_a_few_nodes_see_the_graph_without_listing_it(drawn, random):
-    graph, matrix, _ = drawn
+    graph, matrix = drawn
     places = random.sample(range(len(matrix)), 2)
     assert [graph.basis_state(k) for k in places] == graph.basis_states[places].tolist()
     assert [graph.index(graph.nodes[k]) for k in places] == places
@@ -162,7 +159,7 @@ def test_a_few_nodes_see_the_graph_without_listing_it(drawn, random):
 
 
 def meets_the_error(drawn, time, error, num_work):
-    graph, matrix, _ = drawn
+    graph, matrix = drawn
     op = nand.evolve(graph, time, error=error, work_wires=range(50, 50 + num_work))
     measured = error_from_gates(op, time, matrix)
     assert op.graph == graph

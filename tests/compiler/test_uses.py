@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from scipy.linalg import expm, orth
 
 import pl_nand as nand
+from pl_nand import effort
 from pl_nand.ansatz.model import restricted, spectral_error
-from pl_nand.compiler.check import passes
-from pl_nand.compiler.pipeline import compiled
+from pl_nand.compiler.pipeline import compiled, passes
 from pl_nand.graphs.starts import Starts
 from pl_nand.search.request import Request, Times
 from pl_nand.templates.walk_template import ansatz_of
@@ -58,11 +58,12 @@ def nodes(graph, *chosen):
     return np.eye(graph.count_nodes())[:, [graph.index(node) for node in chosen]]
 
 
-def test_fifty_times_take_one_search():
+def test_fifty_times_take_one_search(caplog):
     graph, times = dense(7), np.linspace(0, 30, 50)
-    compiled.cache_clear()
-    op = nand.evolve(graph, times)
-    assert compiled.cache_info().misses == 1
+    effort.forget()
+    with caplog.at_level("INFO", "pl_nand"):
+        op = nand.evolve(graph, times)
+    assert caplog.text.count(" gets ") == 1
     assert nand.count_cnots(op) <= 34
     np.testing.assert_allclose(
         qp.matrix(op)[:, :7, :7], [exact(graph, t) for t in times], atol=1e-8
@@ -346,7 +347,7 @@ USES = st.fixed_dictionaries(
 
 
 def serves_the_use(drawn, time, use):
-    (graph, matrix, _), use = drawn, dict(use)
+    (graph, matrix), use = drawn, dict(use)
     chosen = [graph.nodes[-1], graph.nodes[0]][: use.pop("num_starts")]
     coupling = row(graph) if use.pop("coupled") and graph.num_wires <= 5 else None
     op = nand.evolve(graph, time, error=0.01, starts=chosen or None, coupling=coupling, **use)

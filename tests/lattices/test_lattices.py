@@ -6,7 +6,7 @@ from scipy.linalg import expm
 
 import pl_nand as nand
 from pl_nand.ansatz.model import spectral_error
-from pl_nand.compiler.check import gate_error
+from pl_nand.errors.gates import gate_error
 from pl_nand.methods.splitting.split_walk import SplitWalk, each_part
 from pl_nand.templates.walk_template import ansatz_of, flat_angles
 from tests.references import error_from_gates, lattice_matrix, on_nodes
@@ -41,7 +41,7 @@ def test_any_cell_has_its_matrix_and_its_gates(seed):
         ansatz, angles = ansatz_of(op := one_stage(graph)), flat_angles(op)
         error = spectral_error(ansatz.models(0.2), angles)
         for circuit in ansatz.circuits():
-            assert gate_error(circuit, angles, graph, 0.2) == pytest.approx(error, abs=1e-10)
+            assert gate_error(circuit, angles, graph, 0.2).value == pytest.approx(error, abs=1e-10)
         assert nand.operator_error(nand.evolve(graph, 1e-3, error=0.1), 1e-3) <= 0.1
 
 

@@ -10,7 +10,7 @@ from scipy.linalg import expm
 import pl_nand as nand
 from pl_nand.ansatz.model import spectral_error
 from pl_nand.cli import main
-from pl_nand.compiler.check import gate_error
+from pl_nand.errors.gates import gate_error
 from pl_nand.methods.splitting.split_walk import SplitWalk
 from pl_nand.methods.splitting.splitting import splitting_of
 from pl_nand.networks.description import describe
@@ -231,7 +231,7 @@ def test_every_frame_of_a_kind_has_the_same_gates(graph):
     error = error_from_gates(op, 0.4)
     assert nand.operator_error(op, 0.4) == pytest.approx(error)
     for circuit in ansatz_of(op).circuits():
-        assert gate_error(circuit, flat_angles(op), graph, 0.4) == pytest.approx(error)
+        assert gate_error(circuit, flat_angles(op), graph, 0.4).value == pytest.approx(error)
 
     nodes = np.eye(2**graph.num_wires)[:, graph.basis_states[::7]]
     both = apply_gates(qp.ctrl(op, "c"), ["c", *op.system_wires], np.vstack([nodes, nodes]))
