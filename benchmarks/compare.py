@@ -18,8 +18,7 @@ import pennylane as qp
 from report import header, row, timed
 
 import pl_nand as nand
-from pl_nand import Line, Loop, Tree
-from pl_nand.compiler.pipeline import compiled
+from pl_nand import Line, Loop, Tree, effort
 from pl_nand.methods.fitted.synthesis import usual_czs
 
 
@@ -161,7 +160,7 @@ def peer_counts(peers, graph, time, *, with_formulas):
 
 
 def ours(graph, time, num_work):
-    compiled.cache_clear()
+    effort.forget()
     op, seconds = timed(nand.evolve, graph, time, work_wires=range(100, 100 + num_work))
     assert nand.operator_error(op, time) <= 1e-3
     return nand.count_cnots(op), seconds

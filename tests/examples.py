@@ -21,7 +21,7 @@ from pl_nand.methods.changes.alternation import AlternatingWalk
 from pl_nand.methods.changes.echo import Echo
 from pl_nand.methods.fitted.spectral_evolution import SpectralEvolution
 from pl_nand.methods.splitting.split_walk import SplitWalk
-from pl_nand.templates.from_starts import FromStarts
+from pl_nand.templates.compiled import FromStarts
 from pl_nand.templates.template import recipe_of
 from tests.references import adjacency, exact
 

@@ -6,8 +6,7 @@ import pennylane as qp
 import pytest
 
 import pl_nand as nand
-from pl_nand import progress
-from pl_nand.compiler.pipeline import compiled
+from pl_nand import effort, progress
 from tests.examples import slow
 from tests.references import (
     error_from_gates,
@@ -120,7 +119,12 @@ def test_time_0_takes_no_gates(graph, tmp_path):
     qp.ops.functions.assert_valid(nand.load(tmp_path / "op"))
 
 
-def test_a_long_search_shows_a_bar_and_survives_ctrl_c(monkeypatch):
+@pytest.mark.parametrize(
+    "graph",
+    [nand.Line(32), nand.Product(nand.Line(32), nand.Line(8)), slow(nand.NandGraph("01", 8))],
+    ids=repr,
+)
+def test_a_long_search_shows_a_bar_and_ctrl_c_gives_the_best_so_far(graph, monkeypatch):
     class Terminal(io.StringIO):
         def isatty(self):
             return True
@@ -133,13 +137,13 @@ def test_a_long_search_shows_a_bar_and_survives_ctrl_c(monkeypatch):
     with monkeypatch.context() as patch, qp.queuing.AnnotatedQueue() as queue:
         patch.setattr("sys.stderr", stream := Terminal())
         patch.setattr(progress.time, "monotonic", itertools.count(step=2).__next__)
-        with pytest.raises(KeyboardInterrupt):
-            nand.evolve(nand.Line(32), 0.77)
-        marker = qp.X(0)
-    assert queue.queue == [marker]
+        with pytest.warns(RuntimeWarning, match="best circuit so far"):
+            op = nand.evolve(graph, 0.377)
+    assert queue.queue == [op]
     assert "searching [" in stream.getvalue()
     assert stream.getvalue().endswith("\r\x1b[K")
-    assert error_from_gates(nand.evolve(nand.Line(32), 0.77), 0.77) <= 1e-3
+    assert error_on_a_state(op, 0.377) <= 1e-3
+    assert nand.count_cnots(nand.evolve(graph, 0.377)) < nand.count_cnots(op)
 
 
 def test_sizes_beyond_any_matrix():
@@ -214,7 +218,7 @@ def test_it_queues_one_operator_and_searches_once(monkeypatch):
         return qp.probs(wires=["a", "b", "c"])
 
     assert len(qp.workflow.construct_tape(circuit, level="top")().operations) == 1
-    monkeypatch.setattr("pl_nand.search.routes.train", None)
+    monkeypatch.setattr("pl_nand.search.formulas.train", None)
     expected = np.abs(exact(nand.Line(8), 0.31)[:, 0]) ** 2
     np.testing.assert_allclose(circuit()[nand.Line(8).basis_states], expected, atol=2e-3)
 
@@ -224,7 +228,7 @@ def test_it_is_deterministic_and_its_result_is_the_users_own():
     angles = first.data[0].copy()
     first.data[0][:] = 0
     np.testing.assert_array_equal(nand.evolve(nand.Tree(4), 0.3).data[0], angles)
-    compiled.cache_clear()
+    effort.forget()
     np.testing.assert_array_equal(nand.evolve(nand.Tree(4), 0.3).data[0], angles)
 
 
