@@ -8,21 +8,18 @@ from pl_nand.export import to_qasm
 from pl_nand.formulas.boolean.formula import Formula
 from pl_nand.formulas.evaluation import Evaluation, evaluate
 from pl_nand.formulas.evaluator import Evaluator
-from pl_nand.formulas.oracles.bit_oracle import BitOracle
 from pl_nand.formulas.oracles.bits import Bands
-from pl_nand.formulas.oracles.grover_walk import GroverWalk
-from pl_nand.formulas.oracles.oracle_evolution import OracleEvolution
+from pl_nand.formulas.oracles.templates import BitOracle, GroverWalk, OracleEvolution
 from pl_nand.formulas.runway import routes as _runway_routes  # noqa: F401  It registers them.
 from pl_nand.formulas.runway.graph import NandGraph
-from pl_nand.formulas.runway.nand_walk import NandWalk
-from pl_nand.formulas.runway.steps import best_order, walk_steps
-from pl_nand.formulas.runway.wave_packet import WavePacket
+from pl_nand.formulas.runway.parts import best_order, walk_steps
+from pl_nand.formulas.runway.templates import NandWalk, WavePacket
 from pl_nand.formulas.span.amplified_walk import AmplifiedFormulaWalk, amplified_phases
 from pl_nand.formulas.span.formula_phase import FormulaPhase
 from pl_nand.formulas.span.formula_walk import FormulaWalk, formula_phases
 from pl_nand.formulas.training import train_evaluator
 from pl_nand.lattices.graph import Circulant, Lattice
-from pl_nand.lines.exact_templates import EdgeEvolution, ExactLine, LoopEvolution
+from pl_nand.lines.fourier import EdgeEvolution, ExactLine, LoopEvolution
 from pl_nand.lines.graph import Line, Loop
 from pl_nand.lines.templates import LineBlocks, LineEvolution, LineSeam, trotter_steps
 from pl_nand.methods.fitted.pattern import FittedEvolution

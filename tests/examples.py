@@ -14,11 +14,11 @@ import pytest
 from scipy.linalg import block_diag, circulant, expm, null_space
 
 import pl_nand as nand
-from pl_nand.formulas.runway.kernel_reflection import KernelReflection
-from pl_nand.formulas.span.memory_walk import MemoryWalk
+from pl_nand.formulas.runway.templates import KernelReflection
+from pl_nand.formulas.span.formula_walk import MemoryWalk
 from pl_nand.graphs.starts import Starts
 from pl_nand.methods.changes.alternation import AlternatingWalk
-from pl_nand.methods.changes.echo import Echo
+from pl_nand.methods.changes.correction import Echo
 from pl_nand.methods.fitted.spectral_evolution import SpectralEvolution
 from pl_nand.methods.splitting.split_walk import SplitWalk
 from pl_nand.templates.compiled import FromStarts

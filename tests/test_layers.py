@@ -115,8 +115,8 @@ def test_no_private_name_is_used_from_outside(part):
     own |= {node.attr for node in attributes if isinstance(node.ctx, ast.Store)}
     own |= {node.target.id for node in nodes if isinstance(getattr(node, "target", 0), ast.Name)}
     private = {node.attr for node in attributes if node.attr[0] == "_" and node.attr[-1] != "_"}
-    # A named tuple's method is public, and a subclass may use its own graph's check.
-    assert private - own <= {"_replace", "_check_listable"}
+    # A named tuple's method is public, and a subclass may use its own base's checks.
+    assert private - own <= {"_replace", "_check_listable", "_placed_on"}
 
 
 @pytest.mark.parametrize("part", ["templates", "refinement", "search", "compiler", "plot"])

@@ -13,8 +13,7 @@ from pl_nand.ansatz.model import (
     StepModel,
     restricted,
 )
-from pl_nand.ansatz.part import Degrees, Frame, Step, in_turn
-from pl_nand.ansatz.space import Space
+from pl_nand.ansatz.part import Degrees, Frame, Space, Step, one_step_each
 from pl_nand.arguments import Array
 from pl_nand.gates.circuit import Circuit
 from pl_nand.gates.cost import CNOTS, Cost
@@ -121,7 +120,7 @@ class ProductFormula(Ansatz):
     def with_degrees(self, degrees: Degrees) -> Self:
         """Return one step for each part of the Laplacian, from one for each of the graph's."""
         first, *others = (step.part for step in self.steps)
-        steps = in_turn([first, degrees, *others])
+        steps = one_step_each([first, degrees, *others])
         return replace(self, graph=self.graph.laplacian(), steps=steps, is_laplacian=True)
 
     def circuits(self, cost: Cost = CNOTS) -> Iterator[Circuit]:

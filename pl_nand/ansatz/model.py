@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pl_nand import effort
-from pl_nand.ansatz.part import Part, Step
-from pl_nand.ansatz.space import Generator, Space, dagger
+from pl_nand.ansatz.part import Generator, Part, Space, Step, dagger
 from pl_nand.ansatz.tangents import DenseTangents, Tangents, ThinTangents
 from pl_nand.arguments import Array
 from pl_nand.graphs.starts import Starts
@@ -28,7 +27,7 @@ class _Layer(NamedTuple):
 
     generator: Generator
     indices: Array
-    """The angle that turns each eigenvector."""
+    """The angle of each eigenvector."""
     shares: Array
 
 
@@ -40,7 +39,7 @@ class Model(ABC):
         inputs: If only some starts count, the columns stand for these vectors in the space.
         unused_states: Those basis states, where they are known.
         indices: The angles that act here.
-        unit: An angle that turns by about a radian. Optimisers measure their steps in it.
+        unit: An angle that makes a phase of about a radian. Optimisers measure their steps in it.
         work: A measure of one iteration's time that, unlike a clock, is the same on every run.
         jacobian_entries: The largest array that an iteration needs.
     """

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 from scipy import sparse
 
-from pl_nand.ansatz.space import dagger
+from pl_nand.ansatz.part import dagger
 from pl_nand.arguments import Array
 
 
@@ -44,7 +44,7 @@ class DenseTangents(Tangents):
 
 
 class ThinTangents(Tangents):
-    """``D = i U K``, where ``K`` sums ``weight * |v><v|`` over the few vectors that it turns.
+    """``D = i U K``, where ``K`` sums ``weight * |v><v|`` over a few eigenvectors.
 
     Args:
         bras: Shape ``(stack, eigenvectors, nodes)``.

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 # Each kind of graph registers its routes when their module is imported.
-import pl_nand.lattices.bands
-import pl_nand.lattices.formula
+import pl_nand.lattices.routes
 import pl_nand.lines.routes
 import pl_nand.methods.changes.exact
 import pl_nand.solvable.exact_walk
@@ -22,13 +21,19 @@ from pl_nand.methods.changes.routes import change_routes
 from pl_nand.methods.factors.routes import factor_routes
 from pl_nand.methods.fitted.routes import matrix_routes
 from pl_nand.methods.splitting.routes import matching_routes, part_routes
-from pl_nand.methods.standstill import StandingStill
 from pl_nand.networks.description import describe, descriptions
 from pl_nand.search import tuning
-from pl_nand.search.formulas import Exact
-from pl_nand.search.kinds import exact_template, kind_routes
+from pl_nand.search.formulas import Exact, StandingStill
 from pl_nand.search.request import Request, Times
-from pl_nand.search.routes import GaveUp, Order, Route, Unavailable, cheapest
+from pl_nand.search.routes import (
+    GaveUp,
+    Order,
+    Route,
+    Unavailable,
+    cheapest,
+    exact_template,
+    kind_routes,
+)
 from pl_nand.templates.walk_template import WalkTemplate, ansatz_of, flat_angles
 
 _EXACT = 1e-8
@@ -128,15 +133,13 @@ class _OnAllStates(Route):
     graph: Graph
 
     order = Order.LAST
-
-    def __str__(self) -> str:
-        return "the best of these on all states"
+    name = "the best of these on all states"
 
     def follow(self, request: Request, ceiling: float) -> WalkTemplate | None:
         graph, whole = self.graph, replace(request, starts=None)
         # A ceiling changes the random restarts, so it only tells whether a long search can pay.
         if graph.num_wires > tuning.ALWAYS_ON_ALL_STATES and math.isfinite(ceiling):
             with effort.budget(request.effort):
-                if not cheapest(_offer(graph, whole), whole, tuning.RESTART_LUCK * ceiling).op:
+                if not cheapest(_offer(graph, whole), whole, tuning.RESTART_SPREAD * ceiling).op:
                     return None
         return compiled(graph, whole)

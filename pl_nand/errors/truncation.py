@@ -1,17 +1,21 @@
-"""The error on a graph that is too large for a dense matrix, from a truncated copy of it."""
+"""The error on a graph too large for a dense matrix, by truncation and by Lanczos' method."""
 
+import gc
 import math
+from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
+from scipy import sparse
+from scipy.integrate import solve_ivp
 from scipy.sparse.csgraph import shortest_path
 
-from pl_nand import limits
+from pl_nand import effort, limits
 from pl_nand.ansatz.ansatz import ProductFormula
-from pl_nand.ansatz.exact import light_cone
+from pl_nand.ansatz.exact import light_cone, row_norm, series
 from pl_nand.ansatz.model import largest_norm, spectral_error
 from pl_nand.arguments import Array
 from pl_nand.errors.error import ALLOWANCE, ROUNDING, Error
-from pl_nand.errors.lanczos import sparse_error
 from pl_nand.limits import TooLarge
 
 
@@ -72,3 +76,80 @@ def sparse_graph_error(formula: ProductFormula, angles: Array, time: float) -> E
 def _extrapolated(found: float, at_half_the_size: float) -> Error:
     """Truncation misses about ``1 / size**2``, a third of the change that is added here."""
     return Error.estimated(found + abs(found - at_half_the_size))
+
+
+Map: TypeAlias = Callable[[Array], Array]
+
+_STEPS = 24
+_STEEP = 8
+"""How many times the edges' norm a potential's must be for the interaction picture to pay."""
+
+
+def lanczos_norm(forwards: Map, backwards: Map, size: int, num_steps: int) -> float:
+    """Return the spectral norm of a map on columns, given the map and its adjoint."""
+    basis, images = np.zeros((size, 0), dtype=complex), []
+    ahead: Array = np.random.default_rng(0).normal(size=(size, 1)) + 0j
+    for _ in range(min(size, num_steps)):
+        before = np.linalg.norm(ahead)
+        for _ in range(2):
+            ahead = ahead - basis @ (basis.conj().T @ ahead)
+        if np.linalg.norm(ahead) <= 1e-12 * before:
+            break
+        basis = np.hstack([basis, ahead / np.linalg.norm(ahead)])
+        images.append(forwards(basis[:, -1:]))
+        ahead = backwards(images[-1])
+    return float(np.linalg.norm(np.hstack(images), 2))
+
+
+def sparse_error(formula: ProductFormula, angles: Array, time: float) -> float:
+    """Return how far a product formula is from the walk, from its parts' sparse matrices."""
+    graph = formula.graph
+    walks = {
+        part: _walk_by(part.matrix(formula.kind)) for part in {step.part for step in formula.steps}
+    }
+    factors = [(walks[part], share * angles[k]) for part, k, share in formula.steps]
+    exact = _walk_by(graph.adjacency())
+
+    def difference(columns: Array, direction: int) -> Array:
+        effort.spend(len(factors) * formula.repeats * (1500 + 2 * len(columns)))
+        walked = columns
+        for walk, angle in factors[::direction] * formula.repeats:
+            walked = walk(direction * angle, walked)
+        return np.asarray(walked - exact(direction * time, columns))
+
+    size = graph.count_nodes()
+    return lanczos_norm(lambda c: difference(c, 1), lambda c: difference(c, -1), size, _STEPS)
+
+
+def _walk_by(matrix: sparse.csr_array) -> Callable[[float, Array], Array]:
+    """Return the quickest way that we have to apply a matrix's exponential."""
+    potential = matrix.diagonal().real[:, None]
+    edges = sparse.csr_array(matrix - sparse.diags_array(potential[:, 0]))
+    sizes, norm = abs(edges).sum(axis=1)[:, None], row_norm(matrix)
+
+    def by_phases(time: float, columns: Array) -> Array:
+        return np.asarray(np.exp(1j * time * potential) * columns)
+
+    def by_pairs(time: float, columns: Array) -> Array:
+        across = 1j * time * np.sinc(time * sizes / np.pi)
+        return np.asarray(np.cos(time * sizes) * columns + across * (edges @ columns))
+
+    def by_interaction(time: float, columns: Array) -> Array:
+        def slope(now: float, state: Array) -> Array:
+            phases = np.exp(1j * now * potential[:, 0])
+            return np.asarray(1j * phases.conj() * (edges @ (phases * state)))
+
+        accuracy = {"rtol": 1e-11, "atol": 1e-11 * np.abs(columns).max() + 1e-300}
+        found = solve_ivp(slope, (0, time), columns[:, 0], "DOP853", [time], **accuracy)
+        gc.collect(1)  # SciPy's solver is a cycle of references, and holds 16 states
+        return by_phases(time, found.y) if time else columns
+
+    if not edges.count_nonzero():
+        return by_phases
+    if not potential.any() and np.diff(edges.indptr).max() == 1:
+        return by_pairs
+    if norm > _STEEP * (
+        sizes.max() + np.abs(potential[edges.nonzero()[0]] - potential[edges.nonzero()[1]]).max()
+    ):
+        return by_interaction
+    return lambda time, columns: series(matrix, norm, time, columns)

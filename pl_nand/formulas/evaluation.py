@@ -18,7 +18,7 @@ from pl_nand.formulas.span.readout import span
 from pl_nand.refinement.device import DeviceLike
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.inputs import WiresLike
-from pl_nand.templates.oracle import Oracle
+from pl_nand.templates.operations import Oracle
 
 METHODS = ("span", *RUNWAY_METHODS)
 

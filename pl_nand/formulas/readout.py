@@ -11,8 +11,7 @@ from pl_nand.arguments import Array
 from pl_nand.formulas.oracles.bits import Bands, BitsLike
 from pl_nand.refinement.device import Device, DeviceLike
 from pl_nand.templates.lowering import count_cnots, opened
-from pl_nand.templates.operations import Operator
-from pl_nand.templates.oracle import Oracle
+from pl_nand.templates.operations import Operator, Oracle
 
 Inputs: TypeAlias = BitsLike | Bands | Oracle
 """The variables' values, or the user's oracle in their place."""

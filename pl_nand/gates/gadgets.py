@@ -76,7 +76,7 @@ def plateaus(
             angle = 2 * math.atan2(amplitude(start + half, half), amplitude(start, half))
             prefix = [(qubits[k], start >> k & 1) for k in above]
             if by_signs and above and start == starts[0]:
-                # The flip turns the first rotation backwards.
+                # The flip reverses the first rotation.
                 gates.append(rotation("Y", target, math.pi / 4 - angle / 2))
                 gates.append(rotation("P", target, math.pi, prefix))
                 gates.append(rotation("Y", target, math.pi / 4 + angle / 2))
@@ -90,7 +90,7 @@ def edge(left: int, right: int, angle: Angle, num_qubits: int) -> list[Gate]:
     return _two_level("X", left, right, angle, range(num_qubits))
 
 
-def turn(
+def givens(
     source: int, destination: int, angle: float, num_qubits: int, *, top_first: bool = False
 ) -> list[Gate]:
     """Take ``|source>`` to ``cos(angle) |source> + sin(angle) |destination>``.
@@ -105,7 +105,7 @@ def fork(
     middle: int, ends: tuple[int, int], angle: Angle, num_qubits: int, *, sign: int = 1
 ) -> list[Gate]:
     """Evolve along two edges that meet in ``middle``. ``sign`` weighs the second."""
-    gather = turn(*ends, -sign * np.pi / 4, num_qubits)
+    gather = givens(*ends, -sign * np.pi / 4, num_qubits)
     return conjugate(gather, edge(middle, ends[0], angle * np.sqrt(2), num_qubits))
 
 

@@ -1,7 +1,7 @@
 """One controlled or multiplexed rotation as CNOTs and one-qubit gates, without work wires.
 
 A Gray code runs over the selectors and over groups of controls. Between two of its steps the
-target is flipped by one selector or one group, and then turned by a Walsh coefficient of the
+target is flipped by one selector or one group, and then rotated by a Walsh coefficient of the
 angles. Every angle is linear in the parameters, so gradients survive at zero.
 """
 
@@ -10,6 +10,7 @@ from functools import cache
 
 import numpy as np
 
+from pl_nand.arguments import Array
 from pl_nand.gates.circuit import (
     Angle,
     Control,
@@ -49,6 +50,14 @@ def is_sign_flip(gate: Rotation) -> bool:
     return gate.axis == "P" and gate.angles in _HALF_TURNS
 
 
+def walsh_transform(values: Array) -> Array:
+    """Return ``Σ values[m] * (-1)**parity(m & x)`` for each ``x``, along the first axis."""
+    for bit in range(len(values).bit_length() - 1):
+        low, high = values.reshape(-1, 2, values.size * 2**bit // len(values)).swapaxes(0, 1)
+        values = np.stack([low + high, low - high], axis=1).reshape(values.shape)
+    return values
+
+
 def _expand_phase(gate: Rotation) -> list[Gate]:
     if is_sign_flip(gate) and len(gate.controls) == 1:
         ((control, value),) = gate.controls
@@ -84,7 +93,7 @@ def _gray_code(gate: Rotation) -> list[Gate]:
 def _flip(target: int, group: Sequence[Control], *, undo: bool) -> list[Gate]:
     if len(group) == 1:
         return [cnot(group[0][0], target)]
-    # A half turn is a NOT up to a phase, which the opposite half turn takes back.
+    # A rotation by π is a NOT up to a phase, which one by -π takes back.
     return expand(rotation("X", target, -np.pi if undo else np.pi, group))
 
 
@@ -94,9 +103,7 @@ def _walsh_coefficients(angles: Sequence[Angle], offset: int, num_digits: int) -
     for row, angle in enumerate(angles, start=offset):
         terms = dict(angle.terms)
         table[row] = [angle.constant, *(terms.get(index, 0.0) for index in indices)]
-    for digit in range(num_digits):
-        low, high = table.reshape(-1, 2, 2**digit, table.shape[1]).swapaxes(0, 1)
-        table = np.stack([low + high, low - high], axis=1).reshape(table.shape) / 2
+    table = walsh_transform(table) / len(table)
     return [
         Angle(constant, tuple((i, c) for i, c in zip(indices, terms, strict=True) if c))
         for constant, *terms in table.tolist()

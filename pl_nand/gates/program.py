@@ -1,23 +1,175 @@
-"""A circuit made ready for a number of work wires."""
+"""A circuit made ready for a number of work wires, by planning its ladder.
+
+At height ``h`` the ladder's top rung holds the AND of a rotation's first ``h`` controls, and takes
+their place. The first rung is the first control itself; each further one takes a work wire.
+Dynamic programming picks the heights that cost least over the whole sequence, so more work wires
+are never worse.
+"""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache, cached_property, lru_cache
+from typing import NamedTuple
 
+import numpy as np
+
+from pl_nand.arguments import Array
 from pl_nand.gates.circuit import (
     Circuit,
+    Control,
+    Fixed,
     Gate,
     Query,
     Rotation,
     Section,
     cancel_pairs,
+    changed_qubit,
+    cnot,
     inverse,
     joined,
+    qubits_of,
+    x,
 )
 from pl_nand.gates.cost import CNOTS, Cost
-from pl_nand.gates.ladder import Ladder
-from pl_nand.gates.multiplexor import expand, is_sign_flip
+from pl_nand.gates.gadgets import AND_CNOTS, logical_and
+from pl_nand.gates.multiplexor import expand, expansion_cnots, is_sign_flip
+
+_PLENTY_OF_WORK = range(10_000, 10_256)
+
+
+class _Move(NamedTuple):
+    """The way from one controlled rotation to the next, or to the end.
+
+    Attributes:
+        work: The work qubits for the rotation at which it arrives.
+        shared: The first controls that both rotations have.
+        toggles: Whether the next control only changes its value, which takes one CNOT.
+    """
+
+    between: Sequence[Gate]
+    arrival: Rotation | None = None
+    controls: tuple[Control, ...] = ()
+    work: Sequence[int] = ()
+    shared: int = 0
+    toggles: bool = False
+
+
+class Ladder:
+    """The cheapest way to climb through ``gates`` with the given work qubits.
+
+    The work qubits are shared out among any ``registers``, so that those can run in parallel.
+    """
+
+    def __init__(
+        self,
+        gates: Sequence[Gate],
+        work: range,
+        cost: Cost = CNOTS,
+        registers: Sequence[frozenset[int]] = (),
+    ):
+        self._moves = _moves(gates, work, registers)
+        self._heights = self._plan(cost)
+        self.cnots = before = 0
+        for move, height in zip(self._moves, self._heights, strict=True):
+            ands, toggled = _changes(before, height, move.shared, move.toggles)
+            self.cnots += AND_CNOTS * ands + toggled + sum(map(_cnots, move.between))
+            if move.arrival is not None:
+                self.cnots += expansion_cnots(move.arrival, len(move.controls) - height + 1)
+            before = height
+
+    def gates(self) -> list[Gate]:
+        """Return the sequence with the ladder's gates added and its controls shortened."""
+        gates: list[Gate] = []
+        last, standing = _Move(()), 0
+        for move, height in zip(self._moves, self._heights, strict=True):
+            kept = min(standing, height, move.shared)
+            toggled = move.toggles and min(standing, height) > move.shared
+            for rung in reversed(range(max(kept + toggled, 1), standing)):
+                gates += _and(last, rung)
+            if toggled:
+                (below, value), (above, _) = _rung(last, kept - 1), _rung(last, kept)
+                gates += [cnot(below, above)] if value else [cnot(below, above), x(above)]
+            gates += move.between
+            for rung in range(max(kept + toggled, 1), height):
+                gates += _and(move, rung)
+            if move.arrival is not None:
+                controls = (_rung(move, height - 1), *move.controls[height:])
+                gates.append(move.arrival._replace(controls=controls))
+            last, standing = move, height
+        return gates
+
+    def _plan(self, cost: Cost) -> list[int]:
+        heights, totals, trail = range(1), np.zeros(1), []
+        for move in self._moves:
+            options, own = range(1), [0.0]
+            if move.arrival is not None:
+                count = len(move.controls)
+                options = range(1, min(count, len(move.work) + 1) + 1)
+                own = [cost.of_rotation(move.arrival, count - height + 1) for height in options]
+            table = totals[:, None] + _climbs(heights, options, move.shared, move.toggles, cost)
+            trail.append((options, table.argmin(axis=0)))
+            heights, totals = options, table.min(axis=0) + own
+        chosen, index = [], 0
+        for options, best_before in reversed(trail):
+            chosen.append(options[index])
+            index = best_before[index]
+        return chosen[::-1]
+
+
+def estimated_cnots(gates: Sequence[Gate]) -> int:
+    """Return the CNOTs that the gates take on their own, with all the work wires they can use."""
+    return Ladder(gates, _PLENTY_OF_WORK).cnots
+
+
+def _moves(gates: Sequence[Gate], work: range, registers: Sequence[frozenset[int]]) -> list[_Move]:
+    # A register's longest ladder has two rungs fewer than it has qubits.
+    needs = np.cumsum([0, *(max(0, len(register) - 2) for register in registers)])
+    ends = (needs * len(work) // max(1, needs[-1])).tolist()
+    shares = {own: work[a:b] for own, a, b in zip(registers, ends, ends[1:], strict=False)}
+    moves, between = [_Move(())], list[Gate]()
+    for gate in gates:
+        if not isinstance(gate, Rotation) or not gate.controls:
+            between.append(gate)
+            continue
+        own = next((shares[r] for r in shares if r.issuperset(qubits_of(gate))), work)
+        changed = {changed_qubit(other) for other in between}
+        held, shared, toggles = moves[-1].controls if moves[-1].work == own else (), 0, False
+        for old, new in zip(held, gate.controls, strict=False):
+            if old != new or old[0] in changed:
+                toggles = shared > 0 and old[0] == new[0] and old[0] not in changed
+                break
+            shared += 1
+        moves.append(_Move(between, gate, gate.controls, own, shared, toggles))
+        between = []
+    return [*moves[1:], _Move(between)]
+
+
+def _changes(before: int, after: int, shared: int, toggles: bool) -> tuple[int, bool]:
+    """Return the ANDs from one height to the next, and whether a rung is toggled in place."""
+    lower = min(before, after)
+    toggled, kept = toggles and lower > shared, max(min(lower, shared), 1)
+    return max(before, 1) + max(after, 1) - 2 * (kept + toggled), toggled
+
+
+@lru_cache(maxsize=1024)
+def _climbs(before: range, after: range, shared: int, toggles: bool, cost: Cost) -> Array:
+    changes = [[_changes(old, new, shared, toggles) for new in after] for old in before]
+    return np.asarray(np.array(changes) @ [cost.per_and, cost.per_cnot])
+
+
+def _rung(move: _Move, rung: int) -> Control:
+    return (move.work[rung - 1], 1) if rung else move.controls[0]
+
+
+def _and(move: _Move, rung: int) -> list[Gate]:
+    return logical_and(_rung(move, rung - 1), move.controls[rung], move.work[rung - 1])
+
+
+def _cnots(gate: Gate) -> int:
+    if isinstance(gate, Rotation):
+        return expansion_cnots(gate, 0)
+    return isinstance(gate, Fixed) and gate.name == "CNOT"
 
 
 class Program:

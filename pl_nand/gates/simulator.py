@@ -57,7 +57,7 @@ class Simulator:
         return _applied(matrices, columns.astype(complex), self._qubits)
 
 
-def turns(axis: str, angles: Array) -> Array:
+def pauli_exponentials(axis: str, angles: Array) -> Array:
     """Return ``exp(i * angle * σ)`` for each angle."""
     cos, sin = np.cos(angles)[..., None, None], np.sin(angles)[..., None, None]
     return np.asarray(cos * np.eye(2) + 1j * sin * PAULIS[axis])
@@ -71,7 +71,7 @@ def _matrix(gate: Gate, values: Sequence[float]) -> _Matrix:
     halves = (
         np.array([a.constant + sum(c * values[i] for i, c in a.terms) for a in gate.angles]) / 2
     )
-    stack = turns("Z" if gate.axis == "P" else gate.axis, -halves)
+    stack = pauli_exponentials("Z" if gate.axis == "P" else gate.axis, -halves)
     if gate.axis == "P":
         stack = stack * np.exp(1j * halves)[:, None, None]
     return _Matrix(stack, (gate.target,), gate.selectors, gate.controls)

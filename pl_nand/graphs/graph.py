@@ -18,7 +18,7 @@ from typing_extensions import TypeVar
 from pl_nand import limits
 from pl_nand.arguments import Array, Weight, by_label, real, real_array, weight
 from pl_nand.files import Savable
-from pl_nand.graphs.views import MAX_SEEN, Entry, View, placed
+from pl_nand.graphs.views import MAX_SEEN, Entry, Reduction, placed
 from pl_nand.limits import TooLarge
 
 MAX_LISTED_WIRES = 24
@@ -199,12 +199,12 @@ class Graph(Savable, ABC):
         """Return one of `basis_states`. The kinds do so without listing the others."""
         return int(self.basis_states[place])
 
-    def seen_from(self, places: Sequence[int], radius: int) -> View:
+    def seen_from(self, places: Sequence[int], radius: int) -> Reduction:
         """Return the graph around a few nodes. The kinds do so without listing the others."""
         matrix = self.adjacency()
         steps = dijkstra(abs(matrix), indices=places, unweighted=True, limit=radius, min_only=True)
         near = np.flatnonzero(np.isfinite(steps))
-        return View.of(matrix[near][:, near], np.searchsorted(near, places).tolist())
+        return Reduction.of(matrix[near][:, near], np.searchsorted(near, places).tolist())
 
     def weight_between(self, start: int, end: int) -> Weight:
         """Return the weight from one place to another."""
@@ -328,7 +328,7 @@ class WithPotential(ChangedGraph):
     def has_oracle(self) -> bool:
         return self.base.has_oracle and not self.less_degrees
 
-    def seen_from(self, places: Sequence[int], radius: int) -> View:
+    def seen_from(self, places: Sequence[int], radius: int) -> Reduction:
         degree = self.common_degree() if self.less_degrees else 0
         if degree is None or len(self.values) > MAX_SEEN:
             return super().seen_from(places, radius)
@@ -409,7 +409,7 @@ class WithEdges(ChangedGraph):
             changes[end] += after - before
         return changes
 
-    def seen_from(self, places: Sequence[int], radius: int) -> View:
+    def seen_from(self, places: Sequence[int], radius: int) -> Reduction:
         return _seen_with(self.base, places, radius, self.differences)
 
     def weight_between(self, start: int, end: int) -> Weight:
@@ -437,11 +437,13 @@ class WithEdges(ChangedGraph):
         return total if total.data.imag.any() else total.real
 
 
-def _seen_with(base: Graph, places: Sequence[int], radius: int, added: Sequence[Entry]) -> View:
+def _seen_with(
+    base: Graph, places: Sequence[int], radius: int, added: Sequence[Entry]
+) -> Reduction:
     touched = sorted({place for entry in added for place in entry[:2]})
     matrix, seeds = base.seen_from([*places, *touched], radius)
     own, others = np.hsplit(seeds, [len(places)])
-    return View(sparse.csr_array(matrix + placed(added, touched, others)), own)
+    return Reduction(sparse.csr_array(matrix + placed(added, touched, others)), own)
 
 
 def set_fields(frozen: object, **values: Any) -> None:

@@ -1,4 +1,4 @@
-"""Small matrices that look, from a few nodes, as a graph of any size does."""
+"""Krylov reduction: a small matrix with the same moments as a graph's, on some given nodes."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import reduce
@@ -20,7 +20,7 @@ _NEGLIGIBLE = 1e-11
 N = TypeVar("N", bound=Hashable)
 
 
-class View(NamedTuple):
+class Reduction(NamedTuple):
     """A matrix whose powers, between the ``seeds``, equal the graph's between the nodes.
 
     That holds up to twice the radius that was asked for.
@@ -33,13 +33,13 @@ class View(NamedTuple):
     seeds: Array
 
     @classmethod
-    def of(cls, matrix: sparse.csr_array, places: Sequence[int]) -> "View":
+    def of(cls, matrix: sparse.csr_array, places: Sequence[int]) -> "Reduction":
         seeds = np.zeros((matrix.shape[0], len(places)))
         seeds[list(places), range(len(places))] = 1
         return cls(matrix, seeds)
 
-    def compressed(self, radius: int) -> "View":
-        """Return the view on the seeds' Krylov space, by block Lanczos."""
+    def compressed(self, radius: int) -> "Reduction":
+        """Return the reduction on the seeds' Krylov space, by block Lanczos."""
         floor = _NEGLIGIBLE * (abs(self.matrix).max() or 1)
         basis = newest = _directions(self.seeds, _NEGLIGIBLE)
         for _ in range(radius):
@@ -50,18 +50,18 @@ class View(NamedTuple):
                 break
             basis = np.hstack([basis, newest])
         bras = basis.conj().T
-        return View(sparse.csr_array(bras @ (self.matrix @ basis)), bras @ self.seeds)
+        return Reduction(sparse.csr_array(bras @ (self.matrix @ basis)), bras @ self.seeds)
 
-    def times(self, other: "View") -> "View":
-        """Return the view of the Cartesian product, from the pairs of the two views' nodes."""
+    def times(self, other: "Reduction") -> "Reduction":
+        """Return that of the Cartesian product, on the pairs of the two reductions' nodes."""
         seeds = (self.seeds[:, None] * other.seeds).reshape(-1, self.seeds.shape[1])
-        return View(sparse.csr_array(sparse.kronsum(other.matrix, self.matrix)), seeds)
+        return Reduction(sparse.csr_array(sparse.kronsum(other.matrix, self.matrix)), seeds)
 
 
 def explored(
     neighbours: Callable[[N], Mapping[N, Weight]], starts: Sequence[N], radius: int
-) -> View:
-    """Return the view on all that lies within ``radius`` of the starts."""
+) -> Reduction:
+    """Return the reduction on all that lies within ``radius`` of the starts."""
     places = {node: place for place, node in enumerate(dict.fromkeys(starts))}
     newest, entries = list(places), list[tuple[Weight, int, int]]()
     for distance in range(radius + 1):
@@ -78,11 +78,11 @@ def explored(
         newest = found
     weights, rows, columns = zip((0.0, 0, 0), *entries, strict=True)
     matrix = sparse.csr_array((weights, (rows, columns)), shape=(len(places),) * 2)
-    return View.of(matrix, [places[node] for node in starts])
+    return Reduction.of(matrix, [places[node] for node in starts])
 
 
 def placed(entries: Sequence[Entry], places: Sequence[int], seeds: Array) -> sparse.csr_array:
-    """Return the Hermitian matrix of some entries, in a view that has a seed for each of places."""
+    """Return the Hermitian matrix of some entries, in a reduction with a seed for each place."""
     columns = {place: column for column, place in enumerate(places)}
     half = np.zeros((len(places),) * 2, dtype=np.result_type(float, *(own for *_, own in entries)))
     for start, end, weight in entries:
@@ -91,10 +91,10 @@ def placed(entries: Sequence[Entry], places: Sequence[int], seeds: Array) -> spa
     return sparse.csr_array(vectors @ sparse.csr_array(half + half.conj().T) @ vectors.conj().T)
 
 
-def product_view(factors: Iterable[View], radius: int) -> View:
-    """Return the view of a Cartesian product, from the factors' views of its nodes' entries."""
-    views = (view.compressed(radius) for view in factors)
-    return reduce(lambda left, right: left.times(right).compressed(radius), views)
+def product_reduction(factors: Iterable[Reduction], radius: int) -> Reduction:
+    """Return that of a Cartesian product, from each factor's on the nodes' coordinates."""
+    reductions = (reduction.compressed(radius) for reduction in factors)
+    return reduce(lambda left, right: left.times(right).compressed(radius), reductions)
 
 
 def _directions(columns: Array, floor: float) -> Array:

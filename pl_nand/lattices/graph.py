@@ -13,7 +13,7 @@ from scipy import sparse
 from pl_nand.arguments import Array, Weight, choice, integer, real_array, weight
 from pl_nand.graphs.cartesian import place_in_product, unravelled
 from pl_nand.graphs.graph import Graph, circle, edge_matrix, set_fields
-from pl_nand.graphs.views import View, explored
+from pl_nand.graphs.views import Reduction, explored
 from pl_nand.lattices.cells import CELLS
 from pl_nand.lattices.hoppings import Hopping, read_hoppings, reduced
 
@@ -119,7 +119,7 @@ class Lattice(Graph):
         coordinates = zip(unravelled(place, self._sizes), self.registers, strict=True)
         return sum(own << qubits.start for own, qubits in coordinates)
 
-    def seen_from(self, places: Sequence[int], radius: int) -> View:
+    def seen_from(self, places: Sequence[int], radius: int) -> Reduction:
         return explored(self._neighbours, [unravelled(k, self._sizes) for k in places], radius)
 
     def norm_bound(self) -> float:

@@ -9,13 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from pl_nand.ansatz.part import Degrees, Frame, Part
-from pl_nand.ansatz.space import Generator, Space
+from pl_nand.ansatz.part import Degrees, Frame, Generator, Part, Space
 from pl_nand.arguments import Array
 from pl_nand.gates.arithmetic import fourier_frame
 from pl_nand.gates.circuit import Angle, Control, Gate, phase, spelling
+from pl_nand.gates.diagonal import parity_phases, walsh_terms
 from pl_nand.gates.shifts import Cubes, Shift, along_an_axis, between_sites, interval, lowest_bit
-from pl_nand.gates.walsh import parity_phases, walsh_terms
 from pl_nand.graphs.graph import edge_matrix
 from pl_nand.lattices.graph import Lattice
 from pl_nand.lattices.hoppings import Hopping
@@ -144,7 +143,7 @@ class LatticeDegrees(Degrees):
 
 
 def lattice_parts(graph: Lattice) -> list[Bonds]:
-    """Return the parts. The two that shift the most come first and last, once in a stage."""
+    """Return the parts. The two that shift the most come first and last, once a Strang step."""
     groups: list[list[tuple[Hopping, int | None]]] = []
     for bond in sorted(graph.bonds, key=lambda bond: (np.count_nonzero(bond.offset), bond[:3])):
         is_chain = bond.start == bond.end and not bond.is_energy

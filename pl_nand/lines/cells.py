@@ -7,14 +7,14 @@ import numpy as np
 from scipy import sparse
 
 from pl_nand.ansatz.ansatz import ProductFormula
-from pl_nand.ansatz.part import Degrees, Frame, Part, in_turn
+from pl_nand.ansatz.part import Degrees, Frame, Part, one_step_each
 from pl_nand.gates.arithmetic import divide
 from pl_nand.gates.circuit import Angle, Gate, inverse, phase, spelling
+from pl_nand.gates.diagonal import parity_phases, walsh_terms
 from pl_nand.gates.shifts import Shift, between_sites
-from pl_nand.gates.walsh import parity_phases, walsh_terms
-from pl_nand.lines.arc import binary_to_gray
 from pl_nand.lines.graph import MAX_PERIOD, Chain
-from pl_nand.search.kinds import kind_parts, laplacian_parts
+from pl_nand.lines.parts import binary_to_gray
+from pl_nand.search.routes import kind_parts, laplacian_parts
 
 
 @kind_parts.register
@@ -23,7 +23,9 @@ def _of_a_chain(graph: Chain) -> ProductFormula | None:
         return None
     is_odd_loop = graph.closed and graph.num_nodes % 2
     parts = [_Edges(0), _Edges(None), _Edges(1)] if is_odd_loop else [_Edges(0), _Edges(1)]
-    return ProductFormula(graph, in_turn(parts), 1, (_Cells,), stretches=True, period=graph.period)
+    return ProductFormula(
+        graph, one_step_each(parts), 1, (_Cells,), stretches=True, period=graph.period
+    )
 
 
 @laplacian_parts.register

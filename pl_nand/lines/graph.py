@@ -11,7 +11,7 @@ from scipy import sparse
 
 from pl_nand.arguments import Array, Weight, choice, integer, weight
 from pl_nand.graphs.graph import Graph, circle, edge_matrix, set_fields
-from pl_nand.graphs.views import View, explored
+from pl_nand.graphs.views import Reduction, explored
 
 _Numbers = TypeVar("_Numbers", int, Array)
 
@@ -75,7 +75,7 @@ class Chain(Graph):
     def basis_state(self, place: int) -> int:
         return gray(place) if self.layout == "gray" else place
 
-    def seen_from(self, places: Sequence[int], radius: int) -> View:
+    def seen_from(self, places: Sequence[int], radius: int) -> Reduction:
         return explored(self._neighbours, places, radius)
 
     def common_degree(self) -> float | None:
@@ -175,6 +175,39 @@ class Loop(Chain):
 
     def __init__(self, num_nodes: int, *, layout: str = "binary", weights: ArrayLike | None = None):
         super().__init__(num_nodes, layout=layout, weights=weights)
+
+
+@dataclass(frozen=True)
+class Arc:
+    """``length`` consecutive positions, from ``start``, on a Gray code that wraps around.
+
+    Its edges fall into two layers that can each be exponentiated exactly: layer 0 joins an even
+    position to the next, layer 1 an odd one.
+    """
+
+    num_bits: int
+    start: int
+    length: int
+    closed: bool
+
+    @property
+    def last(self) -> int:
+        return self.start + self.length - 1
+
+    @property
+    def closing_layer(self) -> int:
+        """The layer that holds the edge from the last position back to the first."""
+        return 0 if self.length % 2 else self.last % 2
+
+    def state(self, position: int) -> int:
+        return gray(position % (1 << self.num_bits))
+
+    def layer_matrix(self, layer: int) -> sparse.csr_array:
+        starts = np.arange((self.start + layer) % 2, self.length - 1, 2)
+        matrix = edge_matrix(self.length, starts, starts + 1)
+        if self.closed and layer == self.closing_layer:
+            matrix += edge_matrix(self.length, [0], [self.length - 1])
+        return matrix
 
 
 def gray(position: _Numbers) -> _Numbers:

@@ -1,18 +1,75 @@
-"""The parts of a line or a loop: layers of edges, and crossings between blocks of four nodes."""
+"""The parts of a line or a loop on a Gray code: layers of edges, and blocks of four nodes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
 from pl_nand.ansatz.ansatz import ProductFormula
-from pl_nand.ansatz.part import Frame, Part, Step, in_turn
-from pl_nand.ansatz.space import Generator, Space
-from pl_nand.gates.circuit import Angle, Gate, Rotation, cnot, conjugate, rotation, spelling
+from pl_nand.ansatz.part import Frame, Generator, Part, Space, Step, one_step_each
+from pl_nand.gates.circuit import (
+    Angle,
+    Control,
+    Gate,
+    Rotation,
+    cnot,
+    conjugate,
+    rotation,
+    spelling,
+)
+from pl_nand.gates.gadgets import edge, fork
 from pl_nand.graphs.graph import edge_matrix
 from pl_nand.limits import check_dense
-from pl_nand.lines.arc import Arc, arc_layer, binary_to_gray, odd_edges
-from pl_nand.lines.graph import Chain, gray
+from pl_nand.lines.graph import Arc, Chain, gray
+
+
+def arc_layer(arc: Arc, layer: int, angle: Angle) -> list[Gate]:
+    """Return the exact evolution along one of an arc's two layers."""
+    size = 1 << arc.num_bits
+    wraps = arc.start < 0 or (arc.closed and arc.length == size)
+    if layer == 0:
+        gates: list[Gate] = [rotation("X", 0, angle)]
+    else:
+        hops = odd_edges(range(arc.num_bits), wraps=wraps)
+        gates = [rotation("X", target, angle, controls) for target, controls in hops]
+    if arc.closed and arc.length == size:
+        return gates
+
+    def hop(left: int, right: int, sign: float) -> list[Gate]:
+        return edge(arc.state(left), arc.state(right), angle * sign, arc.num_bits)
+
+    for position in sorted({(arc.start - 1) % size, arc.last % size}):
+        if position % 2 == layer and (wraps or position != size - 1):
+            gates += hop(position, position + 1, -1)
+    if not arc.closed or layer != arc.closing_layer:
+        return gates
+    if arc.length % 2 == 0:
+        return gates + hop(arc.start, arc.last, 1)
+
+    # One end of an odd loop already has an edge in this layer, so the closing edge forks from it.
+    middle, partner, other = (arc.start, arc.start + 1, arc.last)
+    if arc.start % 2:
+        middle, partner, other = (arc.last, arc.last - 1, arc.start)
+    ends = (arc.state(partner), arc.state(other))
+    return gates + hop(middle, partner, -1) + fork(arc.state(middle), ends, angle, arc.num_bits)
+
+
+def odd_edges(qubits: Sequence[int], *, wraps: bool) -> list[tuple[int, list[Control]]]:
+    """Return the targets and controls of the steps from odd positions of a Gray code.
+
+    Such a step flips the bit above the lowest 1. The step that wraps around flips the top bit.
+    """
+    hops = [
+        (qubits[k + 1], [*spelling(0, qubits[:k]), (qubits[k], 1)]) for k in range(len(qubits) - 1)
+    ]
+    if wraps:
+        hops[-1][1].pop()
+    return hops
+
+
+def binary_to_gray(num_qubits: int) -> list[Gate]:
+    return [cnot(qubit + 1, qubit) for qubit in range(num_qubits - 1)]
 
 
 class GrayFrame(Frame[Chain]):
@@ -78,15 +135,15 @@ class EndEdge(Part):
 
 
 @dataclass(frozen=True)
-class Crossing(Part):
+class InterBlockLayer(Part):
     """The nearest pair of nodes across each boundary, and with a second angle the next nearest."""
 
     def gates(self, frame: GrayFrame, angle: Angle) -> list[Gate]:
         graph, angles = frame.graph, (angle, angle.after(1))
-        gates = all_crossings(graph, *angles)
+        gates = between_all_blocks(graph, *angles)
         if _is_full(graph):
             return gates
-        cut = crossing_after(graph, graph.num_nodes // 4 - 1, -angles[0], -angles[1])
+        cut = after_block(graph, graph.num_nodes // 4 - 1, -angles[0], -angles[1])
         return cut + gates + (_closing(graph, *angles) if graph.closed else [])
 
     def generator(self, space: Space[Chain]) -> Generator:
@@ -95,20 +152,20 @@ class Crossing(Part):
 
 
 def layer_ansatz(graph: Chain, num_layers: int, repeats: int = 1) -> ProductFormula:
-    steps = in_turn([Layer(k % 2) for k in range(num_layers)])
+    steps = one_step_each([Layer(k % 2) for k in range(num_layers)])
     return ProductFormula(
         graph, steps, repeats, frames=(GrayFrame,), stretches=True, period=graph.period
     )
 
 
-def block_ansatz(graph: Chain, num_crossings: int, repeats: int = 1) -> ProductFormula:
+def block_ansatz(graph: Chain, num_layers: int, repeats: int = 1) -> ProductFormula:
     within = [Within(role) for role in ("outer", "inner", "mirror", "outer")]
-    # The end edges commute with the crossing. Each stands on the side whose ladder it shares.
-    crossing: list[tuple[Part, int]] = [(Crossing(), 0)]
+    # The end edges commute with this layer. Each stands on the side whose ladder it shares.
+    crossing: list[tuple[Part, int]] = [(InterBlockLayer(), 0)]
     if not graph.closed:
         crossing = [(EndEdge(last=True), 2), *crossing, (EndEdge(last=False), 2)]
-    steps, period = list(in_turn(within)), 6 if graph.closed else 7
-    for first in range(4, 4 + period * num_crossings, period):
+    steps, period = list(one_step_each(within)), 6 if graph.closed else 7
+    for first in range(4, 4 + period * num_layers, period):
         steps += [Step(part, first + offset) for part, offset in crossing]
         steps += [Step(part, index) for index, part in enumerate(within, first + period - 4)]
     return ProductFormula(
@@ -116,15 +173,15 @@ def block_ansatz(graph: Chain, num_crossings: int, repeats: int = 1) -> ProductF
     )
 
 
-def all_crossings(graph: Chain, near: Angle, far: Angle) -> list[Gate]:
-    """Return the crossings between all the blocks that the wires have room for."""
+def between_all_blocks(graph: Chain, near: Angle, far: Angle) -> list[Gate]:
+    """Return the inter-block layer on all the blocks that the wires have room for."""
     # The Gray code mirrors at each boundary, so bit 0 tells the near pair from the far.
     edges = odd_edges(range(1, graph.num_wires), wraps=graph.closed and _is_full(graph))
     return [Rotation("X", target, (near, far), tuple(controls), (0,)) for target, controls in edges]
 
 
-def crossing_after(graph: Chain, block: int, near: Angle, far: Angle) -> list[Gate]:
-    """Return the crossing from one block to the next alone, if the wires have room for a next."""
+def after_block(graph: Chain, block: int, near: Angle, far: Angle) -> list[Gate]:
+    """Return that layer from one block to the next alone, if the wires have room for a next."""
     if 4 * (block + 1) == 2**graph.num_wires:
         return []
     state = gray(4 * block + 3)
@@ -144,7 +201,7 @@ def block_qubits(graph: Chain) -> list[int]:
 
 
 def _closing(graph: Chain, near: Angle, far: Angle) -> list[Gate]:
-    """Return the crossing from the last block to the first."""
+    """Return that layer from the last block to the first."""
     pivot, state = graph.num_wires - 1, gray(graph.num_nodes - 1)
     spread = [cnot(pivot, qubit) for qubit in range(1, pivot) if state >> qubit & 1]
     crossing = Rotation("X", pivot, (near, far), tuple(spelling(0, range(1, pivot))), (0,))

@@ -10,27 +10,28 @@ import numpy as np
 from pl_nand.ansatz.suzuki import product_formula
 from pl_nand.arguments import Array, Tensor
 from pl_nand.lines.cells import alternates
-from pl_nand.lines.exact_templates import ExactLine, LoopEvolution
 from pl_nand.lines.fourier import (
     MAX_FOURIER_QUBITS,
+    ExactLine,
+    LoopEvolution,
 )
 from pl_nand.lines.graph import Chain, Line, Loop
 from pl_nand.lines.parts import GrayFrame
-from pl_nand.lines.seam import Turn, patch_of, seam_parts
+from pl_nand.lines.seam import InBlock, boundary_of, seam_parts
 from pl_nand.lines.templates import LineBlocks, LineEvolution, LineSeam
-from pl_nand.refinement.restarts import scattered, scouted
+from pl_nand.refinement.restarts import best_descent, scattered
 from pl_nand.search import tuning
 from pl_nand.search.family import Family
 from pl_nand.search.formulas import Exact, Repeated, Trained, formula_routes
-from pl_nand.search.kinds import (
+from pl_nand.search.request import Request
+from pl_nand.search.routes import (
     Relabelling,
+    Route,
     exact_laplacian,
     exact_template,
     kind_routes,
     relabelling,
 )
-from pl_nand.search.request import Request
-from pl_nand.search.routes import Route
 from pl_nand.templates.exact_walk import ExactWalk, exact_formula
 from pl_nand.templates.tensors import scaled
 from pl_nand.templates.walk_template import WalkTemplate, ansatz_of, flat_angles
@@ -40,7 +41,7 @@ from pl_nand.templates.walk_template import WalkTemplate, ansatz_of, flat_angles
 def _routes(graph: Chain, request: Request) -> list[Route]:
     routes = formula_routes(LineSteps(graph)) if alternates(graph) else []
     if graph.num_nodes >= 8 and _has_mirrored_blocks(graph):
-        blocks = (SeamCrossings if graph.num_nodes % 4 else Crossings)(graph)
+        blocks = (SeamBlocks if graph.num_nodes % 4 else Blocks)(graph)
         routes = [Repeated(blocks), Trained(blocks), *routes]
     if graph.weights and not exact_formula(graph):
         return routes
@@ -107,68 +108,68 @@ class LineSteps(_ChainFamily):
         # A step has two angles, and the walks on a line lie in a copy of SO(num_nodes).
         return math.comb(self.graph.num_nodes, 2) // 2 + 1
 
-    def formula(self, time: float, stages: Array) -> WalkTemplate:
-        layers, shares = product_formula(2, stages)
+    def formula(self, time: float, strang_steps: Array) -> WalkTemplate:
+        layers, shares = product_formula(2, strang_steps)
         return self._made_of(time * shares * [self.graph.weight(layer) for layer in layers])
 
 
-class Crossings(_ChainFamily):
-    """A member's size is its number of crossings between blocks."""
+class Blocks(_ChainFamily):
+    """A member's size is its number of inter-block layers."""
 
     name, growth = "blocks of four nodes", tuning.BLOCKS
     template: ClassVar[Callable[..., WalkTemplate]] = LineBlocks
 
-    def formula(self, time: float, stages: Array) -> WalkTemplate:
-        first, *rest = time * product_formula(2, stages)[1]
+    def formula(self, time: float, strang_steps: Array) -> WalkTemplate:
+        first, *rest = time * product_formula(2, strang_steps)[1]
         angles = [*self._within(first)]
-        for crossing, within in zip(rest[::2], rest[1::2], strict=True):
-            angles += [*self._crossing(crossing), *self._within(within)]
+        for between, within in zip(rest[::2], rest[1::2], strict=True):
+            angles += [*self._between(between), *self._within(within)]
         return self._made_of(np.array(angles))
 
     def guesses(self, time: float, size: int, rng: np.random.Generator) -> Iterator[Array]:
         even = flat_angles(self.member(time, size))
         if size >= tuning.WARM_START_FROM and self.graph.num_nodes % 4 == 0:
-            yield self._scouted(time, size, rng)
+            yield self._warm_start(time, size, rng)
         yield even
         yield from scattered(even, self.restarts, rng, spreads=(0.3, 0.75))
 
-    def _scouted(self, time: float, size: int, rng: np.random.Generator) -> Array:
-        """Train on a loop first. A line's ends hide the basins in which its middle is best."""
+    def _warm_start(self, time: float, size: int, rng: np.random.Generator) -> Array:
+        """Return the best of a multistart on a loop, which has no ends to trap a descent."""
         loop = Loop(4 * math.ceil(abs(time) * self.norm / 2 + 4), weights=self.graph.weights)
-        member = Crossings(loop).member(time, size)
-        scouts = scattered(flat_angles(member), tuning.LOOP_STARTS, rng, spreads=[0.3])
-        best = scouted(ansatz_of(member).models(time), scouts)
+        member = Blocks(loop).member(time, size)
+        starts = scattered(flat_angles(member), tuning.LOOP_STARTS, rng, spreads=[0.3])
+        best = best_descent(ansatz_of(member).models(time), starts)
         return best if self.graph.closed else np.insert(best, 6 * np.arange(1, size + 1), 0)
 
     def _within(self, time: float) -> list[float]:
         outer, inner = (time * self.graph.weight(edge).real for edge in (0, 1))
         return [outer / 2, inner, 0, outer / 2]
 
-    def _crossing(self, time: float) -> list[float]:
+    def _between(self, time: float) -> list[float]:
         near = time * self.graph.weight(3).real
         return [near, 0] if self.graph.closed else [near, 0, 0]
 
 
-class SeamCrossings(Crossings):
+class SeamBlocks(Blocks):
     growth, template = tuning.SEAM_BLOCKS, LineSeam
 
     def _within(self, time: float) -> list[float]:
         """Share the time among the rotations of each role. Pairs that are no edges get none."""
-        patch, (outer, inner, *_) = patch_of(self.graph), super()._within(time)
-        turns = [part for part in seam_parts(self.graph, 0) if isinstance(part, Turn)]
-        roles = [turn.role for turn in turns]
+        boundary, (outer, inner, *_) = boundary_of(self.graph), super()._within(time)
+        rotations = [part for part in seam_parts(self.graph, 0) if isinstance(part, InBlock)]
+        roles = [own.role for own in rotations]
         angles = []
-        for place, turn in enumerate(turns):
-            at_an_end = place in (0, len(turns) - 1)
-            share = 1 / roles.count(turn.role)
-            if turn.role == "outer":
+        for place, own in enumerate(rotations):
+            at_an_end = place in (0, len(rotations) - 1)
+            share = 1 / roles.count(own.role)
+            if own.role == "outer":
                 share = (0.5 if at_an_end else 1) / (roles.count("outer") - 1)
-            angles += {"outer": [outer], "inner": [inner, 0]}[turn.role] if turn.bulk else []
-            for pair in patch.edges(turn.role):
-                left, right = (patch.node(slot) or 0 for slot in pair)
+            angles += {"outer": [outer], "inner": [inner, 0]}[own.role] if own.bulk else []
+            for pair in boundary.edges(own.role):
+                left, right = (boundary.node(slot) or 0 for slot in pair)
                 angles.append(time * share * self.graph.weight_between(left, right).real)
         return angles
 
-    def _crossing(self, time: float) -> list[float]:
+    def _between(self, time: float) -> list[float]:
         near = time * self.graph.weight(3).real
         return [near, 0] if self.graph.closed else [0, near, 0]

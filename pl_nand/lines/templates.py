@@ -181,11 +181,11 @@ class LineBlocks(ChainTemplate):
         count, period = np.shape(angles)[-1], 6 if closed else 7
         if count < 4 or (count - 4) % period:
             raise ValueError(f"angles must have 4 + {period} * crossings entries, got {count}")
-        self._num_crossings = (count - 4) // period
+        self._num_layers = (count - 4) // period
         super().__init__(angles, wires, work_wires, graph, repeats)
 
     def _ansatz(self) -> Ansatz:
-        return block_ansatz(self.graph, self._num_crossings, self.hyperparameters["repeats"])
+        return block_ansatz(self.graph, self._num_layers, self.hyperparameters["repeats"])
 
 
 class LineSeam(ChainTemplate):
@@ -234,12 +234,12 @@ class LineSeam(ChainTemplate):
         angles = angle_array("angles", angles, (None,))
         count, first = np.shape(angles)[-1], count_angles(graph, 0)
         period = count_angles(graph, 1) - first
-        self._num_crossings, left_over = divmod(count - first, period)
-        if self._num_crossings < 0 or left_over:
+        self._num_layers, left_over = divmod(count - first, period)
+        if self._num_layers < 0 or left_over:
             raise ValueError(
                 f"angles must have {first} + {period} * crossings entries on {graph!r}, got {count}"
             )
         super().__init__(angles, wires, work_wires, graph, repeats)
 
     def _ansatz(self) -> Ansatz:
-        return seam_ansatz(self.graph, self._num_crossings, self.hyperparameters["repeats"])
+        return seam_ansatz(self.graph, self._num_layers, self.hyperparameters["repeats"])

@@ -7,12 +7,13 @@ import numpy as np
 
 from pl_nand.arguments import Array
 from pl_nand.gates.circuit import Angle, Gate, conjugate, inverse, remapped
-from pl_nand.gates.ladder import estimated_cnots
-from pl_nand.gates.walsh import parity_phases, signed_sums, walsh_terms
+from pl_nand.gates.diagonal import parity_phases, walsh_terms
+from pl_nand.gates.multiplexor import walsh_transform
+from pl_nand.gates.program import estimated_cnots
 from pl_nand.graphs.cartesian import joined_states
 from pl_nand.graphs.graph import Graph
-from pl_nand.lines.arc import binary_to_gray
 from pl_nand.lines.graph import gray
+from pl_nand.lines.parts import binary_to_gray
 
 
 def walsh_diagonal(
@@ -26,7 +27,7 @@ def walsh_diagonal(
     for to_numbers, numbers in _numberings(states, factors):
         terms = _largest(walsh_terms(_extended(numbers, values, size)), numbers, tolerance)
         forms.append(
-            (conjugate(to_numbers, parity_phases(terms, angle)), signed_sums(terms)[numbers])
+            (conjugate(to_numbers, parity_phases(terms, angle)), walsh_transform(terms)[numbers])
         )
     return min(forms, key=lambda form: estimated_cnots(form[0]))
 
@@ -73,7 +74,7 @@ def _largest(terms: Array, states: Array, tolerance: float) -> Array:
         return np.where(is_small & (np.bitwise_count(np.arange(len(terms))) > 1), terms, 0)
 
     def is_missed(count: int) -> bool:
-        return bool(np.abs(signed_sums(dropped(count))[states]).max() > tolerance)
+        return bool(np.abs(walsh_transform(dropped(count))[states]).max() > tolerance)
 
     count = bisect_left(range(len(sizes) + 1), True, lo=1, key=is_missed) - 1 if tolerance else 0
     return np.asarray(terms - dropped(count))

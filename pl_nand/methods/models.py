@@ -8,7 +8,7 @@ import numpy as np
 
 from pl_nand.ansatz.exact import walked
 from pl_nand.ansatz.model import Model, angle_unit, repeated
-from pl_nand.ansatz.space import Space, dagger
+from pl_nand.ansatz.part import Space, dagger
 from pl_nand.ansatz.tangents import DenseTangents, Tangents
 from pl_nand.arguments import Array
 from pl_nand.graphs.graph import Graph
@@ -51,7 +51,7 @@ class PhaseModel(Model):
         return self.unitary(angles), DenseTangents(1j * self.unitary(angles)[None])
 
 
-class JointModel(Model):
+class TensorModel(Model):
     """The tensor product of one model for each factor.
 
     Args:
@@ -98,7 +98,7 @@ class _Vectors(Space):
         return self.vectors
 
 
-class InTurn(Model):
+class SeriesModel(Model):
     """Models that each span the nodes in a basis of their own, and share no angle."""
 
     def __init__(self, models: Sequence[Model], repeats: int, space: Space, time: float):

@@ -16,10 +16,9 @@ from pl_nand.graphs.cartesian import grid_positions, joined_states
 from pl_nand.graphs.graph import Graph, edge_matrix, set_fields, unweighted
 from pl_nand.limits import MAX_DENSE_NODES
 from pl_nand.lines.graph import gray
-from pl_nand.networks.numbering import along_paths
 from pl_nand.networks.patterns import Found, as_branching_tree, as_circulant, with_weights
 from pl_nand.networks.readers.formats import read_graph
-from pl_nand.networks.recognition import Shape, recognise
+from pl_nand.networks.recognition import Shape, along_paths, recognise
 from pl_nand.networks.sources import Source, read_source
 
 _MAX_NAMED_NODES = 40

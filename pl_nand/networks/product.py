@@ -18,7 +18,7 @@ from pl_nand.graphs.cartesian import (
     unravelled,
 )
 from pl_nand.graphs.graph import Graph, set_fields
-from pl_nand.graphs.views import View, product_view
+from pl_nand.graphs.views import Reduction, product_reduction
 from pl_nand.networks.network import GraphLike, as_graph
 
 
@@ -83,9 +83,9 @@ class Product(Graph):
             state = state << factor.num_wires | factor.basis_state(own)
         return state
 
-    def seen_from(self, places: Sequence[int], radius: int) -> View:
+    def seen_from(self, places: Sequence[int], radius: int) -> Reduction:
         each = zip(self.factors, *map(self._coordinates, places), strict=True)
-        return product_view((factor.seen_from(own, radius) for factor, *own in each), radius)
+        return product_reduction((factor.seen_from(own, radius) for factor, *own in each), radius)
 
     def weight_between(self, start: int, end: int) -> Weight:
         each = zip(self.factors, self._coordinates(start), self._coordinates(end), strict=True)

@@ -71,10 +71,10 @@ _LONGEST_NOISY_STEP = 0.5
 
 
 class GradientEngine:
-    """Steps on `device_cost`. ``scout`` gives further angles that are worth a try."""
+    """Steps on `device_cost`. ``warm_starts`` gives further angles that are worth a try."""
 
-    def __init__(self, meter: Meter, scout: Callable[[Array], list[Array]]):
-        self.device, self._meter, self._scout = meter.device, meter, scout
+    def __init__(self, meter: Meter, warm_starts: Callable[[Array], list[Array]]):
+        self.device, self._meter, self._scout = meter.device, meter, warm_starts
         self._allowed = meter.steps_left()
         self._iterations = _NOISY_ITERATIONS if self.device.shots else ITERATIONS
 

@@ -109,7 +109,9 @@ def refine(
         if on_device is None:
             return _refine_on_models(op, time, on_models, bar)
         device = Device(device, on_device.wires, shots=shots, seed=seed, max_circuits=max_circuits)
-        engine = _engine(on_device, time, device, method, seed, partial(_leads, on_models, bar))
+        engine = _engine(
+            on_device, time, device, method, seed, partial(_warm_starts, on_models, bar)
+        )
         return _refine_on_device(op, time, engine, max_iterations, models, bar)
 
 
@@ -119,7 +121,7 @@ def _engine(
     device: Device,
     method: str | None,
     seed: int,
-    scout: Callable[[Array], list[Array]],
+    warm_starts: Callable[[Array], list[Array]],
 ) -> DistributionEngine | GradientEngine:
     if method == "distributions" and not device.shots:
         raise ValueError("method='distributions' needs shots, got none")
@@ -128,14 +130,14 @@ def _engine(
         if method is not None or model.jacobian_entries <= MAX_JACOBIAN_ENTRIES:
             check_trainable([model])
             return DistributionEngine(op, model, device, seed)
-    return GradientEngine(Meter(DeviceCost(op, time, device, seed)), scout)
+    return GradientEngine(Meter(DeviceCost(op, time, device, seed)), warm_starts)
 
 
-def _leads(on_models: Descent, bar: ProgressBar, start: Array) -> list[Array]:
+def _warm_starts(on_models: Descent, bar: ProgressBar, start: Array) -> list[Array]:
     """Gradients cannot leave a poor basin, so the restarts may point to a better one."""
-    scouted = Trail(start)
-    local = on_models(scouted, bar)
-    return [scouted.angles] if scouted.values[-1] < local / 2 else []
+    restarted = Trail(start)
+    local = on_models(restarted, bar)
+    return [restarted.angles] if restarted.values[-1] < local / 2 else []
 
 
 def _refine_on_models(op: WalkTemplate, time: float, run: Descent, bar: ProgressBar) -> Refinement:

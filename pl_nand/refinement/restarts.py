@@ -15,7 +15,7 @@ from pl_nand.refinement.least_squares import EXACT, Trail, descend, descent
 MAX_RESTARTS = 24
 _RESTART_WORK = 3e6
 _POLISH = 10
-_SCOUT_ITERATIONS = 45
+_MULTISTART_ITERATIONS = 45
 
 
 def descend_with_restarts(
@@ -58,9 +58,9 @@ def descend_with_restarts(
     return local
 
 
-def scouted(models: Sequence[Model], starts: Sequence[Array]) -> Array:
-    """Return the best angles that a descent finds from any of the starts, on cheap stand-ins."""
-    trails = [descend(models, start, _SCOUT_ITERATIONS) for start in starts]
+def best_descent(models: Sequence[Model], starts: Sequence[Array]) -> Array:
+    """Return the best angles that a descent finds from any of the starts: a multistart."""
+    trails = [descend(models, start, _MULTISTART_ITERATIONS) for start in starts]
     return min(trails, key=lambda trail: trail.values[-1]).angles
 
 

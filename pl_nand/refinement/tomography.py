@@ -8,7 +8,7 @@ import pennylane as qp
 
 from pl_nand.arguments import Array
 from pl_nand.graphs.graph import Graph, node_states
-from pl_nand.refinement.probes import preparation
+from pl_nand.refinement.cost import preparation
 from pl_nand.templates.operations import Operator
 
 

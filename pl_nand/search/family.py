@@ -11,7 +11,7 @@ import numpy as np
 
 from pl_nand import effort
 from pl_nand.ansatz.model import Model
-from pl_nand.ansatz.suzuki import fourth_order_stages, suzuki_stages
+from pl_nand.ansatz.suzuki import fourth_order_shares, suzuki_shares
 from pl_nand.arguments import Array
 from pl_nand.errors.measure import error_of
 from pl_nand.graphs.graph import G
@@ -52,8 +52,8 @@ class Family(ABC, Generic[G]):
         return math.ceil(self.growth.restarts * effort.patience())
 
     @abstractmethod
-    def formula(self, time: float, stages: Array) -> WalkTemplate:
-        """Return an untrained product formula, from the share of each second-order stage."""
+    def formula(self, time: float, strang_steps: Array) -> WalkTemplate:
+        """Return an untrained product formula, from the share of each Strang step."""
 
     def first_size(self, time: float) -> int:
         """Return the smallest size that could cover the time."""
@@ -62,13 +62,13 @@ class Family(ABC, Generic[G]):
 
     def member(self, time: float, size: int) -> WalkTemplate:
         """Return the member of the given size, untrained."""
-        return self.formula(time, suzuki_stages(2, size))
+        return self.formula(time, suzuki_shares(2, size))
 
     def guesses(self, time: float, size: int, rng: np.random.Generator) -> Iterator[Array]:
         """Yield angles to train from, the most promising first."""
         even = flat_angles(self.member(time, size))
         if size >= tuning.FOURTH_ORDER_FROM:
-            yield flat_angles(self.formula(time, fourth_order_stages(size)))
+            yield flat_angles(self.formula(time, fourth_order_shares(size)))
         yield even
         yield from scattered(even, self.restarts, rng, unit=2 / (self.norm or 2))
 

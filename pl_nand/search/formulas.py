@@ -9,15 +9,15 @@ from functools import partial
 
 from pl_nand import effort
 from pl_nand.ansatz.model import spectral_error
-from pl_nand.ansatz.suzuki import suzuki_stages
+from pl_nand.ansatz.suzuki import suzuki_shares
 from pl_nand.graphs.graph import Graph
 from pl_nand.search import tuning
 from pl_nand.search.family import Family
-from pl_nand.search.kinds import exact_template
 from pl_nand.search.request import Request, Times
-from pl_nand.search.routes import GaveUp, Order, Route
+from pl_nand.search.routes import GaveUp, Order, Route, exact_template
 from pl_nand.search.times import is_linear
 from pl_nand.search.training import Attempt, train, train_repeats
+from pl_nand.templates.exact_walk import Standstill
 from pl_nand.templates.template import rebuilt
 from pl_nand.templates.walk_template import WalkTemplate, flat_angles
 
@@ -29,8 +29,7 @@ class Exact(Route):
     graph: Graph
     least_cnots: int = 0
 
-    def __str__(self) -> str:
-        return "exact circuit"
+    name = "exact circuit"
 
     @property
     def order(self) -> Order:
@@ -55,6 +54,17 @@ class Exact(Route):
         if request.times is not Times.ONE and not is_linear(exact_at, request.time):
             raise GaveUp("the exact angles are not in proportion to the time")
         return op
+
+
+@dataclass(frozen=True)
+class StandingStill(Route):
+    graph: Graph
+
+    order = Order.CLOSED_FORM
+    name = "no gates"
+
+    def follow(self, request: Request, ceiling: float) -> Standstill:
+        return Standstill(self.graph, range(self.graph.num_wires))
 
 
 def formula_routes(family: Family) -> list[Route]:
@@ -95,12 +105,12 @@ class Suzuki(_ByFamily):
             order: max(1, math.ceil(span * (factor * span / request.error) ** (1 / order)))
             for order, factor in tuning.SUZUKI_ERRORS.items()
         }
-        steps = {order: count * len(suzuki_stages(order, 1)) for order, count in guesses.items()}
+        steps = {order: count * len(suzuki_shares(order, 1)) for order, count in guesses.items()}
         for order in sorted(steps, key=steps.__getitem__):
             is_rival = effort.left() and steps[order] <= tuning.RIVAL_ORDER * min(steps.values())
             if (best or is_dearer) and not is_rival:
                 break
-            once = self.family.formula(request.time / guesses[order], suzuki_stages(order, 1))
+            once = self.family.formula(request.time / guesses[order], suzuki_shares(order, 1))
             most = _most_repeats(once, request, ceiling)
             on_models = partial(self._attempt, request, order, is_judged=False)
             found = fewest_repeats(on_models, guesses[order], most, order)
@@ -117,7 +127,7 @@ class Suzuki(_ByFamily):
 
     def _attempt(self, request: Request, order: int, repeats: int, *, is_judged: bool) -> Attempt:
         family, share = self.family, request.per_repeat(repeats)
-        member = family.formula(share.time, suzuki_stages(order, 1))
+        member = family.formula(share.time, suzuki_shares(order, 1))
         if is_judged:
             error = share.error_of(family, member)
         else:

@@ -1,4 +1,4 @@
-"""A way to meet a request, and the choice among such ways."""
+"""A way to meet a request, the choice among such ways, and what a kind of graph can register."""
 
 import logging
 import math
@@ -7,15 +7,20 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import TypeAlias
+from functools import singledispatch
+from typing import NamedTuple, TypeAlias
 
 from pl_nand import effort
+from pl_nand.ansatz.ansatz import ProductFormula
+from pl_nand.arguments import Array, Tensor
+from pl_nand.gates.circuit import Gate
 from pl_nand.gates.cost import COSTS
-from pl_nand.graphs.graph import Graph
+from pl_nand.graphs.graph import Graph, WithPotential
 from pl_nand.limits import TooLarge
 from pl_nand.progress import report
 from pl_nand.search import tuning
 from pl_nand.search.request import Request
+from pl_nand.templates.exact_walk import ExactWalk, exact_formula
 from pl_nand.templates.walk_template import WalkTemplate
 
 Search: TypeAlias = Callable[[Graph, Request], WalkTemplate]
@@ -40,7 +45,12 @@ class GaveUp(ValueError):
 
 
 class Route(ABC):
-    """One way to meet a request. ``str`` gives its name in the log."""
+    """One way to meet a request."""
+
+    name: str
+
+    def __str__(self) -> str:
+        return self.name
 
     @abstractmethod
     def follow(self, request: Request, ceiling: float) -> WalkTemplate | None:
@@ -80,9 +90,6 @@ class Unavailable(Route):
     reason: str
 
     order, matchings_up_to = Order.CLOSED_FORM, math.inf
-
-    def __str__(self) -> str:
-        return self.name
 
     def follow(self, request: Request, ceiling: float) -> None:
         raise GaveUp(self.reason)
@@ -141,3 +148,58 @@ def _follow(route: Route, request: Request, ceiling: float, best: Best) -> str:
 
 def _priced(price: float, request: Request) -> str:
     return f"{price:.0f} {COSTS[request.cost].unit}"
+
+
+@singledispatch
+def kind_parts(graph: Graph) -> ProductFormula | None:
+    """Return one step for each of the graph's parts. `SplitWalk` makes Strang steps of them."""
+    return None
+
+
+@singledispatch
+def laplacian_parts(graph: Graph) -> ProductFormula | None:
+    """Return the same for the graph's Laplacian, by `ProductFormula.with_degrees`."""
+    return None
+
+
+@kind_parts.register
+def _of_a_laplacian(graph: WithPotential) -> ProductFormula | None:
+    return None if graph.values else laplacian_parts(graph.base)
+
+
+@singledispatch
+def kind_routes(graph: Graph, request: Request) -> list[Route]:
+    """Return routes to the kind's own templates. Each sets the CNOTs that the next must beat."""
+    return []
+
+
+@singledispatch
+def exact_template(graph: Graph, time: Tensor, num_work: int) -> WalkTemplate | None:
+    """Return the template that is exact at any time, with angles that are differentiable in it."""
+    return ExactWalk(time, graph, range(graph.num_wires)) if exact_formula(graph) else None
+
+
+@singledispatch
+def exact_laplacian(graph: Graph, time: Tensor, num_work: int) -> WalkTemplate | None:
+    """Return the same for the graph's Laplacian."""
+    return None
+
+
+@exact_template.register
+def _exact_on_a_laplacian(graph: WithPotential, time: Tensor, num_work: int) -> WalkTemplate | None:
+    own = None if graph.values else exact_laplacian(graph.base, time, num_work)
+    return own or exact_template.dispatch(Graph)(graph, time, num_work)
+
+
+class Relabelling(NamedTuple):
+    """Gates that give the nodes other ``states``, whose bit ``k`` is then on ``qubits[k]``."""
+
+    gates: Sequence[Gate]
+    states: Array
+    qubits: Sequence[int]
+
+
+@singledispatch
+def relabelling(graph: Graph) -> Relabelling:
+    """Return the numbering in which many edges flip the same bits, for splitting them."""
+    return Relabelling((), graph.basis_states, range(graph.num_wires))

@@ -12,8 +12,7 @@ from pl_nand import effort
 from pl_nand.ansatz.model import MAX_JACOBIAN_ENTRIES, Model, iteration_work
 from pl_nand.arguments import Array
 from pl_nand.progress import report
-from pl_nand.refinement.least_squares import Linearization, Trail, descent
-from pl_nand.refinement.minimax import flatten
+from pl_nand.refinement.least_squares import Linearization, Trail, descent, lawson_descent
 from pl_nand.search import tuning
 from pl_nand.search.family import Family
 from pl_nand.search.request import Request, Times
@@ -185,7 +184,7 @@ def train_towards(
                 break
     small = len(models) == 1 and len(start) * models[0].target.size <= tuning.LAWSON_ENTRIES
     if small and goal < trail.values[-1] < tuning.LAWSON_GAIN * goal:
-        flatten(models[0], trail, tuning.LAWSON_STEPS, goal)
+        lawson_descent(models[0], trail, tuning.LAWSON_STEPS, goal)
     return trail
 
 

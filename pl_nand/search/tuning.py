@@ -93,7 +93,7 @@ LAWSON_GAIN = 2.2  # if the miss is within the most that they have been seen to 
 
 # One size, and the step to the next.
 RESTART_WORK = 1e7  # Further starts are tried until this is spent,
-HOPELESS = 50  # unless the best misses by this factor, which no other basin makes up for.
+HOPELESS = 50  # unless the best misses by this factor, which no restart makes up for.
 FOURTH_ORDER_FROM = 5  # The Strang steps that a fourth-order formula needs.
 FIRST_STRIDE = 4  # A size grows by at most this much, or else doubles.
 WHOLE_GAIN = 5  # The most that training the repeats together gains on a graph of many energies.
@@ -150,7 +150,7 @@ NARROW_FIT = 3  # The wires of a fit in a sequential preparation that is always 
 
 # Starts.
 ALWAYS_ON_ALL_STATES = 5  # On so few wires, the search without the starts takes only seconds.
-RESTART_LUCK = 1.5  # No restart has been seen to change a price by this factor.
+RESTART_SPREAD = 1.5  # No restart has been seen to change a price by this factor.
 
 # Angles that follow the time.
 NUM_NODES = 3  # The terms of each angle's polynomial,

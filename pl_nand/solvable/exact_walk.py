@@ -6,15 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from pl_nand.ansatz.ansatz import ProductFormula
-from pl_nand.ansatz.part import Frame, Step, Whole
-from pl_nand.ansatz.space import Space
+from pl_nand.ansatz.part import Frame, Space, Step, Whole
 from pl_nand.arguments import Array
 from pl_nand.gates.circuit import Angle, Gate, conjugate, inverse, phase, rotation, spelling
 from pl_nand.gates.gadgets import plateaus
 from pl_nand.search.formulas import Exact
-from pl_nand.search.kinds import kind_routes
 from pl_nand.search.request import Request
-from pl_nand.search.routes import Route
+from pl_nand.search.routes import Route, kind_routes
 from pl_nand.solvable.graph import Bipartite, Hypercube, Solvable
 from pl_nand.templates.exact_walk import exact_formula
 

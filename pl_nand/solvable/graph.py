@@ -11,7 +11,7 @@ from scipy import sparse
 
 from pl_nand.arguments import Array, Weight, integer
 from pl_nand.graphs.graph import Graph, circle, edge_matrix, set_fields
-from pl_nand.graphs.views import View, product_view
+from pl_nand.graphs.views import Reduction, product_reduction
 from pl_nand.limits import check_dense
 
 
@@ -72,9 +72,11 @@ class Hypercube(Solvable):
     def common_degree(self) -> int:
         return self.dimension
 
-    def seen_from(self, places: Sequence[int], radius: int) -> View:
+    def seen_from(self, places: Sequence[int], radius: int) -> Reduction:
         edge, bits = edge_matrix(2, [0], [1]), range(self.dimension)
-        return product_view((View.of(edge, [k >> bit & 1 for k in places]) for bit in bits), radius)
+        return product_reduction(
+            (Reduction.of(edge, [k >> bit & 1 for k in places]) for bit in bits), radius
+        )
 
     def weight_between(self, start: int, end: int) -> float:
         return float((start ^ end).bit_count() == 1)
@@ -113,9 +115,9 @@ class Grouped(Solvable):
         weights = np.array([[self.weight_between(u, v) for v in starts] for u in starts])
         return stops, weights * (np.sqrt(np.outer(sizes, sizes)) - np.eye(len(stops)))
 
-    def seen_from(self, places: Sequence[int], radius: int) -> View:
+    def seen_from(self, places: Sequence[int], radius: int) -> Reduction:
         stops, matrix = self.runs(places)
-        return View.of(sparse.csr_array(matrix), [stops.index(place + 1) for place in places])
+        return Reduction.of(sparse.csr_array(matrix), [stops.index(place + 1) for place in places])
 
 
 @dataclass(frozen=True, init=False, repr=False)

@@ -1,11 +1,11 @@
-"""The exact walk on the graphs that have a short circuit for it."""
+"""The exact walk on the graphs that have a short circuit for it, and the walk for no time."""
 
 from functools import singledispatch
 
-from pl_nand.ansatz.ansatz import ProductFormula
+from pl_nand.ansatz.ansatz import Ansatz, ProductFormula
 from pl_nand.arguments import Tensor
 from pl_nand.graphs.graph import Graph, checked_graph
-from pl_nand.templates.inputs import WiresLike, angle_array, check_wires_fit
+from pl_nand.templates.inputs import WiresLike, angle_array
 from pl_nand.templates.walk_template import WalkTemplate
 
 
@@ -37,17 +37,14 @@ class ExactWalk(WalkTemplate):
     def __init__(
         self, time: Tensor, graph: Graph, wires: WiresLike, *, work_wires: WiresLike = None
     ):
-        self.graph = checked_graph(graph)
-        if (formula := exact_formula(graph)) is None:
+        if (formula := exact_formula(checked_graph(graph))) is None:
             raise TypeError(
                 "graph must be a Hypercube or a Complete graph, or a Circulant or a periodic "
                 f"Lattice whose sides are powers of two, got {graph!r:.60}; evolve takes any graph"
             )
         self._formula = formula
-        check_wires_fit(graph, wires, work_wires)
-        super().__init__(
-            angle_array("time", time, ()), wires=wires, work_wires=work_wires, graph=graph
-        )
+        placed = self._placed_on(graph, wires, work_wires)
+        super().__init__(angle_array("time", time, ()), **placed)
 
     def _ansatz(self) -> ProductFormula:
         return self._formula
@@ -57,3 +54,17 @@ class ExactWalk(WalkTemplate):
 def exact_formula(graph: Graph) -> ProductFormula | None:
     """Return the one step, whose angle is the time, that a kind of graph has registered."""
     return None
+
+
+class Standstill(WalkTemplate):
+    """No gates at all: what `evolve` returns where the time is 0, or too short to matter."""
+
+    short_name = "Still"
+    ndim_params = ()
+
+    def __init__(self, graph: Graph, wires: WiresLike, *, work_wires: WiresLike = None):
+        placed = self._placed_on(graph, wires, work_wires)
+        super().__init__(**placed)
+
+    def _ansatz(self) -> Ansatz:
+        return ProductFormula(self.graph, ())

@@ -13,8 +13,7 @@ from pl_nand.files import Savable
 from pl_nand.gates.cost import COSTS
 from pl_nand.gates.program import Program, cheapest_program
 from pl_nand.templates.hooks.capture import untraced
-from pl_nand.templates.operations import Builder, Operator
-from pl_nand.templates.oracle import OwnOracle
+from pl_nand.templates.operations import Builder, Operator, OwnOracle
 
 TEMPLATES: dict[str, Any] = {}
 """Every kind of template, by the name that saved files give it."""

@@ -20,8 +20,7 @@ from pl_nand.templates.inputs import (
     split_oracle_wires,
     split_wires,
 )
-from pl_nand.templates.operations import Operator
-from pl_nand.templates.oracle import OwnOracle
+from pl_nand.templates.operations import Operator, OwnOracle
 from pl_nand.templates.recipe import TEMPLATES, Recipe
 
 

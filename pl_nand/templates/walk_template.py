@@ -1,7 +1,7 @@
 """The templates that approximate a walk on a graph."""
 
 from collections.abc import Iterable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -11,9 +11,9 @@ from pl_nand.errors.error import Error
 from pl_nand.errors.measure import error_of
 from pl_nand.gates.circuit import Circuit
 from pl_nand.gates.cost import Cost
-from pl_nand.graphs.graph import Graph
+from pl_nand.graphs.graph import Graph, checked_graph
 from pl_nand.limits import refusing_as
-from pl_nand.templates.inputs import WiresLike, check_unbatched
+from pl_nand.templates.inputs import WiresLike, check_unbatched, check_wires_fit
 from pl_nand.templates.operations import Operator
 from pl_nand.templates.template import Modified, Template, rebuilt, shapes_of
 from pl_nand.templates.tensors import readable
@@ -23,6 +23,12 @@ class WalkTemplate(Template):
     """A template whose keywords state an `Ansatz`. It has a graph, and so an error."""
 
     graph: Graph
+
+    def _placed_on(self, graph: Graph, wires: WiresLike, work_wires: WiresLike) -> dict[str, Any]:
+        """Check a graph that is given as a keyword, and return the keywords that place it."""
+        self.graph = checked_graph(graph)
+        check_wires_fit(graph, wires, work_wires)
+        return {"graph": graph, "wires": wires, "work_wires": work_wires}
 
     def _ansatz(self) -> Ansatz:
         raise NotImplementedError

@@ -115,7 +115,7 @@ def batched_exact_angles(tree: Tree, times: Tensor) -> tuple[Tensor, Tensor]:
             # Divide the factor out, so that the strand's last node is left fixed.
             undo = [(cos, -sin) for cos, sin in turns]
             for k, (cos, sin) in [*enumerate([*undo, (corner, -norm)]), *[*enumerate(turns)][::-1]]:
-                _turn_columns(columns, k, cos, sin, _scale(strand[k]))
+                _rotate_columns(columns, k, cos, sin, _scale(strand[k]))
             columns.pop()
     return _stack(rho, theta, times)
 
@@ -164,7 +164,7 @@ def _spherical(
     return norm, thetas, turns
 
 
-def _turn_columns(columns: list[Tensor], k: int, cos: Tensor, sin: Tensor, scale: Tensor) -> None:
+def _rotate_columns(columns: list[Tensor], k: int, cos: Tensor, sin: Tensor, scale: Tensor) -> None:
     """Multiply from the right by the rescaled rotation on nodes ``k`` and ``k + 1``."""
     left, right = columns[k : k + 2]
     columns[k] = cos[..., None] * left + sin[..., None] * right

@@ -10,7 +10,7 @@ from scipy import sparse
 from pl_nand.arguments import Array, Weight, integer, real
 from pl_nand.graphs.cartesian import place_in_product
 from pl_nand.graphs.graph import Graph, Profile, edge_matrix, set_fields
-from pl_nand.graphs.views import View, explored
+from pl_nand.graphs.views import Reduction, explored
 from pl_nand.trees.graph import Sum, Sums, Tree
 
 
@@ -66,7 +66,7 @@ class GluedTrees(Graph):
         side, within = divmod(place, self.tree.count_nodes())
         return side << (self.depth + 1) | self.tree.basis_state(within)
 
-    def seen_from(self, places: Sequence[int], radius: int) -> View:
+    def seen_from(self, places: Sequence[int], radius: int) -> Reduction:
         marked = [divmod(place, self.tree.count_nodes()) for place in places]
         sums = Sums(self.tree, [within for _, within in marked])
 

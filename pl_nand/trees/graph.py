@@ -15,7 +15,7 @@ from scipy import sparse
 
 from pl_nand.arguments import Array, Weight, choice, integer, real_array
 from pl_nand.graphs.graph import Graph, Profile, edge_matrix, set_fields
-from pl_nand.graphs.views import View, explored
+from pl_nand.graphs.views import Reduction, explored
 
 MAX_BRANCHING, MAX_STRAND_DEPTH = 1024, 64
 
@@ -108,7 +108,7 @@ class Tree(Graph):
     def basis_state(self, place: int) -> int:
         return int(self._states_on(*self.locate(place)))
 
-    def seen_from(self, places: Sequence[int], radius: int) -> View:
+    def seen_from(self, places: Sequence[int], radius: int) -> Reduction:
         if has_edge_weights(self):
             return super().seen_from(places, radius)
         sums = Sums(self, places)

@@ -8,18 +8,16 @@ import numpy as np
 from scipy import sparse
 
 from pl_nand.ansatz.ansatz import Reduced
-from pl_nand.ansatz.part import Degrees, Frame, Part, in_turn
-from pl_nand.ansatz.space import Generator, Space
+from pl_nand.ansatz.part import Degrees, Frame, Generator, Part, Space, one_step_each
 from pl_nand.arguments import Array
 from pl_nand.gates.circuit import Angle, Gate, phase, remapped, rotation
 from pl_nand.graphs.graph import edge_matrix
-from pl_nand.search.kinds import kind_parts, laplacian_parts
-from pl_nand.trees.digits import DigitFrame, DigitThermometer
+from pl_nand.search.routes import kind_parts, laplacian_parts
 from pl_nand.trees.frames import HopFrame, LabelFrame, StrandFrame
 from pl_nand.trees.glued_graph import GluedTrees
 from pl_nand.trees.graph import Tree, has_edge_weights, level_matrix
 from pl_nand.trees.strands import check_strand_depth, strand_weights
-from pl_nand.trees.thermometer import Thermometer
+from pl_nand.trees.thermometer import DigitFrame, DigitThermometer, Thermometer
 
 
 @kind_parts.register
@@ -43,7 +41,7 @@ def _layers(tree: Tree) -> Reduced | None:
         return None
     check_strand_depth(tree)
     # The layer with fewer hops stands at both ends of a Strang step.
-    layers = in_turn([Levels(parity) for parity in range(tree.depth == 1, 2)])
+    layers = one_step_each([Levels(parity) for parity in range(tree.depth == 1, 2)])
     frames: tuple[type[Frame], ...] = (DigitFrame, DigitThermometer)
     if tree.layout != "digits":
         frames = (StrandFrame if tree.layout == "heap" else LabelFrame, Thermometer)
@@ -53,7 +51,10 @@ def _layers(tree: Tree) -> Reduced | None:
 @kind_parts.register
 def _of_glued_trees(graph: GluedTrees) -> Reduced:
     check_strand_depth(graph.tree)
-    layers, frames = in_turn([GluedLevels(0), GluedLevels(1)]), (_GluedFrame, _GluedThermometer)
+    layers, frames = (
+        one_step_each([GluedLevels(0), GluedLevels(1)]),
+        (_GluedFrame, _GluedThermometer),
+    )
     return Reduced(graph, layers, frames=frames, spaces=_GluedStrands.of, stretches=True)
 
 

@@ -7,8 +7,7 @@ from math import comb
 import numpy as np
 
 from pl_nand.ansatz.ansatz import ProductFormula
-from pl_nand.ansatz.part import Part, Step, in_turn
-from pl_nand.ansatz.space import Generator, Space
+from pl_nand.ansatz.part import Generator, Part, Space, Step, one_step_each
 from pl_nand.gates.circuit import Angle, Gate, rotation, spelling
 from pl_nand.limits import check_dense
 from pl_nand.trees.frames import EdgeFrame, HopFrame, LabelFrame, ReversedFrame, StrandFrame
@@ -63,7 +62,7 @@ class Weave(Part):
 
 
 def hop_ansatz(tree: Tree, levels: Sequence[int], repeats: int = 1) -> ProductFormula:
-    steps = in_turn([Hop(level) for level in levels])
+    steps = one_step_each([Hop(level) for level in levels])
     if has_edge_weights(tree):
         return ProductFormula(tree, steps, repeats, frames=(EdgeFrame, ReversedFrame))
     own_wires = StrandFrame if tree.layout == "heap" else LabelFrame

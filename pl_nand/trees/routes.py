@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import expm
 
 from pl_nand.ansatz.ansatz import ProductFormula
-from pl_nand.ansatz.suzuki import fourth_order_stages, product_formula, trotter_fractions
+from pl_nand.ansatz.suzuki import fourth_order_shares, product_formula, trotter_fractions
 from pl_nand.arguments import Array, Tensor
 from pl_nand.gates.circuit import rotation
 from pl_nand.gates.multiplexor import expansion_cnots
@@ -17,13 +17,19 @@ from pl_nand.refinement.restarts import scattered
 from pl_nand.search import tuning
 from pl_nand.search.family import Family
 from pl_nand.search.formulas import Exact, formula_routes
-from pl_nand.search.kinds import Relabelling, exact_template, kind_routes, relabelling
 from pl_nand.search.request import Request, Times
-from pl_nand.search.routes import Order, Route
+from pl_nand.search.routes import (
+    Order,
+    Relabelling,
+    Route,
+    exact_template,
+    kind_routes,
+    relabelling,
+)
 from pl_nand.templates.template import rebuilt
 from pl_nand.templates.walk_template import WalkTemplate, flat_angles
 from pl_nand.trees.angles import exact_tree_angles
-from pl_nand.trees.gates import reverse_paths
+from pl_nand.trees.frames import reverse_paths
 from pl_nand.trees.graph import Tree, has_edge_weights
 from pl_nand.trees.parts import hop_ansatz
 from pl_nand.trees.strands import Strands, check_strand_depth
@@ -73,8 +79,8 @@ class TreeLayers(Family[Tree]):
 
     name, growth = "layers of hops", tuning.TREE_LAYERS
 
-    def formula(self, time: float, stages: Array) -> TreeSweeps:
-        return self._layered(time * product_formula(2, stages)[1])
+    def formula(self, time: float, strang_steps: Array) -> TreeSweeps:
+        return self._layered(time * product_formula(2, strang_steps)[1])
 
     def member(self, time: float, size: int) -> TreeSweeps:
         return self._layered(time * trotter_fractions(1 + size % 2, size // 2))
@@ -82,24 +88,24 @@ class TreeLayers(Family[Tree]):
     def guesses(self, time: float, size: int, rng: np.random.Generator) -> Iterator[Array]:
         plain = [self.member(time, size)]
         if size % 2 and size // 2 >= tuning.FOURTH_ORDER_FROM:
-            plain.insert(0, self.formula(time, fourth_order_stages(size // 2)))
+            plain.insert(0, self.formula(time, fourth_order_shares(size // 2)))
         is_deep = self.graph.depth >= tuning.DEEP_TREE
         if not is_deep:
             yield from map(flat_angles, plain)
 
-        # A good basin is found much sooner on a shallow tree with one angle for each layer.
+        # Warm starts come from a multistart on a shallow tree, with one angle for each layer.
         layers, weight = _hops(self.graph.depth, size)[0], self.norm / np.sqrt(8)
         shallow = Tree(max(2, min(self.graph.depth, tuning.MULTISTART_DEPTH)))
         own_layers, levels = _hops(shallow.depth, size)
         models = _tied(hop_ansatz(shallow, levels), own_layers).models(time * weight)
-        scouts = scattered(
+        starts = scattered(
             np.full(size, np.sqrt(8) * time * weight / size), tuning.TREE_STARTS, rng
         )
         if is_deep:
             firsts = np.unique(layers, return_index=True)[1]
-            scouts += [weight * flat_angles(member)[firsts] for member in plain]
+            starts += [weight * flat_angles(member)[firsts] for member in plain]
         iterations = tuning.ITERATIONS if is_deep else tuning.MULTISTART_ITERATIONS
-        trails = [descend(models, scout, iterations) for scout in scouts]
+        trails = [descend(models, start, iterations) for start in starts]
         for trail in sorted(trails, key=lambda trail: trail.values[-1])[: tuning.WARM_STARTS]:
             yield trail.angles[layers] / weight
 
@@ -130,9 +136,7 @@ class FromRoot(Route):
     tree: Tree
 
     order = Order.CLOSED_FORM
-
-    def __str__(self) -> str:
-        return "one sweep from the root"
+    name = "one sweep from the root"
 
     def follow(self, request: Request, ceiling: float) -> TreeSweeps:
         tree, strand = self.tree, Strands(self.tree, range(1))

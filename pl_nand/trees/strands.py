@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pl_nand.ansatz.space import Space
+from pl_nand.ansatz.part import Space
 from pl_nand.arguments import Array
 from pl_nand.graphs.starts import Starts
 from pl_nand.trees.graph import MAX_STRAND_DEPTH, Tree, has_edge_weights

@@ -1,12 +1,17 @@
-"""Hops between the levels of a tree at four CNOTs each, whatever the depth.
+"""Hops between the levels of a tree at four CNOTs each, whatever the depth and the branching.
 
 The frame splits a node into two registers. The label names the strand and never changes: its bit
 for a level is 1 where the strand's path takes the difference of two siblings, and 0 elsewhere. The
 thermometer, on work wires, says where the walker is: its bit for height ``j`` is 1 if the walker
-is at most ``j`` above the leaves. A hop then turns one thermometer bit, and looks only at its two
+is at most ``j`` above the leaves. A hop then rotates one thermometer bit, and looks only at its two
 neighbours and at one label bit, so no ladder is needed and hops can come in any order.
+
+In a tree that is not binary, a level's digit is 0 below the walker, and else the child that its
+path takes. A parent couples only to the even sum of its children, which is gathered in the digit 1.
 """
 
+import itertools
+import math
 from collections.abc import Sequence
 
 from pl_nand.ansatz.part import Step
@@ -18,13 +23,15 @@ from pl_nand.gates.circuit import (
     conjugate,
     h,
     parameter,
+    remapped,
     rotation,
+    spelling,
     x,
     z,
 )
-from pl_nand.gates.gadgets import logical_and, signed_swap, sum_to_one
+from pl_nand.gates.gadgets import givens, logical_and, signed_swap, sum_to_one
 from pl_nand.trees.frames import HopFrame
-from pl_nand.trees.graph import Tree
+from pl_nand.trees.graph import Tree, digit_width
 
 
 class Thermometer(HopFrame):
@@ -105,7 +112,9 @@ class LateThermometer(Thermometer):
             return [rotation("X", target, angle, [(merged, 1)])]
         below, shares = self._marks[height - 1], (1, -1, -1, 1)
         return [
-            *_turns(target, [merged, below, merged], [angle * (s / 4) for s in shares]),
+            *_alternating_rotations(
+                target, [merged, below, merged], [angle * (s / 4) for s in shares]
+            ),
             z(below),
         ]
 
@@ -113,8 +122,8 @@ class LateThermometer(Thermometer):
 def thermometer_hop(
     target: int, below: Sequence[int], label: int, above: Sequence[int], angle: Angle
 ) -> list[Gate]:
-    """Turn a thermometer's bit where below, label and above are 0, 0 and 1. An end has none."""
-    # Only five of their eight patterns occur, so five turns suffice. Flips that are left unpaired
+    """Rotate a thermometer's bit where below, label and above are 0, 0 and 1. An end has none."""
+    # Only five of their eight patterns occur, so five rotations do. Flips that are left unpaired
     # meet a known target, and amount to the Z gates at the end.
     shares = {
         (True, True): (2, 1, -1, -1, -1),
@@ -122,12 +131,16 @@ def thermometer_hop(
         (False, True): (1, 1, 1, 1),
         (False, False): (2, 2),
     }[bool(above), bool(below)]
-    turns = _turns(target, [*above, *below, label, *below], [angle * (s / 4) for s in shares])
+    turns = _alternating_rotations(
+        target, [*above, *below, label, *below], [angle * (s / 4) for s in shares]
+    )
     return [*turns, z(label), *[z(target)] * len(above)]
 
 
-def _turns(target: int, flips: Sequence[int], angles: Sequence[Angle]) -> list[Gate]:
-    """Return turns about X, with a sign flip by one control between each two."""
+def _alternating_rotations(
+    target: int, flips: Sequence[int], angles: Sequence[Angle]
+) -> list[Gate]:
+    """Return rotations about X, with a sign flip by one control between each two."""
     gates: list[Gate] = [rotation("Z", target, angles[0])]
     for control, angle in zip(flips, angles[1:], strict=True):
         gates.append(cnot(control, target))
@@ -152,3 +165,65 @@ def _align(slots: Sequence[int], marks: Sequence[int]) -> list[Gate]:
         for empty, filled in zip(slots, slots[stride:], strict=False):
             gates += signed_swap(flag, empty, filled, negated=1)
     return gates + parities
+
+
+class DigitFrame(HopFrame):
+    """A hop rotates a digit between 0 and 1, where the next digit is 0 and the last one is not."""
+
+    def __init__(self, graph: Tree):
+        super().__init__(graph)
+        widths = [0, *itertools.accumulate(map(digit_width, graph.children))]
+        tops = [graph.num_wires - width for width in widths]
+        self.digits = [range(0), *(range(b, a) for a, b in itertools.pairwise(tops)), range(0)]
+
+    def entry(self) -> list[Gate]:
+        gates: list[Gate] = []
+        for count, qubits in zip(self.graph.children, self.digits[1:], strict=False):
+            for child in range(count, 1, -1):
+                angle = -math.atan(math.sqrt(count - child + 1))
+                gates += remapped(
+                    givens(child - 1, child, angle, len(qubits), top_first=True), qubits
+                )
+        return gates
+
+    def unit_hop(self, level: int, angle: Angle) -> list[Gate]:
+        above, (target, *higher), below = self.digits[level - 1 : level + 2]
+        controls = spelling(0, [*below, *higher])
+        gates: list[Gate] = [rotation("X", target, angle, controls)]
+        if above:
+            gates.append(rotation("X", target, -angle, [*controls, *spelling(0, above)]))
+        return gates
+
+    def down_to(self, level: int) -> list[Control]:
+        return spelling(0, self.digits[level + 1])
+
+
+class DigitThermometer(DigitFrame):
+    """Each digit's lowest bit is made to say whether the walker has come down that far.
+
+    One more bit, the label, says whether the digit is above 1, so that a strand starts there.
+    """
+
+    def __init__(self, graph: Tree):
+        super().__init__(graph)
+        self._labels, self._marking = [0], list[Gate]()
+        spare = itertools.count(graph.num_wires)
+        for low, label, *higher in self.digits[1:-1]:
+            for qubit in higher:
+                either = next(spare)
+                self._marking += [*logical_and((label, 0), (qubit, 0), either), x(either)]
+                label = either
+            is_even = next(spare)
+            self._marking += [*logical_and((label, 1), (low, 0), is_even), cnot(is_even, low)]
+            self._labels.append(label)
+        self.num_ancillas = next(spare) - graph.num_wires
+
+    def entry(self) -> list[Gate]:
+        return super().entry() + self._marking
+
+    def unit_hop(self, level: int, angle: Angle) -> list[Gate]:
+        above, own, below = self.digits[level - 1 : level + 2]
+        return thermometer_hop(own[0], below[:1], self._labels[level], above[:1], angle)
+
+    def down_to(self, level: int) -> list[Control]:
+        return super().down_to(level)[:1]

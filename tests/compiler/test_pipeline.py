@@ -9,7 +9,7 @@ from scipy.linalg import expm
 import pl_nand as nand
 from pl_nand.cli import main
 from pl_nand.compiler.pipeline import passes
-from pl_nand.errors.gates import gate_error
+from pl_nand.errors.measure import gate_error
 from pl_nand.search.formulas import Exact
 from pl_nand.search.request import Request
 from pl_nand.templates.walk_template import ansatz_of, flat_angles

@@ -14,8 +14,7 @@ from pl_nand import effort, limits
 from pl_nand.ansatz.exact import light_cone
 from pl_nand.compiler import pipeline
 from pl_nand.errors.error import Error
-from pl_nand.errors.gates import gate_error
-from pl_nand.errors.measure import error_up_to
+from pl_nand.errors.measure import error_up_to, gate_error
 from pl_nand.gates.circuit import Circuit, Section, parameter, rotation
 from pl_nand.methods.changes.alternation import AlternatingWalk
 from pl_nand.methods.splitting.split_walk import SplitWalk, each_part

@@ -6,7 +6,7 @@ import pennylane as qp
 import pytest
 
 import pl_nand as nand
-from pl_nand.formulas.span.amplification import amplification, amplified_failure
+from pl_nand.formulas.span.amplified_walk import amplification, amplified_failure
 from tests.formulas.expressions import RULES, check, hard_bits, random_tree, text_of, value_of
 from tests.references import lowered_cnots, reader
 

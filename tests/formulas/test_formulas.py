@@ -7,7 +7,7 @@ from scipy import stats
 
 import pl_nand as nand
 from pl_nand.formulas.oracles.bits import distinct_inputs
-from pl_nand.formulas.runway.simulation import Simulation
+from pl_nand.formulas.runway.training import Simulation
 from tests.examples import slow
 from tests.gradients import autograd_gradient, finite_differences
 from tests.references import formula_value

@@ -6,8 +6,8 @@ import pennylane as qp
 import pytest
 
 import pl_nand as nand
-from pl_nand.formulas.span.filters import Chebyshev, Tapered
 from pl_nand.formulas.span.formula_walk import schedule_for
+from pl_nand.formulas.span.guarantee import Chebyshev, Tapered
 from tests.formulas.expressions import (
     RULES,
     check,

@@ -6,7 +6,7 @@ from scipy.linalg import expm
 
 import pl_nand as nand
 from pl_nand.ansatz.model import spectral_error
-from pl_nand.errors.gates import gate_error
+from pl_nand.errors.measure import gate_error
 from pl_nand.methods.splitting.split_walk import SplitWalk, each_part
 from pl_nand.templates.walk_template import ansatz_of, flat_angles
 from tests.references import error_from_gates, lattice_matrix, on_nodes

@@ -9,11 +9,10 @@ from scipy.linalg import block_diag, expm
 from scipy.stats import unitary_group
 
 from pl_nand.methods.fitted.cz_circuit import CZCircuit, Local
-from pl_nand.methods.fitted.eigenbasis import diagonalizing, least_turn
-from pl_nand.methods.fitted.goal import Goal
-from pl_nand.methods.fitted.staircase import staircase
-from pl_nand.methods.fitted.synthesis import synthesize
-from pl_nand.methods.fitted.zxz import diagonal_gates, split_and_fit
+from pl_nand.methods.fitted.descent import Goal
+from pl_nand.methods.fitted.shortest import sequential_preparation
+from pl_nand.methods.fitted.spectral_evolution import diagonalizing, low_rank_completion
+from pl_nand.methods.fitted.synthesis import diagonal_gates, split_and_fit, synthesize
 
 
 def matrix(circuit):
@@ -103,7 +102,7 @@ def test_the_commonest_eigenvalue_needs_no_columns():
 
 def test_the_least_turn_moves_one_state_for_each_column():
     inputs, outputs = (random_unitary(8, seed)[:, :2] for seed in (1, 2))
-    goal, phases = diagonalizing(*least_turn(inputs, outputs, 1e-12))
+    goal, phases = diagonalizing(*low_rank_completion(inputs, outputs, 1e-12))
     assert goal.outputs.shape == (8, 2)
     turn = np.eye(8) + goal.outputs * np.expm1(1j * phases[:2]) @ goal.outputs.conj().T
     assert distance(turn @ inputs, outputs) < 1e-12
@@ -112,7 +111,7 @@ def test_the_least_turn_moves_one_state_for_each_column():
 def test_a_staircase_prepares_a_w_state_in_a_row():
     state = np.zeros((2**9, 1), dtype=complex)
     state[2 ** np.arange(9), 0] = np.exp(1j * np.arange(9)) / 3
-    circuit = staircase(state, 1e-8, in_a_row(9), np.inf, 3)
+    circuit = sequential_preparation(state, 1e-8, in_a_row(9), np.inf, 3)
     assert distance(circuit.apply(np.eye(2**9, 1)), state) < 1e-8
     assert len(circuit.pairs) <= 16
     assert set(circuit.pairs) <= set(in_a_row(9))

@@ -6,7 +6,7 @@ import pennylane as qp
 import pytest
 
 import pl_nand as nand
-from pl_nand.errors.gates import gate_error
+from pl_nand.errors.measure import gate_error
 from pl_nand.methods.splitting.split_walk import SplitWalk, each_part
 from pl_nand.templates.walk_template import ansatz_of
 from tests.compiler.test_any_graph import degrees

@@ -10,7 +10,7 @@ from scipy.linalg import expm
 import pl_nand as nand
 from pl_nand.ansatz.model import spectral_error
 from pl_nand.cli import main
-from pl_nand.errors.gates import gate_error
+from pl_nand.errors.measure import gate_error
 from pl_nand.methods.splitting.split_walk import SplitWalk
 from pl_nand.methods.splitting.splitting import splitting_of
 from pl_nand.networks.description import describe

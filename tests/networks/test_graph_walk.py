@@ -4,7 +4,7 @@ import pennylane as qp
 import pytest
 
 import pl_nand as nand
-from pl_nand.methods.splitting.split_walk import SplitWalk, each_part, stages_of
+from pl_nand.methods.splitting.split_walk import SplitWalk, each_part, strang_formula
 from pl_nand.methods.splitting.splitting import splitting_of
 from tests.gradients import autograd_gradient, finite_differences, tilt
 from tests.references import error_from_gates
@@ -36,7 +36,7 @@ GRAPHS = [
 def test_the_gates_and_the_matrices_agree(graph):
     wires, free = range(graph.num_wires), tuple(range(0, len(each_part(graph).steps), 2))
     check(nand.GraphWalk(0.2 * random(*nand.graph_angles(graph, 1).shape), graph, wires))
-    count = sum(map(len, stages_of(graph, 1, free)[1]))
+    count = sum(map(len, strang_formula(graph, 1, free)[1]))
     check(SplitWalk(0.2 * random(count), graph, wires, 1, free=free, work_wires=WORK[:2]))
 
 

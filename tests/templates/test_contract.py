@@ -7,7 +7,7 @@ import pennylane as qp
 import pytest
 
 import pl_nand as nand
-from pl_nand.methods.standstill import Standstill
+from pl_nand.templates.exact_walk import Standstill
 from pl_nand.templates.recipe import TEMPLATES
 from pl_nand.templates.template import Modified
 from tests.examples import EXAMPLES, ONE_OF_EACH, TRAINABLE, each

@@ -10,8 +10,14 @@ import numpy as np
 
 from pl_nand.arguments import Array, by_label
 from pl_nand.formulas.boolean.normal_form import MAX_LEAVES
-from pl_nand.formulas.oracles.bits import Bands, BitsLike, bands_of, bit_entries, checked_bits
-from pl_nand.formulas.oracles.text import named_fields
+from pl_nand.formulas.oracles.bits import (
+    Bands,
+    BitsLike,
+    bands_of,
+    bit_entries,
+    checked_bits,
+    named_fields,
+)
 
 
 class _Named(Protocol):

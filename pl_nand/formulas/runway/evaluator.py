@@ -12,9 +12,8 @@ from pl_nand.formulas.evaluator import Evaluator
 from pl_nand.formulas.oracles.bits import Bands
 from pl_nand.formulas.readout import Inputs, ReadOut
 from pl_nand.formulas.runway.graph import NandGraph, runway_arc
-from pl_nand.formulas.runway.nand_walk import NandWalk, read_mask
 from pl_nand.formulas.runway.readout import QUERIES_PER_EVOLUTION, listed_bits, querying
-from pl_nand.formulas.runway.wave_packet import WavePacket
+from pl_nand.formulas.runway.templates import NandWalk, WavePacket, read_mask
 from pl_nand.graphs.graph import node_states
 from pl_nand.templates.inputs import WiresLike
 from pl_nand.templates.operations import Operator

@@ -28,10 +28,9 @@ from pl_nand.gates.circuit import (
     x,
 )
 from pl_nand.gates.gadgets import edge, fork, plateaus
-from pl_nand.lines.arc import arc_layer, binary_to_gray
 from pl_nand.lines.fourier import loop_phases
-from pl_nand.trees.frames import StrandFrame
-from pl_nand.trees.gates import inorder_frame, inorder_hop
+from pl_nand.lines.parts import arc_layer, binary_to_gray
+from pl_nand.trees.frames import StrandFrame, inorder_frame, inorder_hop
 from pl_nand.trees.graph import Tree
 from pl_nand.trees.parts import woven_steps
 

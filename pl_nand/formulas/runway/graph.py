@@ -10,7 +10,7 @@ from scipy import sparse
 from pl_nand.arguments import Array, choice, integer
 from pl_nand.formulas.oracles.bits import BitsLike, read_bits
 from pl_nand.graphs.graph import Graph, Profile, edge_matrix, set_fields
-from pl_nand.lines.arc import Arc
+from pl_nand.lines.graph import Arc
 from pl_nand.trees.graph import Tree, level_matrix
 
 

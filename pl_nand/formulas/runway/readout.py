@@ -15,13 +15,10 @@ from pl_nand.formulas.boolean.formula import Formula
 from pl_nand.formulas.oracles.bits import Bands
 from pl_nand.formulas.readout import Inputs, ReadOut, check_num_wires
 from pl_nand.formulas.runway.graph import NandGraph, runway_range
-from pl_nand.formulas.runway.kernel_reflection import KernelReflection
-from pl_nand.formulas.runway.nand_walk import NandWalk
-from pl_nand.formulas.runway.wave_packet import WavePacket
+from pl_nand.formulas.runway.templates import KernelReflection, NandWalk, WavePacket
 from pl_nand.graphs.graph import node_states
 from pl_nand.templates.inputs import WiresLike
-from pl_nand.templates.operations import Operator
-from pl_nand.templates.oracle import Oracle
+from pl_nand.templates.operations import Operator, Oracle
 from pl_nand.templates.template import Template, rebuilt
 
 QUERIES_PER_EVOLUTION = 2

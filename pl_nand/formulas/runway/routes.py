@@ -10,16 +10,14 @@ from pl_nand.ansatz.suzuki import product_formula
 from pl_nand.arguments import Array
 from pl_nand.formulas.oracles.bits import distinct_inputs
 from pl_nand.formulas.runway.graph import NandGraph, checked_nand_graph
-from pl_nand.formulas.runway.nand_walk import NandWalk
-from pl_nand.formulas.runway.parts import Inputs, runway_ansatz
-from pl_nand.formulas.runway.steps import layer_shares
+from pl_nand.formulas.runway.parts import Inputs, layer_shares, runway_ansatz
+from pl_nand.formulas.runway.templates import NandWalk
 from pl_nand.limits import check_dense
 from pl_nand.search import tuning
 from pl_nand.search.family import Family
 from pl_nand.search.formulas import formula_routes
-from pl_nand.search.kinds import kind_routes
 from pl_nand.search.request import Request
-from pl_nand.search.routes import GaveUp, Route, cheapest
+from pl_nand.search.routes import GaveUp, Route, cheapest, kind_routes
 from pl_nand.templates.template import rebuilt
 from pl_nand.templates.walk_template import WalkTemplate, flat_angles
 
@@ -38,8 +36,7 @@ class _Blind(Route):
 
     graph: NandGraph
 
-    def __str__(self) -> str:
-        return "the best of these on the graph's own bits"
+    name = "the best of these on the graph's own bits"
 
     def follow(self, request: Request, ceiling: float) -> WalkTemplate:
         graph, target = self.graph, tuning.ROOM_FOR_OTHER_BITS * request.error
@@ -61,8 +58,8 @@ class _OnOwnBits(Family[NandGraph]):
 
     name, growth = "layers on sample bits", tuning.RUNWAY_LAYERS
 
-    def formula(self, time: float, stages: Array) -> NandWalk:
-        shares = layer_shares(self.graph, "hops", product_formula(2, stages)[1])
+    def formula(self, time: float, strang_steps: Array) -> NandWalk:
+        shares = layer_shares(self.graph, "hops", product_formula(2, strang_steps)[1])
         return NandWalk(time * shares, self.graph, self.wires, mask=shares != 0)
 
 

@@ -7,9 +7,8 @@ from pl_nand.arguments import Tensor, real
 from pl_nand.formulas.boolean.formula import Formula
 from pl_nand.formulas.readout import Inputs
 from pl_nand.formulas.span.amplified_walk import Plan, amplified_circuit, plan_for
-from pl_nand.formulas.span.formula_walk import phases_of
+from pl_nand.formulas.span.formula_walk import SpanTemplate, phases_of
 from pl_nand.formulas.span.gates import TWIST, SpanGates
-from pl_nand.formulas.span.template import SpanTemplate
 from pl_nand.gates.circuit import Angle, Circuit, Gate, Rotation, Section, passive, phase
 from pl_nand.templates.inputs import WiresLike
 

@@ -1,16 +1,86 @@
-"""The walk that evaluates any formula."""
+"""The walk that evaluates any formula, without memory and with one wire of it."""
+
+from collections.abc import Hashable, Iterable
+from typing import ClassVar
 
 import numpy as np
 
 from pl_nand.arguments import Array, Tensor, real
-from pl_nand.formulas.boolean.formula import Formula
+from pl_nand.formulas.boolean.assignment import leaf_values, true_variables
+from pl_nand.formulas.boolean.formula import Formula, checked_formula
+from pl_nand.formulas.oracles.bits import Bands, bands_of
 from pl_nand.formulas.readout import Inputs
 from pl_nand.formulas.span.gates import FIRST_LEVEL, PHASE, TILT, TWIST, SpanGates, address_levels
 from pl_nand.formulas.span.guarantee import MAX_QUERIES, Schedule, fewest_queries
-from pl_nand.formulas.span.template import SpanTemplate, with_leaves
-from pl_nand.gates.circuit import Circuit, Gate
-from pl_nand.templates.inputs import WiresLike, angle_array
-from pl_nand.templates.template import shapes_of
+from pl_nand.gates.circuit import Circuit, Gate, Rotation, Section, parameter
+from pl_nand.templates.inputs import (
+    WiresLike,
+    angle_array,
+    check_wires_fit,
+    split_oracle_wires,
+    split_wires,
+)
+from pl_nand.templates.template import Template, shapes_of
+
+
+class SpanTemplate(Template):
+    """A template that queries a formula's leaves. It states its circuit for any form of query."""
+
+    num_memory_wires: ClassVar[int] = 0
+    """The wires that come before the formula's own."""
+
+    def __init__(
+        self,
+        *params: Tensor,
+        formula: Formula,
+        bits: Inputs,
+        wires: WiresLike,
+        work_wires: WiresLike,
+        oracle_wires: WiresLike,
+        **settings: Hashable,
+    ):
+        wires, oracle_wires = split_oracle_wires(wires, oracle_wires)
+        self.formula = with_leaves(formula)
+        check_wires_fit(formula, split_wires(wires, work_wires)[0][self.num_memory_wires :], None)
+        bits = bits if callable(bits) else true_variables(formula, bits)
+        super().__init__(
+            *params,
+            wires=wires,
+            work_wires=work_wires,
+            oracle_wires=oracle_wires,
+            formula=formula,
+            bits=bits,
+            **settings,
+        )
+
+    def _circuit(self, query: list[Gate]) -> Circuit:
+        raise NotImplementedError
+
+    def _circuits(self) -> Iterable[Circuit]:
+        bits = self.hyperparameters["bits"]
+        signs = _false_leaves(self.formula, Bands() if callable(bits) else bits)
+        gates = SpanGates(self.formula.program)
+        queries = gates.queries(*signs, queried=callable(bits), one_idle=not self.num_memory_wires)
+        return map(self._circuit, queries)
+
+
+def with_leaves(formula: Formula) -> Formula:
+    if not checked_formula(formula).num_leaves:
+        raise ValueError(f"{formula!r} is a constant, so it has no leaves to walk on")
+    return formula
+
+
+def _false_leaves(formula: Formula, ones: Bands) -> tuple[Bands, bool]:
+    """Return the addresses of the false leaves, or else those of the true ones and ``True``."""
+    program = formula.program
+    if formula.depth is not None:
+        return ones, not program.negations[0]
+    false = leaf_values(formula, ones.listed(len(formula.variables))) == program.negations
+    inverted = 2 * int(false.sum()) > len(false)
+    table = np.zeros(2**program.num_address_bits, dtype=int)
+    table[list(program.addresses)] = false != inverted
+    return bands_of(table), inverted
+
 
 DEFAULT_SUCCESS = 2 / 3
 MIN_FAILURE = 1e-13
@@ -154,3 +224,76 @@ def outcome_values(formula: Formula) -> Array:
     inside = np.tile(np.array([*cycles, False])[address_levels(program)], 2)
     inside[0] = True
     return np.asarray(inside != program.negated)
+
+
+NUM_TURNS = 3
+"""Turns of the flag, the memory and the flag, each chosen by the other, make any real rotation."""
+
+
+class MemoryWalk(SpanTemplate):
+    """Queries, with any real rotation of the flag and a memory wire before and after each.
+
+    The root's vector has its own rotation, and so has each level of cycles or cuts. A
+    `FormulaWalk` is the special case in which the memory tells an amplitude's real part from its
+    imaginary part. The wires are the memory, the flag and the address; the flag is the answer.
+    """
+
+    short_name = "Memory"
+    ndim_params = (2,)
+    num_memory_wires = 1
+
+    def __init__(
+        self,
+        phases: Tensor,
+        formula: Formula,
+        bits: Inputs,
+        wires: WiresLike,
+        *,
+        work_wires: WiresLike = None,
+        oracle_wires: WiresLike = None,
+    ):
+        phases = angle_array("phases", phases, (None, memory_columns(with_leaves(formula))))
+        super().__init__(
+            phases,
+            formula=formula,
+            bits=bits,
+            wires=wires,
+            work_wires=work_wires,
+            oracle_wires=oracle_wires,
+        )
+
+    @property
+    def queries(self) -> int:
+        return shapes_of(self)[0][0] - 1
+
+    @property
+    def reads_one(self) -> Array:
+        return np.repeat([False, True] * 2, 2**self.formula.program.num_address_bits)
+
+    def _circuit(self, query: list[Gate]) -> Circuit:
+        width = shapes_of(self)[0][1]
+        address = tuple(range(self.formula.program.num_address_bits))
+        # The walk starts at the address 0, so the first row need not look at the address.
+        first, later = self._turns(0, ()), self._turns(width, address)
+        return Circuit([Section(first), Section([*query, *later], self.queries, stride=width)])
+
+    def _turns(self, row: int, address: tuple[int, ...]) -> list[Gate]:
+        program = self.formula.program
+        flag, memory = program.num_address_bits, program.num_address_bits + 1
+        indices = row + np.arange(memory_columns(self.formula)).reshape(NUM_TURNS, 2, -1)
+        tables = indices[:, :, 1 + address_levels(program)[: 2 ** len(address)]]
+        pairs = [(flag, memory), (memory, flag), (flag, memory)]
+        return [
+            Rotation(
+                "Y",
+                target,
+                tuple(parameter(index, -1) for index in table.ravel().tolist()),
+                selectors=(*address, other),
+            )
+            for (target, other), table in zip(pairs, tables, strict=True)
+        ]
+
+
+def memory_columns(formula: Formula) -> int:
+    """Return a row's width. It runs by turn, by the other wire's value, then by root and levels."""
+    return NUM_TURNS * 2 * (1 + formula.program.num_levels)

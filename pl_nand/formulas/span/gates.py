@@ -31,7 +31,7 @@ from pl_nand.gates.circuit import (
     x,
 )
 from pl_nand.gates.diagonal import diagonal, linear_angles
-from pl_nand.gates.gadgets import controlled_hadamard, turn
+from pl_nand.gates.gadgets import controlled_hadamard, givens
 
 TILT, PHASE, TWIST, FIRST_LEVEL = range(4)
 """The columns of a row of angles."""
@@ -77,7 +77,7 @@ class SpanGates:
             return [h(qubit) for qubit in self._address]
         gates: list[Gate] = []
         for kept, freed, angle, _ in program.chain:
-            gates += turn(kept, freed, -angle, self._flag, top_first=True)
+            gates += givens(kept, freed, -angle, self._flag, top_first=True)
         gates += [x(qubit) for qubit in self._address if program.home >> qubit & 1]
         for bit, (joins, alike) in enumerate(program.stages):
             angles = dict.fromkeys((address >> (bit + 1) for address in program.addresses), 0.0)

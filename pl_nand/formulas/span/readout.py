@@ -17,11 +17,12 @@ from pl_nand.formulas.span.amplified_walk import AmplifiedFormulaWalk, plan_for
 from pl_nand.formulas.span.formula_walk import (
     DEFAULT_SUCCESS,
     FormulaWalk,
+    MemoryWalk,
+    memory_columns,
     phases_of,
+    with_leaves,
 )
 from pl_nand.formulas.span.gates import address_levels
-from pl_nand.formulas.span.memory_walk import MemoryWalk, memory_columns
-from pl_nand.formulas.span.template import with_leaves
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.inputs import WiresLike
 

@@ -10,19 +10,18 @@ import numpy as np
 from pl_nand import limits
 from pl_nand.ansatz.ansatz import Ansatz, Summand
 from pl_nand.ansatz.model import Model, StepModel
-from pl_nand.ansatz.part import Frame, Step, in_turn
-from pl_nand.ansatz.space import Space
+from pl_nand.ansatz.part import Frame, Space, Step, one_step_each
 from pl_nand.arguments import Array, Tensor, integer, real, real_array
 from pl_nand.gates.circuit import Circuit, Section, joined, parameter, shifted
 from pl_nand.gates.cost import CNOTS, Cost
-from pl_nand.graphs.graph import Graph, checked_graph
-from pl_nand.methods.changes.echo import Echo
+from pl_nand.graphs.graph import Graph
+from pl_nand.methods.changes.correction import Echo
 from pl_nand.methods.changes.local import IdealSplitting
 from pl_nand.methods.changes.parts import Change, changes_of
 from pl_nand.methods.factors.factor_walk import best_circuits
-from pl_nand.methods.models import InTurn, OffsetModel
+from pl_nand.methods.models import OffsetModel, SeriesModel
 from pl_nand.networks.description import Description, descriptions
-from pl_nand.templates.inputs import WiresLike, angle_array, check_wires_fit, check_work_wires
+from pl_nand.templates.inputs import WiresLike, angle_array, check_work_wires
 from pl_nand.templates.recipe import Recipe
 from pl_nand.templates.walk_template import WalkTemplate, ansatz_of
 
@@ -42,7 +41,7 @@ class AlternatingWalk(WalkTemplate):
         bases: The template of each of the base's steps.
         shares: The share of one repeat's time for which each of those walks.
         tolerance: By how much the diagonal may be off, to save CNOTs.
-        echo: If given, it is the only change, and does what all of them do in one repeat.
+        echo: An interaction-picture correction, which takes the place of all the changes.
         repeats: How often the steps are repeated.
         work_wires: Labels of spare wires in ``|0>``, which save CNOTs and return to ``|0>``.
 
@@ -68,8 +67,7 @@ class AlternatingWalk(WalkTemplate):
         repeats: int = 1,
         work_wires: WiresLike = None,
     ):
-        self.graph, tolerance = checked_graph(graph), real("tolerance", tolerance)
-        check_wires_fit(graph, wires, work_wires)
+        placed, tolerance = self._placed_on(graph, wires, work_wires), real("tolerance", tolerance)
         own = {recipe.blank.graph for recipe in bases}
         found = [description for description in descriptions(graph) if {description.base} == own]
         if not found or not list(order).count(0) == len(bases) == len(shares):
@@ -81,9 +79,7 @@ class AlternatingWalk(WalkTemplate):
         count = sum(recipe.num_angles for recipe in bases) + len(order) - len(bases)
         super().__init__(
             angle_array("angles", angles, (count,)),
-            wires=wires,
-            work_wires=work_wires,
-            graph=graph,
+            **placed,
             order=order,
             bases=tuple(bases),
             shares=tuple(real_array("shares", shares).tolist()),
@@ -166,9 +162,11 @@ class Alternation(Ansatz):
             if step.base:
                 model = step.base.node_model(0.0)
             else:
-                model = StepModel(in_turn([changes[step.number - 1]]), 1, Space(self.graph), 0.0)
+                model = StepModel(
+                    one_step_each([changes[step.number - 1]]), 1, Space(self.graph), 0.0
+                )
             models.append(OffsetModel(model, step.span))
-        return InTurn(models, self.repeats, Space(self.graph), time)
+        return SeriesModel(models, self.repeats, Space(self.graph), time)
 
     def exact_models(self, time: float) -> list[Model]:
         return self.joint_models(time) if self.graph.count_nodes() <= limits.SMALL_NODES else []

@@ -12,8 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from pl_nand.ansatz.ansatz import Reduced
-from pl_nand.ansatz.part import Frame, Step, Whole
-from pl_nand.ansatz.space import Space
+from pl_nand.ansatz.part import Frame, Space, Step, Whole
 from pl_nand.arguments import Array
 from pl_nand.gates.circuit import Angle, Gate, conjugate, inverse, phase, spelling
 from pl_nand.gates.gadgets import plateaus
@@ -36,15 +35,15 @@ def _of_changed_runs(graph: ChangedGraph) -> Reduced | None:
     if description.base != graph.unmodified or not 0 < len(description.touched) <= _MAX_CHANGED:
         return None
     return Reduced(
-        graph, (Step(_Phases(), 0),), frames=(_Turning, _Reflecting), spaces=_Energies.of
+        graph, (Step(_Phases(), 0),), frames=(_ByRotations, _BySigns), spaces=_Energies.of
     )
 
 
-class _Turning(Frame):
+class _ByRotations(Frame):
     by_signs = False
 
 
-class _Reflecting(_Turning):
+class _BySigns(_ByRotations):
     by_signs = True
 
 
@@ -56,7 +55,7 @@ class _Energies(Space):
 
 @dataclass(frozen=True)
 class _Phases(Whole):
-    def gates(self, frame: _Turning, angle: Angle) -> list[Gate]:
+    def gates(self, frame: _ByRotations, angle: Angle) -> list[Gate]:
         stops, rest, energies, heights = _spectrum(frame.graph)
         qubits, gates = range(frame.graph.num_wires), phase(angle * (-0.5 * rest), [])
         for energy, own in zip(energies.tolist(), heights, strict=True):

@@ -20,11 +20,10 @@ from pl_nand import limits
 from pl_nand.ansatz.ansatz import ProductFormula
 from pl_nand.ansatz.exact import light_cone
 from pl_nand.ansatz.model import Model, StepModel
-from pl_nand.ansatz.part import Part, in_turn
-from pl_nand.ansatz.space import Space
+from pl_nand.ansatz.part import Part, Space, one_step_each
 from pl_nand.arguments import Array
 from pl_nand.graphs.graph import Graph
-from pl_nand.graphs.views import View, placed
+from pl_nand.graphs.views import Reduction, placed
 from pl_nand.limits import check_dense
 from pl_nand.lines.graph import Chain
 from pl_nand.methods.changes.parts import Base, Change, NearChanges, has_few_changes
@@ -55,7 +54,7 @@ class IdealSplitting(ProductFormula):
         """Return the steps that ``order`` numbers, 0 for the base. Each has its own angle."""
         parts = [Base(description.base), *changes]
         steps, duration = (
-            in_turn([parts[k] for k in order]),
+            one_step_each([parts[k] for k in order]),
             np.abs(times[np.equal(order, 0)]).sum(),
         )
         return cls(description.graph, steps, repeats, description=description, duration=duration)
@@ -110,7 +109,7 @@ class IdealSplitting(ProductFormula):
         duration = max(self.duration * self.repeats, tuning.BACKTRACKING * abs(time))
         return light_cone(self.description.base.norm_bound() * duration, 1e-13) // 2 + 1
 
-    def _krylov(self, radius: int) -> View:
+    def _krylov(self, radius: int) -> Reduction:
         size = min(len(self.description.touched) * radius, self.graph.count_nodes())
         check_dense(self.graph, size)
         return _krylov(self.description.base, self._seeds, radius)
@@ -138,7 +137,7 @@ def strength(description: Description) -> float:
 
 
 @lru_cache(maxsize=16)
-def _krylov(base: Graph, places: tuple[int, ...], radius: int) -> View:
+def _krylov(base: Graph, places: tuple[int, ...], radius: int) -> Reduction:
     return base.seen_from(places, radius).compressed(radius)
 
 

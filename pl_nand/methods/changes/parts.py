@@ -7,11 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from pl_nand import limits
-from pl_nand.ansatz.part import Frame, Part
-from pl_nand.ansatz.space import Generator, Space, stacked
+from pl_nand.ansatz.part import Frame, Generator, Part, Space, stacked
 from pl_nand.arguments import Array
 from pl_nand.gates.circuit import Angle, Gate, parameter, phase, spelling, substituted
-from pl_nand.gates.ladder import estimated_cnots
+from pl_nand.gates.program import estimated_cnots
 from pl_nand.gates.shifts import between_sites
 from pl_nand.graphs.graph import Graph, edge_matrix
 from pl_nand.graphs.views import Entry

@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from pl_nand.ansatz.suzuki import fourth_order_stages, product_formula
+from pl_nand.ansatz.suzuki import fourth_order_shares, product_formula
 from pl_nand.arguments import Array, Tensor
 from pl_nand.gates.circuit import Circuit
 from pl_nand.gates.cost import COSTS
 from pl_nand.gates.program import Program
 from pl_nand.methods.changes.alternation import changes_with
-from pl_nand.methods.changes.echo import Echo
+from pl_nand.methods.changes.correction import Echo
 from pl_nand.methods.changes.local import IdealSplitting, strength
 from pl_nand.networks.description import Description
 from pl_nand.refinement.restarts import scattered
@@ -98,15 +98,15 @@ class Schedules(Family):
     def norm(self) -> float:
         return self.description.base.norm_bound() + strength(self.description)
 
-    def formula(self, time: float, stages: Array) -> Schedule:
-        numbers, shares = product_formula(len(self.parts), stages)
+    def formula(self, time: float, strang_steps: Array) -> Schedule:
+        numbers, shares = product_formula(len(self.parts), strang_steps)
         times = time * (shares[: (len(shares) + 1) // 2] if self.is_mirrored else shares)
         return Schedule(times, self.description, [self.parts[k] for k in numbers], self.tolerance)
 
     def guesses(self, time: float, size: int, rng: np.random.Generator) -> Iterator[Array]:
         plain = [flat_angles(self.member(time, size))]
         if size >= tuning.FOURTH_ORDER_FROM:
-            plain.insert(0, flat_angles(self.formula(time, fourth_order_stages(size))))
+            plain.insert(0, flat_angles(self.formula(time, fourth_order_shares(size))))
         yield from plain
         yield from scattered(plain[0], self.restarts, rng, abs(time), (0.3, 0.6))
 

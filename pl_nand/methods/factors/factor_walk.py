@@ -22,17 +22,16 @@ from pl_nand.gates.circuit import (
     shifted,
 )
 from pl_nand.gates.cost import CNOTS, Cost
-from pl_nand.gates.ladder import estimated_cnots
-from pl_nand.gates.program import Program
-from pl_nand.graphs.graph import Graph, checked_graph
+from pl_nand.gates.program import Program, estimated_cnots
+from pl_nand.graphs.graph import Graph
 from pl_nand.methods.diagonal import walsh_diagonal
-from pl_nand.methods.models import JointModel, OffsetModel, PhaseModel
+from pl_nand.methods.models import OffsetModel, PhaseModel, TensorModel
 from pl_nand.networks.description import Description, describe, descriptions
 from pl_nand.networks.network import Network
-from pl_nand.templates.inputs import WiresLike, angle_array, check_wires_fit, check_work_wires
+from pl_nand.templates.inputs import WiresLike, angle_array, check_work_wires
 from pl_nand.templates.recipe import Recipe
 from pl_nand.templates.walk_template import WalkTemplate, ansatz_of
-from pl_nand.trees.gates import heap_to_inorder
+from pl_nand.trees.frames import heap_to_inorder
 from pl_nand.trees.graph import Tree
 
 
@@ -56,16 +55,13 @@ class FactorWalk(WalkTemplate):
         *,
         work_wires: WiresLike = None,
     ):
-        self.graph = checked_graph(graph)
-        check_wires_fit(graph, wires, work_wires)
+        placed = self._placed_on(graph, wires, work_wires)
         factoring = factoring_into(graph, tuple(recipe.blank.graph for recipe in factors))
         needed = num_borrowed(factoring) + max(recipe.num_work for recipe in factors)
         check_work_wires(graph, wires, work_wires, needed)
         count = sum(recipe.num_angles for recipe in factors) + bool(factoring.constant)
         angles = angle_array("angles", angles, (count,))
-        super().__init__(
-            angles, wires=wires, work_wires=work_wires, graph=graph, factors=tuple(factors)
-        )
+        super().__init__(angles, **placed, factors=tuple(factors))
 
     def _ansatz(self) -> Ansatz:
         recipes = self.hyperparameters["factors"]
@@ -107,11 +103,11 @@ class SideBySide(Ansatz):
         combinations = itertools.product(
             *self._by_factor(time, lambda factor, own: factor.joint_models(own))
         )
-        return [JointModel(self.factoring, models) for models in combinations]
+        return [TensorModel(self.factoring, models) for models in combinations]
 
     def node_model(self, time: float) -> Model:
         groups = self._by_factor(time, lambda factor, own: [factor.node_model(own)])
-        return JointModel(self.factoring, [model for (model,) in groups])
+        return TensorModel(self.factoring, [model for (model,) in groups])
 
     def exact_models(self, time: float) -> list[Model]:
         is_small = self.graph.count_nodes() <= limits.EXACT_NODES

@@ -14,9 +14,8 @@ from pl_nand.graphs.graph import Graph
 from pl_nand.methods.factors.factor_walk import FactorWalk, gauge_cnots, num_borrowed
 from pl_nand.networks.description import Description, describe
 from pl_nand.search import tuning
-from pl_nand.search.kinds import exact_template
 from pl_nand.search.request import Request
-from pl_nand.search.routes import Route, Search, Unavailable
+from pl_nand.search.routes import Route, Search, Unavailable, exact_template
 from pl_nand.search.times import NODES, at_time
 from pl_nand.templates.recipe import Recipe
 from pl_nand.templates.template import recipe_of
@@ -42,9 +41,7 @@ class ByFactors(Route):
     search: Search
 
     share = tuning.FACTORS_SHARE
-
-    def __str__(self) -> str:
-        return "factors side by side"
+    name = "factors side by side"
 
     def least_work(self, request: Request) -> float:
         gauge = self.factoring.gauge

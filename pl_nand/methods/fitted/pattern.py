@@ -16,13 +16,13 @@ import numpy as np
 from pl_nand.ansatz.ansatz import Ansatz
 from pl_nand.ansatz.exact import on_wires, walked
 from pl_nand.ansatz.model import Model
-from pl_nand.ansatz.space import Space
+from pl_nand.ansatz.part import Space
 from pl_nand.ansatz.tangents import DenseTangents, Tangents
 from pl_nand.arguments import Array, Tensor, integer
 from pl_nand.gates.circuit import Circuit, Gate, cnot, flip, parameter, phase, rotation
 from pl_nand.gates.cost import CNOTS, Cost
-from pl_nand.gates.simulator import HADAMARD, PAULIS, turns
-from pl_nand.graphs.graph import Graph, checked_graph
+from pl_nand.gates.simulator import HADAMARD, PAULIS, pauli_exponentials
+from pl_nand.graphs.graph import Graph
 from pl_nand.graphs.starts import Starts
 from pl_nand.limits import check_dense
 from pl_nand.methods.fitted.cz_circuit import (
@@ -33,7 +33,7 @@ from pl_nand.methods.fitted.cz_circuit import (
     kron,
 )
 from pl_nand.search.request import Pairs
-from pl_nand.templates.inputs import WiresLike, angle_array, check_wires_fit
+from pl_nand.templates.inputs import WiresLike, angle_array
 from pl_nand.templates.walk_template import WalkTemplate
 
 
@@ -71,15 +71,12 @@ class FittedEvolution(WalkTemplate):
         *,
         work_wires: WiresLike = None,
     ):
-        self.graph = checked_graph(graph)
-        check_wires_fit(graph, wires, work_wires)
+        placed = self._placed_on(graph, wires, work_wires)
         pairs = checked_pairs(pairs, graph.num_wires)
         size = count_angles(graph.num_wires, len(pairs))
         super().__init__(
             angle_array("angles", angles, (size,), f" for {len(pairs)} CNOTs"),
-            wires=wires,
-            work_wires=work_wires,
-            graph=graph,
+            **placed,
             pairs=pairs,
         )
 
@@ -157,7 +154,7 @@ class PatternModel(Model):
         for (axis, wire, pair), angle in zip(rotations, angles[1:], strict=True):
             if pair:
                 product = apply_blocks([(pair[0], pair[1])], np.eye(4)[None, _CNOT_ROWS], product)
-            product = apply_local(turns(axis, angle), wire, product)
+            product = apply_local(pauli_exponentials(axis, angle), wire, product)
             reached = product @ self._inputs
             slopes.append((apply_local(PAULIS[axis], wire, reached).conj().T @ product).conj().T)
         whole = np.exp(1j * angles[0]) * product[self._rows]
@@ -189,11 +186,15 @@ def apply_pattern(pairs: Pairs, angles: Array, states: Array) -> Array:
     """Return a pattern's action on columns."""
     count = len(states).bit_length() - 1
     first, second, third = angles[1 : 1 + 3 * count].reshape(-1, 3).T
-    local = turns("Z", third) @ turns("Y", second) @ turns("Z", first)
+    local = (
+        pauli_exponentials("Z", third)
+        @ pauli_exponentials("Y", second)
+        @ pauli_exponentials("Z", first)
+    )
     states = np.exp(1j * angles[0]) * apply_locals(local, states)
     own = angles[1 + 3 * count :].reshape(-1, 4).T
-    control = turns("Z", own[1]) @ turns("Y", own[0])
-    target = turns("X", own[3]) @ turns("Y", own[2])
+    control = pauli_exponentials("Z", own[1]) @ pauli_exponentials("Y", own[0])
+    target = pauli_exponentials("X", own[3]) @ pauli_exponentials("Y", own[2])
     blocks = kron(control, target)[..., _CNOT_ROWS]
 
     # Most of a long pattern stays on its last wires, and is multiplied out on those alone.
@@ -220,7 +221,7 @@ def angles_of(circuit: CZCircuit) -> Array:
         own, first_z, y, z = _euler(later[control] @ gates[0])
         # A CZ is a CNOT between Hadamards on its target, which also exchange Z and X there.
         other, first_x, minus_y, x = _euler(HADAMARD @ later[target] @ gates[1])
-        later[control], later[target] = _turn_z(first_z), HADAMARD @ _turn_z(first_x)
+        later[control], later[target] = _z_exponential(first_z), HADAMARD @ _z_exponential(first_x)
         total = math.remainder(total + own + other, 2 * math.pi)
         backwards += [x, -minus_y, z, y]
     first = np.array([_euler(matrix) for matrix in np.array(later) @ circuit.first])
@@ -235,7 +236,7 @@ def _euler(matrix: Array) -> tuple[float, float, float, float]:
     return mean, (total - difference) / 2, math.atan2(abs(b), abs(a)), (total + difference) / 2
 
 
-def _turn_z(angle: float) -> Array:
+def _z_exponential(angle: float) -> Array:
     return np.array([[cmath.exp(1j * angle), 0], [0, cmath.exp(-1j * angle)]])
 
 

@@ -11,12 +11,15 @@ from pl_nand.arguments import Array
 from pl_nand.graphs.graph import Graph
 from pl_nand.graphs.starts import Starts
 from pl_nand.methods.fitted.cz_circuit import CZCircuit
-from pl_nand.methods.fitted.eigenbasis import diagonalizing, least_turn, within_reach
-from pl_nand.methods.fitted.goal import Goal
+from pl_nand.methods.fitted.descent import Goal
 from pl_nand.methods.fitted.pattern import FittedEvolution, angles_of
-from pl_nand.methods.fitted.shortest import can_fit, enough_czs, fit_work
-from pl_nand.methods.fitted.spectral_evolution import SpectralEvolution
-from pl_nand.methods.fitted.staircase import staircase
+from pl_nand.methods.fitted.shortest import can_fit, enough_czs, fit_work, sequential_preparation
+from pl_nand.methods.fitted.spectral_evolution import (
+    SpectralEvolution,
+    diagonalizing,
+    low_rank_completion,
+    within_reach,
+)
 from pl_nand.methods.fitted.synthesis import (
     MAX_SYNTHESIS_WIRES,
     synthesis_work,
@@ -53,9 +56,7 @@ class Fitted(Route):
     graph: Graph
 
     order = Order.SYNTHESIS
-
-    def __str__(self) -> str:
-        return "fit or synthesis of the matrix"
+    name = "fit or synthesis of the matrix"
 
     def least_work(self, request: Request) -> float:
         return synthesis_work(self.graph.num_wires, _num_columns(self.graph, request))
@@ -78,15 +79,13 @@ class Fitted(Route):
 
 @dataclass(frozen=True)
 class Sequential(Route):
-    """A staircase from the starts to the first basis states, and one from there to their ends."""
+    """From the starts to the first basis states, and from there to the walk's results."""
 
     starts: Starts
 
     # It has no usual price at which the other routes could stop, so it goes before them.
     order = Order.LARGE_CLOSED_FORM
-
-    def __str__(self) -> str:
-        return "sequential preparation of a matrix product state"
+    name = "sequential preparation of a matrix product state"
 
     def follow(self, request: Request, ceiling: float) -> FittedEvolution | None:
         graph, count, coupling = self.starts.graph, len(self.starts.states), request.coupling
@@ -103,10 +102,12 @@ class Sequential(Route):
             # Fits wider than half the wires cost more than one fit.
             widest = max(tuning.NARROW_FIT, size // 2)
             ceiling = min(ceiling, enough_czs(Goal(inputs, outputs)))
-        up = staircase(outputs, 0.9 * request.error, coupling, ceiling, widest)
+        up = sequential_preparation(outputs, 0.9 * request.error, coupling, ceiling, widest)
         if up is None:
             return None
-        down = staircase(inputs, 0.1 * request.error, coupling, ceiling - len(up.pairs), widest)
+        down = sequential_preparation(
+            inputs, 0.1 * request.error, coupling, ceiling - len(up.pairs), widest
+        )
         return _template(graph, down and CZCircuit.of(size, [*down.inverse().gates(), *up.gates()]))
 
 
@@ -117,9 +118,7 @@ class Spectral(Route):
     graph: Graph
 
     order = Order.SYNTHESIS
-
-    def __str__(self) -> str:
-        return "diagonal in an eigenbasis"
+    name = "diagonal in an eigenbasis"
 
     def least_work(self, request: Request) -> float:
         return 0 if request.is_plain else Fitted(self.graph).least_work(request)
@@ -156,7 +155,7 @@ class Spectral(Route):
     def _eigenpairs(self, request: Request) -> tuple[Array, Array]:
         graph, tolerance = self.graph, 0.2 * request.error
         if request.starts and request.times is Times.ONE:
-            phases, vectors = least_turn(*_before_and_after(graph, request), tolerance)
+            phases, vectors = low_rank_completion(*_before_and_after(graph, request), tolerance)
             return phases / request.time, vectors
         energies, modes = spectrum(graph)
         if request.starts:

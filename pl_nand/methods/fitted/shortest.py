@@ -1,4 +1,4 @@
-"""The search for the fewest CZs with which a fit reaches its goal."""
+"""The fewest CZs that reach a goal, in one fit or in a sequence of narrow ones."""
 
 import itertools
 import math
@@ -8,9 +8,10 @@ import networkx as nx
 import numpy as np
 
 from pl_nand import effort
-from pl_nand.methods.fitted.cz_circuit import CZCircuit, Pair
-from pl_nand.methods.fitted.descent import Descent, descend
-from pl_nand.methods.fitted.goal import Goal
+from pl_nand.arguments import Array
+from pl_nand.methods.fitted.cz_circuit import CZCircuit, Local, Pair
+from pl_nand.methods.fitted.descent import Descent, Goal, descend
+from pl_nand.methods.fitted.spectral_evolution import nearest_isometry
 from pl_nand.progress import report
 from pl_nand.search import tuning
 from pl_nand.search.request import Pairs
@@ -56,7 +57,7 @@ def quick_fit(goal: Goal, tolerance: float) -> CZCircuit | None:
 
 def enough_czs(goal: Goal) -> int:
     """Return the CZs that give a circuit as many useful angles as the goal has freedoms."""
-    # The first turn about Z on each wire is lost on one column, and within a free diagonal.
+    # The first rotation about Z on each wire is lost on one column, and within a free diagonal.
     useful = 2 * goal.num_wires
     if goal.groups is None:
         useful += 1 if goal.inputs.shape[1] == 1 else 1 + goal.num_wires
@@ -171,3 +172,55 @@ def _bricks(allowed: Pairs, count: int) -> Pairs:
     pairs = itertools.chain(opening, itertools.cycle(rounds))
     unrepeated = (pair for pair, _ in itertools.groupby(pairs)) if allowed[1:] else pairs
     return tuple(itertools.islice(unrepeated, count))
+
+
+def sequential_preparation(
+    columns: Array, tolerance: float, coupling: Pairs | None, ceiling: float, widest: int
+) -> CZCircuit | None:
+    """Return a circuit below ``ceiling`` CZs that takes the first basis states to some columns.
+
+    This is the sequential preparation of a matrix product state. Backwards, each isometry is a fit
+    on at most ``widest`` wires, and leaves the top one in ``|0>``.
+    It costs what the entanglement with the wires below asks for. A coupling must hold the wires in
+    a row.
+    """
+    num_wires, count = len(columns).bit_length() - 1, columns.shape[1]
+    # What the isometries leave behind is orthogonal, so their errors add up in squares.
+    share = tolerance / (2 * math.sqrt(num_wires * count))
+    gates: list[Local | Pair] = []
+    for top in range(num_wires):
+        goal = _next_isometry(columns, share, widest)
+        if goal is None or ceiling <= 0 or enough_czs(goal) > 2 * ceiling + 2:
+            return None
+        fit = shortest_fit(goal, share, _among(coupling, top, goal.num_wires), ceiling)
+        if fit is None:
+            return None
+        gates[:0], ceiling = fit.gates(top), ceiling - len(fit.pairs)
+        if goal.groups is None:
+            break
+        undo = fit.apply(np.eye(len(goal.inputs), len(goal.inputs) // 2)).conj().T
+        columns = (undo @ columns.reshape(len(goal.inputs), -1)).reshape(-1, count)
+    return CZCircuit.of(num_wires, gates)
+
+
+def _next_isometry(columns: Array, tolerance: float, widest: int) -> Goal | None:
+    """Return the goal on the fewest top wires of which the columns use at most half the states.
+
+    If there is none, the goal is the columns themselves.
+    """
+    size, count = columns.shape
+    for width in range(1, size.bit_length() - 1):
+        vectors, weights, _ = np.linalg.svd(columns.reshape(2**width, -1), full_matrices=False)
+        rank = int((np.sqrt(np.cumsum(weights[::-1] ** 2)) > tolerance).sum()) or 1
+        if width > widest or not can_fit(width, min(rank, 2 ** (width - 1))):
+            return None
+        if rank <= 2 ** (width - 1):
+            return Goal(np.eye(2**width, rank), vectors[:, :rank], np.zeros(rank, dtype=int))
+    whole = Goal(np.eye(size, count), nearest_isometry(columns))
+    return whole if whole.num_wires <= widest and can_fit(*whole.shape) else None
+
+
+def _among(coupling: Pairs | None, top: int, width: int) -> Pairs | None:
+    if coupling is None:
+        return None
+    return tuple((a - top, b - top) for a, b in coupling if top <= a and b < top + width)

@@ -8,15 +8,15 @@ import pennylane as qp
 
 from pl_nand.ansatz.ansatz import Ansatz, ProductFormula
 from pl_nand.ansatz.part import Step
-from pl_nand.ansatz.suzuki import product_formula, suzuki_stages
+from pl_nand.ansatz.suzuki import product_formula, suzuki_shares
 from pl_nand.arguments import Array, Tensor, by_label, integer
 from pl_nand.graphs.graph import ChangedGraph, Graph
-from pl_nand.methods.splitting.parts import Free, SplitFrame
 from pl_nand.methods.splitting.pieces import Matching
+from pl_nand.methods.splitting.split_walk import Free, SplitFrame
 from pl_nand.methods.splitting.splitting import Stated, splitting_of
 from pl_nand.networks.network import GraphLike, Network, as_graph
 from pl_nand.networks.product import Product
-from pl_nand.templates.inputs import WiresLike, angle_array, check_wires_fit
+from pl_nand.templates.inputs import WiresLike, angle_array
 from pl_nand.templates.tensors import common_interface, constant_like, real_tensor, scaled
 from pl_nand.templates.walk_template import WalkTemplate
 
@@ -63,8 +63,7 @@ class GraphWalk(WalkTemplate):
         pieces: Sequence[Stated] | None = None,
         work_wires: WiresLike = None,
     ):
-        self.graph = as_graph(graph)
-        check_wires_fit(self.graph, wires, work_wires)
+        placed = self._placed_on(as_graph(graph), wires, work_wires)
         splitting = splitting_of(self.graph)
         width, angles = len(splitting.row), angle_array("angles", angles, (None, None))
         if np.shape(angles)[-1] != 2 * width - self.graph.count_nodes():
@@ -76,14 +75,7 @@ class GraphWalk(WalkTemplate):
         )
         if sorted(k for piece in pieces for k in splitting.piece(piece).places) != [*range(width)]:
             raise ValueError(f'pieces must hold each edge, and "nodes", once, got {pieces!r:.60}')
-        super().__init__(
-            angles,
-            wires=wires,
-            work_wires=work_wires,
-            graph=self.graph,
-            repeats=integer("repeats", repeats, 1),
-            pieces=pieces,
-        )
+        super().__init__(angles, **placed, repeats=integer("repeats", repeats, 1), pieces=pieces)
 
     def _ansatz(self) -> Ansatz:
         splitting = splitting_of(self.graph)
@@ -151,7 +143,7 @@ def graph_angles(
         _row("potential", potential, own_potential, "node"),
         across,
     )
-    return scaled(suzuki_stages(order, num_steps)[:, None], time) * qp.math.concatenate(row)
+    return scaled(suzuki_shares(order, num_steps)[:, None], time) * qp.math.concatenate(row)
 
 
 def _is_complex(weights: Tensor) -> bool:

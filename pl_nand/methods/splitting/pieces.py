@@ -6,18 +6,82 @@ each edge or node.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from pl_nand.ansatz.space import Generator
+from pl_nand.ansatz.part import Generator
 from pl_nand.arguments import Array
-from pl_nand.gates.circuit import Angle, Gate, Rotation, cnot, conjugate, parameter, phase, rotation
+from pl_nand.gates.circuit import (
+    Angle,
+    Control,
+    Gate,
+    Rotation,
+    cnot,
+    conjugate,
+    parameter,
+    phase,
+    rotation,
+)
 from pl_nand.gates.diagonal import constant_angles, diagonal
-from pl_nand.gates.ladder import estimated_cnots
+from pl_nand.gates.program import estimated_cnots
 from pl_nand.graphs.graph import edge_matrix
-from pl_nand.methods.splitting.tables import Table
+
+Cube = tuple[tuple[Control, ...], float]
+"""A value that is added where some controls hold."""
+
+
+class Table(NamedTuple):
+    """Values that depend on ``selectors`` where ``controls`` hold, and are 0 elsewhere.
+
+    There is one for each setting of the selectors, lowest first, and NaN where any will do.
+    """
+
+    values: Array
+    selectors: tuple[int, ...]
+    controls: tuple[Control, ...] = ()
+
+    def reduced(self, *, with_controls: bool) -> "Table":
+        """Drop each selector that makes no difference, or turn it into a control."""
+        values, selectors, controls = self.values, list(self.selectors), list(self.controls)
+        for qubit in self.selectors:
+            low, high = values.reshape(-1, 2, 2 ** selectors.index(qubit)).swapaxes(0, 1)
+            idle = [not np.nan_to_num(half).any() for half in (low, high)]
+            if ((low == high) | np.isnan(low) | np.isnan(high)).all():
+                values = np.fmax(low, high).ravel()
+            elif with_controls and any(idle):
+                values = (high if idle[0] else low).ravel()
+                controls.append((qubit, int(idle[0])))
+            else:
+                continue
+            selectors.remove(qubit)
+        return Table(values, tuple(selectors), tuple(controls))
+
+    def cubes(self, *, additive: bool) -> list[Cube]:
+        """Return few cubes that give the values. Only ``additive`` values may overlap."""
+
+        @cache
+        def cover(setting: int, fixed: int, background: float) -> tuple[Cube, ...]:
+            within = self.values[setting :: 1 << fixed]
+            found, counts = np.unique(within[~np.isnan(within)], return_counts=True)
+            common = float(found[counts.argmax()]) if len(found) else background
+            own = [(qubit, setting >> k & 1) for k, qubit in enumerate(self.selectors[:fixed])]
+            filled = (((*self.controls, *own), common - background),) * (common != background)
+            if len(found) <= 1:
+                return filled
+
+            def halves(value: float) -> tuple[Cube, ...]:
+                return cover(setting, fixed + 1, value) + cover(
+                    setting + (1 << fixed), fixed + 1, value
+                )
+
+            if additive and filled and counts.max() > 1:
+                return min(halves(background), filled + halves(common), key=len)
+            return halves(background)
+
+        return list(cover(0, 0, 0.0))
 
 
 @dataclass(frozen=True, eq=False)

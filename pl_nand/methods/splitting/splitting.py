@@ -17,7 +17,7 @@ from pl_nand.arguments import Array, integer
 from pl_nand.graphs.graph import Graph
 from pl_nand.limits import TooLarge, check_dense
 from pl_nand.methods.splitting.pieces import Matching, Piece, Potential, routing_cnots
-from pl_nand.search.kinds import relabelling
+from pl_nand.search.routes import relabelling
 
 MAX_SPLIT_WIRES = 20
 
@@ -83,7 +83,7 @@ class Splitting:
     def terms(self) -> tuple[tuple[Stated, ...], ...]:
         """The pieces in sums that commute within, the two dearest last and first.
 
-        A stage applies those two once, and the others twice.
+        A Strang step applies those two once, and the others twice.
         """
         terms: list[tuple[list[Piece], sparse.csr_array]] = []
         pieces: list[Piece] = [*self.matchings, self.potential]

@@ -57,7 +57,7 @@ def precision(device: Any) -> float:
 
 
 def watched(device: Any, on_send: Callable[[int], None]) -> Any:
-    """Return a stand-in that tells ``on_send`` how many circuits it is about to pass on."""
+    """Return a proxy that tells ``on_send`` how many circuits it is about to pass on."""
 
     def announced(send: Callable[..., Any]) -> Callable[..., Any]:
         def method(circuits: Any, *args: Any, **keywords: Any) -> Any:
@@ -66,7 +66,7 @@ def watched(device: Any, on_send: Callable[[int], None]) -> Any:
 
         return method
 
-    stand_in = copy.copy(device)
+    proxy = copy.copy(device)
     for name in _SENDING:
-        setattr(stand_in, name, announced(getattr(device, name)))
-    return stand_in
+        setattr(proxy, name, announced(getattr(device, name)))
+    return proxy

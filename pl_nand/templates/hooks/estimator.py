@@ -1,6 +1,6 @@
 """Fault-tolerant costs for ``qp.estimator.estimate``.
 
-Left to itself it would synthesise every rotation. Our fixed turns by multiples of π/4 are Clifford
+Left to itself it would synthesise every rotation. Our fixed ones by multiples of π/4 are Clifford
 gates and at most one T gate.
 """
 

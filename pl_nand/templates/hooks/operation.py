@@ -10,8 +10,7 @@ import pennylane as qp
 from pl_nand.arguments import Tensor
 from pl_nand.templates.hooks.capture import bind, register_primitive, untraced
 from pl_nand.templates.hooks.loop import asked_by_catalyst, with_loops
-from pl_nand.templates.operations import Operator, queue
-from pl_nand.templates.oracle import OwnOracle, warn_of_undeclared
+from pl_nand.templates.operations import Operator, OwnOracle, queue, warn_of_undeclared
 from pl_nand.templates.recipe import Recipe
 from pl_nand.templates.tensors import readable
 

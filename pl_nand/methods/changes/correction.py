@@ -1,6 +1,6 @@
-"""All that a few changes do in one walk, as phases on a few states of the nodes near them.
+"""The interaction-picture correction for a few changes, as phases on a few states near them.
 
-It is the changed walk times the inverse of the plain one, whose mean is called the Loschmidt echo.
+It is the changed walk times the inverse of the plain one. Saved files call it an echo.
 """
 
 from collections.abc import Sequence
