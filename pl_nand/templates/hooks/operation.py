@@ -50,6 +50,7 @@ class HookedOperation(qp.operation.Operation):
 
     @property
     def hash(self) -> int:
+        # PennyLane 0.45 asks for this when it hashes a tape.
         return hash(self)
 
     @property
@@ -86,7 +87,8 @@ class HookedOperation(qp.operation.Operation):
             return super()._unflatten(data, metadata)
         # JAX also rebuilds a pytree around placeholders, which it only flattens again.
         shell = object.__new__(cls)
-        shell.data, shell._wires, shell._hyperparameters = data, metadata[0], dict(metadata[1])
+        with untraced():
+            HookedOperation.__init__(shell, *data, wires=metadata[0], **dict(metadata[1]))
         return shell
 
     @classmethod

@@ -41,7 +41,13 @@ def register_rules(name: str, kinds: Mapping[str, Any]) -> None:
 
 
 def _count(operations: Iterable[Operator]) -> Counter[Any]:
-    return Counter(qp.resource_rep(type(op), **op.resource_params) for op in operations)
+    return Counter(map(_resource, operations))
+
+
+def _resource(op: Operator) -> Any:
+    # A basic gate goes by its class, since from PennyLane 0.46 on it has no resource_params.
+    params = getattr(op, "resource_params", None)
+    return qp.resource_rep(type(op), **params) if params else type(op)
 
 
 def _gate_counts(recipe: Recipe) -> Counter[Any]:
