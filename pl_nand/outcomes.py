@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pennylane as qp
 
-from pl_nand.arguments import Array, Tensor, by_label, real_array
+from pl_nand.arguments import Array, Tensor, by_label, is_series, real_array
 from pl_nand.graphs.graph import Graph
 from pl_nand.templates.template import Template
 from pl_nand.templates.tensors import readable, real_tensor
@@ -87,6 +87,8 @@ def on_nodes(op: Template, outcomes: Any) -> NodeDistribution:
 
 def _tally(outcomes: Any, register: _Register) -> tuple[Tensor, Tensor]:
     """Return the weight on each node, along the last axis, and the weight of all outcomes."""
+    if is_series(outcomes) and outcomes.index.dtype.kind in "iu":
+        outcomes = outcomes.sort_index()  # The labels are the basis states.
     outcomes = by_label("outcomes", outcomes, lambda label: isinstance(label, str))
     if isinstance(outcomes, Mapping):
         return _tally_counts(outcomes, register)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from pl_nand.arguments import Array, by_label, positive, real_array
+from pl_nand.arguments import Array, by_label, is_table, positive, real_array
 from pl_nand.formulas.boolean.assignment import true_variables, values_by_name
 from pl_nand.formulas.boolean.formula import Formula, checked_formula
 from pl_nand.formulas.boolean.normal_form import node_values
@@ -50,7 +50,8 @@ def walker(
     Args:
         graph: Any graph. A runway is drawn straight, above its tree.
         probabilities: What `on_nodes` returns, a dict by node, or one per basis state, as
-            ``qp.probs`` gives them. An array of any other length has one per node.
+            ``qp.probs`` gives them. An array of any other length has one per node. A pandas Series
+            whose labels are nodes counts as a dict.
         ax: The axes to draw on. The default is a new figure.
         vmax: The probability at the top of the colour scale, for panels that are to be compared.
     """
@@ -179,10 +180,19 @@ def _room(points: Array, ax: Any) -> Array:
     return np.asarray(np.clip(KDTree(drawn).query(drawn, 2)[0][:, 1], 2.5, 14))
 
 
+def _columns_by_label(graph: Graph, table: Any) -> Any:
+    """Return a DataFrame's columns by node, if a row of it would be read by its labels."""
+    if len(table) and isinstance(by_label("probabilities", table.iloc[0], graph.has_node), Mapping):
+        return {node: column.to_numpy() for node, column in table.items()}
+    return table
+
+
 def _per_node(graph: Graph, probabilities: Chances, ndim: int) -> Array:
     if isinstance(probabilities, NodeDistribution):
         by_node = np.moveaxis(real_array("probabilities", probabilities.probabilities), -1, 0)
         probabilities = dict(zip(probabilities.graph.nodes, by_node, strict=True))
+    if is_table(probabilities):
+        probabilities = _columns_by_label(graph, probabilities)
     probabilities = by_label("probabilities", probabilities, graph.has_node)
     if isinstance(probabilities, Mapping):
         given = real_array("probabilities", list(probabilities.values())).T

@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from pl_nand.arguments import Array, by_label
+from pl_nand.arguments import Array, by_label, constant
 from pl_nand.files import Savable
 from pl_nand.graphs.graph import Graph
 
@@ -91,10 +91,10 @@ class Starts(Savable):
 
 
 def _state(graph: Graph, start: StartLike) -> _State:
-    start = by_label("a start", start, graph.has_node)
+    start = by_label("a start", constant("a start", start), graph.has_node)
     if isinstance(start, Mapping):
         amplitudes = {graph.index(node): value for node, value in start.items()}
-    elif isinstance(start, list | np.ndarray) and np.ndim(start):
+    elif (isinstance(start, list) or hasattr(start, "shape")) and np.ndim(start):
         if np.shape(start) != (graph.count_nodes(),):
             raise ValueError(
                 f"an array in starts must have one amplitude for each of the {graph.count_nodes()} "
@@ -103,8 +103,9 @@ def _state(graph: Graph, start: StartLike) -> _State:
         amplitudes = dict(enumerate(np.asarray(start).tolist()))
     else:
         amplitudes = {graph.index(start): 1.0}
-    for value in amplitudes.values():
-        if not isinstance(value, numbers.Complex) or not cmath.isfinite(value):
+    for value in constant("a start", list(amplitudes.values())):
+        is_number = isinstance(value, numbers.Complex) or getattr(value, "shape", None) == ()
+        if not is_number or not cmath.isfinite(complex(value)):
             raise ValueError(f"an amplitude in starts must be a finite number, got {value!r:.60}")
     values = [(int(place), complex(value)) for place, value in sorted(amplitudes.items()) if value]
     if not values:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +11,16 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pl_nand.arguments import Array, Weight, choice, integer, real_array, weight
+from pl_nand.arguments import (
+    ROUNDING,
+    Array,
+    Weight,
+    choice,
+    integer,
+    is_series,
+    real_array,
+    weight,
+)
 from pl_nand.graphs.cartesian import place_in_product, unravelled
 from pl_nand.graphs.graph import Graph, circle, edge_matrix, set_fields
 from pl_nand.graphs.views import Reduction, explored
@@ -34,7 +44,8 @@ class Lattice(Graph):
             ``b`` of the cell at ``+ offset``. A weight may be complex, and the opposite direction
             then has its conjugate. With ``a == b`` and an offset of zeros, it is an on-site energy.
         periodic: Whether the axes close into rings, or one such value for each axis.
-        energies: An on-site energy for each site of the cell.
+        energies: An on-site energy for each site of the cell, in order, or in a pandas Series with
+            the sites as its labels.
 
     Example:
         >>> nand.Lattice((1, 2), "honeycomb").edges
@@ -71,7 +82,7 @@ class Lattice(Graph):
         hoppings = read_hoppings(cell, len(shape))
         set_fields(self, shape=shape, hoppings=hoppings, periodic=tuple(map(bool, flags)))
         if energies is not None:
-            set_fields(self, hoppings=hoppings + self.on_site(real_array("energies", energies)))
+            set_fields(self, hoppings=hoppings + self.on_site(self._read_energies(energies)))
 
     def __repr__(self) -> str:
         cell = repr(self._name) if self._name else f"<{len(self.hoppings)} hoppings>"
@@ -191,6 +202,12 @@ class Lattice(Graph):
         zero = (0,) * len(self.shape)
         return tuple(Hopping(k, k, zero, e) for k, e in enumerate(energies.tolist()) if e)
 
+    def _read_energies(self, energies: Any) -> Array:
+        if is_series(energies) and set(energies.index) == set(range(self.num_sites)):
+            energies = energies.sort_index()
+        largest = max(abs(hopping.weight) for hopping in self.hoppings)
+        return real_array("energies", energies, lambda: largest)
+
     def _ways(self) -> list[Hopping]:
         return [*self.bonds, *(bond.backwards() for bond in self.bonds if not bond.is_energy)]
 
@@ -243,20 +260,17 @@ class Circulant(Lattice):
         size, cell = integer("num_nodes", num_nodes, 2), dict[Any, Weight]()
         if not isinstance(offsets, Iterable):
             raise TypeError(f"offsets must be a list or a dict, got {offsets!r:.60}")
-        for given in offsets:
-            own = (
-                weight(f"the weight of {given}", offsets[given])
-                if isinstance(offsets, Mapping)
-                else 1
-            )
+        weights = _offset_weights(offsets)
+        slack = ROUNDING * max((abs(own) for _, own in weights), default=0)
+        for given, own in weights:
             step = (integer("each offset", given, -(2**62)) + size // 2) % size - size // 2
             if 2 * step == -size:
-                if own.imag:
+                if abs(own.imag) > slack:
                     raise ValueError(
                         f"the offset {given} equals its reverse, so its weight must be real"
                     )
-                own /= 2  # Both ends of such an edge add it.
-            if cell.setdefault((0, 0, (step,)), own) != own:
+                own = own.real / 2  # Both ends of such an edge add it.
+            if abs(cell.setdefault((0, 0, (step,)), own) - own) > slack:
                 raise ValueError(f"the offset {given} is given twice, with different weights")
         super().__init__((size,), cell, periodic=True)
 
@@ -276,3 +290,17 @@ class Circulant(Lattice):
 
     def positions(self) -> Array:
         return circle(self.count_nodes())
+
+
+def _offset_weights(offsets: Any) -> list[tuple[Any, Weight]]:
+    """Return each offset with its weight. A Series of integers lists offsets, as a list does."""
+    is_labelled = is_series(offsets) and offsets.index.tolist() != list(range(len(offsets)))
+    if isinstance(offsets, Mapping) or (is_labelled and offsets.dtype.kind in "fc"):
+        return [(k, weight(f"the weight of {k}", value)) for k, value in offsets.items()]
+    if is_labelled:
+        warnings.warn(
+            "the values of the Series were taken for the offsets; pass its .tolist() if that is "
+            "right, or its .to_dict() if they are the weights of its labels",
+            stacklevel=3,
+        )
+    return [(offset, 1) for offset in offsets]

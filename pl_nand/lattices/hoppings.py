@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pl_nand.arguments import Array, Weight, integer, weight
+from pl_nand.arguments import ROUNDING, Array, Weight, integer, weight
 
 MAX_SITES = 1024
 
@@ -39,7 +39,9 @@ class Hopping(NamedTuple):
 def read_hoppings(cell: Mapping[Any, Any], num_axes: int) -> tuple[Hopping, ...]:
     """Return a user's hoppings. One that is given both ways counts once."""
     found: dict[tuple[int, int, tuple[int, ...]], Hopping] = {}
-    for key, value in cell.items():
+    weights = {key: weight(f"the weight of {key}", value) for key, value in cell.items()}
+    slack = ROUNDING * max(map(abs, weights.values()), default=0)
+    for key, value in weights.items():
         if not isinstance(key, tuple) or len(key) != 3 or np.size(key[2]) != num_axes:
             raise ValueError(
                 f"a hopping must be (site, site, offset), with {num_axes} numbers in the offset, "
@@ -47,11 +49,13 @@ def read_hoppings(cell: Mapping[Any, Any], num_axes: int) -> tuple[Hopping, ...]
             )
         start, end = (integer("a hopping's site", site, 0, MAX_SITES - 1) for site in key[:2])
         offset = tuple(integer("each offset", step, -(2**62)) for step in np.ravel(key[2]))
-        hopping = Hopping(start, end, offset, weight(f"the weight of {key}", value))
-        if hopping.is_energy and hopping.weight.imag:
-            raise ValueError(f"{key} is an on-site energy, which must be real, got {value}")
+        hopping = Hopping(start, end, offset, value)
+        if hopping.is_energy:
+            if abs(value.imag) > slack:
+                raise ValueError(f"{key} is an on-site energy, which must be real, got {value}")
+            hopping = hopping._replace(weight=value.real)
         back = found.get(hopping.backwards()[:3])
-        if back is not None and not np.isclose(back.weight, hopping.weight.conjugate(), 1e-12, 0):
+        if back is not None and abs(back.weight - value.conjugate()) > slack:
             raise ValueError(
                 f"{key} is the way back of {back[:3]}, so its weight must be the conjugate of "
                 f"{back.weight}, got {value}; give each hopping once"

@@ -14,10 +14,12 @@ def real_tensor(name: str, value: Tensor) -> Tensor:
         array = real_array(name, value)
         return array if array.ndim else float(array)
     dtype = qp.math.get_dtype_name(value)
-    if "complex" in dtype:
-        raise ValueError(f"{name} must be real, got values of type {dtype}")
     if (numbers := readable(value)) is not None:
         real_array(name, numbers)
+    elif "complex" in dtype:
+        raise ValueError(f"{name} must be real, got values of type {dtype}")
+    if "complex" in dtype:
+        return qp.math.real(value)
     return value if "float" in dtype else value * 1.0
 
 
