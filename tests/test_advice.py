@@ -25,6 +25,9 @@ FILES = {
     "numbered.txt": "0 5 7\n1 7 9\n2 9 11\n3 11 5\n4 5 9\n",
     "arrows.txt": "1 -> 2\n2 -> 3\n",
     "metis.txt": "4 4\n2 3\n1 3\n1 2 4\n3\n",
+    "arcs.net": "*Vertices 3\n*Arcs\n1 2\n2 3\n",
+    "twice.net": "*Vertices 3\n*Edgeslist\n1 2\n2 1 3\n3 2\n",
+    "triangle.csv": ",a,b,c\na,0,1,2\nb,0,0,3\nc,0,0,0\n",
     "formula.cnf": "p cnf 2 1\n1 -2 0\n",
 }
 
@@ -58,6 +61,10 @@ CASES = [
     ("Network.load('square.txt')", "format='edgelist'", "Network.load('square.txt', @)"),
     ("Network.load('arrows.txt')", "columns=(0, 2)", "Network.load('arrows.txt', @)"),
     ("Network.load('metis.txt')", "format='metis'", "Network.load('metis.txt', @)"),
+    *(
+        (f"Network.load({name!r})", "undirected=True", f"Network.load({name!r}, @)")
+        for name in ("arcs.net", "twice.net", "triangle.csv")
+    ),
     ("Network.load('western.csv')", "encoding='cp1252'", "Network.load('western.csv', @)"),
     ("Network.load('formula.cnf')", "Formula.load", "@('formula.cnf')"),
     ("Network.load('op.json')", "nand.load", "@('op.json')"),

@@ -167,12 +167,15 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
         "--weight", default="weight", metavar="NAME", help="the column or attribute of the weights"
     )
     weights.add_argument("--unweighted", action="store_true", help="ignore any weights")
+    parser.add_argument("--undirected", action="store_true", help="take every arc for an edge")
 
 
 def _read(args: argparse.Namespace) -> Source:
     """Read a graph's file, and say what was found in it."""
     weight = None if args.unweighted else args.weight
-    source, reading = read_graph(args.source, args.format, args.columns, args.encoding, weight)
+    source, reading = read_graph(
+        args.source, args.format, args.columns, args.encoding, weight, args.undirected
+    )
     weights = [value for (row, column), value in source.entries.items() if row != column]
     potential = [value for (row, column), value in source.entries.items() if row == column]
     report(format=reading.format)

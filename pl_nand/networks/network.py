@@ -26,7 +26,7 @@ _MAX_NAMED_NODES = 40
 
 @dataclass(frozen=True, init=False, repr=False)
 class Network(Graph):
-    """Any graph, from networkx or from its adjacency matrix.
+    """Any graph, from networkx, igraph or rustworkx, or from its adjacency matrix.
 
     A path, cycle, balanced binary tree, hypercube, grid, torus, star, complete or complete
     bipartite graph is recognised, and `evolve` gives it that kind's cheap circuit. So are paths and
@@ -39,6 +39,9 @@ class Network(Graph):
             ``adjacency()[u, v]`` is the weight from ``u`` to ``v``, and the way back is its
             conjugate. A ``DiGraph`` must have both ways. An undirected graph cannot say which way
             a complex weight points, so it is taken from the earlier node, with a warning.
+            A graph of igraph or rustworkx is read as networkx's is. Its nodes are igraph's
+            ``name`` or rustworkx's payload if those tell them apart, and else their indices. An
+            edge's payload is its weight, or a dict of its attributes.
         weight: The edges' attribute that has the weights; an edge without it counts as 1. None
             ignores all weights, a matrix's too.
         layout: ``"given"`` encodes node ``k`` as the basis state ``k``, and recognises a graph
@@ -75,6 +78,7 @@ class Network(Graph):
         encoding: str | None = None,
         *,
         weight: str | None = "weight",
+        undirected: bool = False,
         layout: str = "given",
     ) -> "Network":
         """Read a graph from a file, which may be compressed by gzip or bzip2.
@@ -86,16 +90,21 @@ class Network(Graph):
             path: The file.
             format: One of ``"edgelist"``, ``"matrix"``, ``"adjlist"``, ``"multiline_adjlist"``,
                 ``"mtx"`` (Matrix Market), ``"graphml"``, ``"gexf"``, ``"gml"``, ``"pajek"``,
-                ``"json"`` (node-link), ``"graph6"``, ``"sparse6"``, ``"dimacs"`` and ``"metis"``.
-                By default it is told from the file's content and suffix.
+                ``"json"`` (node-link), ``"graph6"``, ``"sparse6"``, ``"dimacs"``, ``"metis"``,
+                ``"npy"`` (NumPy) and ``"npz"`` (SciPy). By default it is told from the file's
+                content and suffix. Nothing is ever unpickled.
             columns: An edge list's ``(source, target)`` or ``(source, target, weight)``, each as
                 its name in the header or its number from 0. By default they are found by the
                 header, or are the first three.
             encoding: The file's encoding, such as ``"cp1252"``. UTF-8, UTF-16 and UTF-32 need none.
             weight: The name of the column or attribute that has the weights. None ignores them.
+            undirected: Whether to take every arc of a directed file or matrix for an edge. Two
+                opposite arcs are one edge; if their weights differ, it has their mean, with a
+                warning.
             layout: As for `Network`.
         """
-        return cls(read_graph(path, format, columns, encoding, weight)[0], layout=layout)
+        source, _ = read_graph(path, format, columns, encoding, weight, undirected)
+        return cls(source, layout=layout)
 
     def __repr__(self) -> str:
         layout = "" if self.layout == "given" else f", layout={self.layout!r}"
@@ -108,6 +117,16 @@ class Network(Graph):
     @property
     def num_wires(self) -> int:
         return max(1, max(self._states).bit_length())
+
+    def index(self, node: Any) -> int:
+        try:
+            return self._places[node]
+        except (KeyError, TypeError):
+            return super().index(node)
+
+    @cached_property
+    def _places(self) -> dict[Hashable, int]:
+        return {node: place for place, node in enumerate(self._nodes)}
 
     @cached_property
     def shape(self) -> Shape | None:

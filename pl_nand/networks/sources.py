@@ -5,50 +5,57 @@ import numbers
 import reprlib
 import warnings
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import networkx as nx
 import numpy as np
 from scipy import sparse
 
-_ROUNDING = 1e-12
-"""The share of the largest entry by which a matrix may miss being Hermitian."""
+from pl_nand.arguments import ROUNDING, are_close, constant, is_table, rounding
+from pl_nand.networks.libraries import as_networkx
+
+Entries: TypeAlias = dict[tuple[int, int], complex]
+"""A matrix's entries, by the places of two nodes."""
 
 
 class Source(NamedTuple):
     """The nodes, and the matrix's upper triangle and diagonal by the places of two nodes."""
 
     nodes: tuple[Hashable, ...]
-    entries: dict[tuple[int, int], complex]
+    entries: Entries
 
 
 def read_source(source: Any, weight: str | None = "weight") -> Source:
-    """Read a networkx graph, a matrix or a pandas table. `Network` describes the arguments."""
+    """Read a library's graph, a matrix or a pandas table. `Network` describes the arguments."""
     if not isinstance(weight, str | None):
         raise TypeError(f"weight must be an attribute's name or None, got {reprlib.repr(weight)}")
-    if isinstance(source, nx.Graph):
-        nodes, entries = _from_networkx(source, weight)
+    if converted := as_networkx(source):
+        nodes, entries = _from_networkx(*converted, weight)
     elif weight not in ("weight", None):
-        raise ValueError(f"only a networkx graph has named weights, got weight={weight!r}")
+        raise ValueError(f"a matrix has no named weights, got weight={weight!r}")
     else:
         nodes, entries = source if isinstance(source, Source) else _from_matrix(source)
         if weight is None:
             entries = {pair: 1 + 0j for pair, value in entries.items() if value}
     if not nodes:
         raise ValueError("the graph is empty; give it at least one node")
+    slack = ROUNDING * max(map(abs, entries.values()), default=0)
     for (row, column), value in entries.items():
-        if not cmath.isfinite(value) or (row == column and value.imag):
+        if not cmath.isfinite(value) or (row == column and abs(value.imag) > slack):
             kind = "real and finite" if row == column else "finite"
             raise ValueError(
                 f"the weight from {nodes[row]!r} to {nodes[column]!r} must be {kind}, got "
                 f"{shown_weight(value)}; mend it, or remove that edge"
             )
-    return Source(nodes, entries)
+    loops = {(u, v): complex(value.real) for (u, v), value in entries.items() if u == v}
+    return Source(nodes, entries | loops)
 
 
-def labelled_matrix(matrix: Any, rows: Sequence[Hashable], columns: Sequence[Hashable]) -> Source:
-    """Read a square matrix whose rows and columns name the nodes, in any two orders."""
+def aligned(
+    matrix: Any, rows: Sequence[Hashable], columns: Sequence[Hashable]
+) -> tuple[tuple[Hashable, ...], Any]:
+    """Return the nodes that a square matrix names in any two orders, and the matrix in one."""
     row_names, column_names = list(map(str, rows)), list(map(str, columns))
     if len(set(row_names)) < len(rows) or len(set(column_names)) < len(columns):
         raise ValueError(f"the matrix names a node twice, among {reprlib.repr(row_names)}")
@@ -65,7 +72,33 @@ def labelled_matrix(matrix: Any, rows: Sequence[Hashable], columns: Sequence[Has
         if not set(row_names).isdisjoint(column_names):
             raise ValueError(f"{fault}; give them the same names")
         warnings.warn(f"{fault}; they were matched in order, so name them alike", stacklevel=5)
-    return Source(tuple(rows), _hermitian_entries(matrix, rows))
+    return tuple(rows), matrix
+
+
+def one_way(arcs: Entries, nodes: Sequence[Hashable], share: float = ROUNDING) -> str | None:
+    """Tell of an arc whose way back misses its conjugate by over a share of the largest weight."""
+    slack = share * max(map(abs, arcs.values()), default=0)
+    for (row, column), there in arcs.items():
+        back = arcs.get((column, row), 0j)
+        if row != column and abs(there - back.conjugate()) > slack:
+            return (
+                f"weight from {nodes[row]!r} to {nodes[column]!r} is {shown_weight(there)}, and "
+                f"back it is {shown_weight(back)}"
+            )
+    return None
+
+
+def upper_triangle(arcs: Mapping[tuple[int, int], complex]) -> Entries:
+    """Return each arc as an edge. One that has a way back gets the mean of the two weights."""
+    entries: Entries = {}
+    for (row, column), there in arcs.items():
+        pair, value = (
+            ((row, column), there) if row <= column else ((column, row), there.conjugate())
+        )
+        first = entries.setdefault(pair, value)
+        if first != value and cmath.isfinite(first):
+            entries[pair] = (first + value) / 2 if cmath.isfinite(value) else value
+    return entries
 
 
 def shown_weight(weight: complex) -> complex | float:
@@ -78,24 +111,24 @@ def _only_count(names: Sequence[str]) -> bool:
     return [name.lstrip("VX") for name in names] in (counts[:-1], counts[1:])
 
 
-def _from_networkx(graph: nx.Graph, weight: str | None) -> Source:
+def _from_networkx(graph: nx.Graph, undirect: str, weight: str | None) -> Source:
     _check_attribute(graph, weight)
     nodes, directed = tuple(graph), graph.is_directed()
     places = {node: place for place, node in enumerate(nodes)}
-    entries: dict[tuple[int, int], complex] = defaultdict(complex)
+    entries: Entries = defaultdict(complex)
     for start, end, attributes in graph.edges(data=True):
         value = attributes.get(weight, 1)
-        if not isinstance(value, numbers.Number | np.bool_):
-            raise TypeError(
-                f"the weight from {start!r} to {end!r} must be a number, got {value!r:.40}"
-            )
+        if not isinstance(value, numbers.Number):
+            value = _number(f"the weight from {start!r} to {end!r}", value)
         row, column = places[start], places[end]
         if row > column and not directed:
             row, column = column, row
-        entries[row, column] += complex(value)  # type: ignore[arg-type]
+        entries[row, column] += complex(value)
     if directed:
-        return Source(nodes, _both_ways_once(entries, nodes))
-    if any(value.imag for (row, column), value in entries.items() if row != column):
+        return Source(nodes, _both_ways_once(entries, nodes, undirect))
+    if not all(
+        are_close(value, value.real) for (u, v), value in entries.items() if u != v and value.imag
+    ):
         warnings.warn(
             "an undirected graph does not say which way a complex weight points, so each was taken "
             "from the earlier node to the later; pass the Hermitian matrix itself, or a "
@@ -103,6 +136,14 @@ def _from_networkx(graph: nx.Graph, weight: str | None) -> Source:
             stacklevel=4,
         )
     return Source(nodes, dict(entries))
+
+
+def _number(name: str, value: Any) -> Any:
+    """Return the number in an array or a tensor that has no axes."""
+    number = constant(name, value).item() if getattr(value, "shape", None) == () else value
+    if not isinstance(number, numbers.Number):
+        raise TypeError(f"{name} must be a number, got {value!r:.40}; mend it, or pass weight=None")
+    return number
 
 
 def _check_attribute(graph: nx.Graph, weight: str | None) -> None:
@@ -120,33 +161,21 @@ def _check_attribute(graph: nx.Graph, weight: str | None) -> None:
         )
 
 
-def _both_ways_once(
-    arcs: dict[tuple[int, int], complex], nodes: Sequence[Hashable]
-) -> dict[tuple[int, int], complex]:
+def _both_ways_once(arcs: Entries, nodes: Sequence[Hashable], undirect: str) -> Entries:
     """Return the upper triangle of a directed graph, which must be Hermitian."""
-    slack = _ROUNDING * max(map(abs, arcs.values()), default=0)
-    entries: dict[tuple[int, int], complex] = {}
-    for (row, column), there in arcs.items():
-        back = arcs.get((column, row), 0j)
-        if not cmath.isfinite(there):
-            return {(row, column): there}
-        if abs(there - back.conjugate()) > slack:
-            # to_undirected keeps one weight of two, and forgets which way a complex one points.
-            is_safe = all(not w.imag and arcs.get(pair[::-1], w) == w for pair, w in arcs.items())
-            cure = (
-                "graph.to_undirected()" if is_safe else "one whose edges back have the conjugates"
-            )
-            raise ValueError(
-                "a quantum walk needs an undirected or Hermitian graph, got a directed one; pass "
-                f"{cure}. The weight from {nodes[row]!r} to {nodes[column]!r} is "
-                f"{shown_weight(there)}, and back it is {shown_weight(back)}"
-            )
-        if row <= column:
-            entries[row, column] = (there + back.conjugate()) / 2
-    return entries
+    if fault := one_way(arcs, nodes):
+        # A library keeps one weight of two, and forgets which way a complex one points.
+        is_safe = all(not w.imag and are_close(arcs.get(p[::-1], w), w) for p, w in arcs.items())
+        cure = undirect if is_safe else "one whose edges back have the conjugates"
+        raise ValueError(
+            "a quantum walk needs an undirected or Hermitian graph, got a directed one; pass "
+            f"{cure}. The {fault}"
+        )
+    return upper_triangle(arcs)
 
 
 def _from_matrix(source: Any) -> Source:
+    constant("an adjacency matrix", source)
     try:
         array = source if sparse.issparse(source) else np.asarray(source)
     except (RuntimeError, TypeError, ValueError):
@@ -158,29 +187,28 @@ def _from_matrix(source: Any) -> Source:
         }
         hint = cures.get(type(source), "")
         raise TypeError(
-            "graph must be one of pl_nand's or networkx's graphs, or a constant square matrix, "
-            f"got {reprlib.repr(source)}{hint}"
+            "graph must be one of pl_nand's or networkx's graphs, one of igraph or rustworkx, or a "
+            f"constant square matrix, got {reprlib.repr(source)}{hint}"
         )
-    is_table = hasattr(source, "index") and hasattr(source, "columns")
     if array.ndim != 2 or array.shape[0] != array.shape[1]:
-        edges = "from_pandas_edgelist(table)" if is_table else "Graph(edges)"
+        edges = "from_pandas_edgelist(table)" if is_table(source) else "Graph(edges)"
         raise ValueError(
             f"an adjacency matrix must be square, got shape {array.shape}; "
             f"for a list of edges, pass networkx.{edges}"
         )
-    if is_table:
-        return labelled_matrix(array, source.index.tolist(), source.columns.tolist())
-    nodes = tuple(range(array.shape[0]))
+    nodes: tuple[Hashable, ...] = tuple(range(array.shape[0]))
+    if is_table(source):
+        nodes, array = aligned(array, source.index.tolist(), source.columns.tolist())
     return Source(nodes, _hermitian_entries(array, nodes))
 
 
-def _hermitian_entries(array: Any, nodes: Sequence[Hashable]) -> dict[tuple[int, int], complex]:
+def _hermitian_entries(array: Any, nodes: Sequence[Hashable]) -> Entries:
     if not nodes:
         return {}
     matrix = sparse.csr_array(array.astype(complex))
     if np.isfinite(matrix.data).all():
         excess = abs(matrix - matrix.conj().T).tocoo()
-        if excess.nnz and excess.data.max() > _ROUNDING * abs(matrix).max():
+        if excess.nnz and excess.data.max() > rounding(array) * abs(matrix).max():
             row, column = (int(axis[excess.data.argmax()]) for axis in excess.coords)
             there, back = (np.real_if_close(matrix[k]) for k in ((row, column), (column, row)))
             start, end = nodes[row], nodes[column]

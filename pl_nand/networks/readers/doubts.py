@@ -12,6 +12,7 @@ from pl_nand.networks.readers.table import Row
 
 _NO_NODE = re.compile(r"#?n/?a|nan|null|none|e", re.IGNORECASE)
 """Among numbered nodes: a missing value, or the mark of an edge in DIMACS."""
+_FRACTION = re.compile(r"-?\d+([.,]\d+(e.*)?|e-\d+)", re.IGNORECASE)
 _FIRST_TIMESTAMP = 10**8
 _MAX_WARNINGS = 3
 
@@ -63,7 +64,7 @@ def _odd_names(rows: list[Row], comments: list[Row], source: int, target: int) -
             yield f"{name!r} and {twin!r} were read as two nodes; spell them alike if they are one"
         is_stray = are_numbered and (count == 1 or _NO_NODE.fullmatch(name))
         is_unsplit = count == 1 and name in alone and re.search(r"[\s,;|]", name)
-        if name in words and (is_stray or is_unsplit or re.fullmatch(r"-?\d+[.,]\d+(e.*)?", name)):
+        if name in words and (is_stray or is_unsplit or _FRACTION.fullmatch(name)):
             yield f"{name!r:.40} was read as a node; mend it, or name other columns, if it is none"
     for row in comments:
         if re.match(r"%\s*asym\b", row.text):

@@ -8,7 +8,7 @@ from typing import Any
 
 from pl_nand.networks.readers.doubts import note_doubts
 from pl_nand.networks.readers.header import are_numbers, named_ends, split_header
-from pl_nand.networks.readers.reading import NO_WEIGHT, Reading, joined, node_labels, word
+from pl_nand.networks.readers.reading import NO_WEIGHT, Reading, node_labels, word
 from pl_nand.networks.readers.table import Row, read_table
 from pl_nand.networks.sources import Source
 
@@ -30,17 +30,17 @@ def read_edge_list(text: str, reading: Reading) -> Source:
     note_doubts(rows, comments, names, (source, target, weight), reading)
 
     labels = node_labels(name for row in rows for k in (source, target) if (name := row.cell(k)))
-    edges: list[tuple[Any, Any, complex]] = []
+    edges: list[tuple[Any, Any, complex, None]] = []
     for row, value in zip(rows, weights, strict=True):
         if row.cell(source) and row.cell(target):
-            edges.append((labels[row.cell(source)], labels[row.cell(target)], value))
+            edges.append((labels[row.cell(source)], labels[row.cell(target)], value, None))
         elif row.cell(weight):
             raise ValueError(f"line {row.line} has a weight but not two nodes; mend or remove it")
     if comments and re.match(r"%\s*bip\b", comments[0].text):
         # KONECT numbers each side of a bipartite graph from 1.
-        edges = [((0, start), (1, end), value) for start, end, value in edges]
-        return joined(sorted(node for edge in edges for node in edge[:2]), edges)
-    return joined(labels.values(), edges)
+        edges = [((0, start), (1, end), value, None) for start, end, value, _ in edges]
+        return reading.joined(sorted(node for edge in edges for node in edge[:2]), edges)
+    return reading.joined(labels.values(), edges)
 
 
 def attributes_of(text: str, where: str) -> Mapping[str, object]:

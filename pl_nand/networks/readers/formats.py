@@ -11,27 +11,32 @@ from pathlib import Path
 from xml.etree.ElementTree import ParseError
 
 import networkx as nx
+import numpy as np
 
 from pl_nand.arguments import choice, integer
 from pl_nand.files import PathLike, decode
 from pl_nand.networks.readers import standards
+from pl_nand.networks.readers.arrays import ARRAY_FORMATS, array_format, read_array
 from pl_nand.networks.readers.edge_list import read_edge_list
+from pl_nand.networks.readers.gml import read_gml
 from pl_nand.networks.readers.matrix import is_matrix, read_matrix
+from pl_nand.networks.readers.pajek import read_pajek
 from pl_nand.networks.readers.reading import Reading
 from pl_nand.networks.sources import Source, read_source
 
 _NOTES = r"(?:[#%].*\n|\s)*+"
 _NETWORKX_HEADER = r"#.*\n# gmt .*\n#.*\n"
 _XML_PROLOGUE = r"(?s:<\?.*?\?>|<!--.*?-->|<!doctype[^>]*>|\s)*+"
+_GML_PROLOGUE = r'(?:\w+\s+"[^"]*"|version\s+[\d.]+|(?:#|creator|version).*\n|\s)*+'
 
-FORMATS: dict[str, tuple[Callable[[str, Reading], Source], str, str]] = {
+_TEXT_FORMATS: dict[str, tuple[Callable[[str, Reading], Source], str, str]] = {
     "edgelist": (read_edge_list, "", ""),
     "matrix": (read_matrix, "", ""),
     "mtx": (standards.read_matrix_market, ".mtx", r"%+\s*matrixmarket"),
     "graphml": (standards.read_graphml, ".graphml", rf"{_XML_PROLOGUE}<graphml"),
     "gexf": (standards.read_gexf, ".gexf", rf"{_XML_PROLOGUE}<gexf"),
-    "gml": (standards.read_gml, ".gml", r"(?:(?:#|creator|version).*\n|\s)*+graph\s*\["),
-    "pajek": (standards.read_pajek, ".paj", rf"{_NOTES}\*(network|vertices)\b"),
+    "gml": (read_gml, ".gml", rf"{_GML_PROLOGUE}graph\s*\["),
+    "pajek": (read_pajek, ".paj", rf"{_NOTES}\*(network|description|vertices)\b"),
     "json": (standards.read_node_link, ".json", r'\{\s*["}]'),
     "graph6": (standards.read_graph6, ".g6 .graph6", ">>graph6<<"),
     "sparse6": (standards.read_graph6, ".s6 .sparse6", r">>sparse6<<|:[?-~]+\s*\Z"),
@@ -50,6 +55,7 @@ FORMATS: dict[str, tuple[Callable[[str, Reading], Source], str, str]] = {
     ),
 }
 """Each format's reader, the suffixes that are its alone, and how its text starts."""
+FORMATS = (*_TEXT_FORMATS, *ARRAY_FORMATS)
 _UNREAD = {
     "a CNF formula, which Formula.load reads": r"(?:c\b.*\n|\s)*+p +w?cnf +\d",
     "DOT": r"(?://.*\n|\s)*+(strict\s+)?(di)?graph\b[^\n{]*\s*\{(?!['}])",
@@ -67,27 +73,34 @@ def read_graph(
     columns: Sequence[str | int] | None = None,
     encoding: str | None = None,
     weight: str | None = "weight",
+    undirected: bool = False,
 ) -> tuple[Source, Reading]:
     """Return a file's graph, and how it was read. `Network.load` describes the arguments."""
     format = None if format is None else choice("format", format, FORMATS)
     if not isinstance(weight, str | None):
         raise TypeError(f"weight must be a name or None, got {weight!r:.40}")
-    reading = Reading(format, _checked_columns(columns), weight)
-    text, suffix = _text(path, encoding)
+    if not isinstance(undirected, bool | np.bool_):
+        raise TypeError(f"undirected must be True or False, got {undirected!r:.40}")
+    reading = Reading(format, _checked_columns(columns), weight, bool(undirected))
+    data, suffix = _content(path)
+    name = format or array_format(data)
+    text = "" if name in ARRAY_FORMATS else _text(data, path, encoding)
     try:
-        name = format or _format_of(text, suffix, reading)
+        reading.format = name = name or _format_of(text, suffix, reading)
         if columns is not None and name != "edgelist":
             raise ValueError(
                 f"only an edge list has columns, but its format is {name!r}; leave them out, or "
                 "pass format='edgelist'"
             )
-        source = read_source(FORMATS[name][0](text, reading))
+        if name in ARRAY_FORMATS:
+            source = read_array(data, reading)
+        else:
+            source = read_source(_TEXT_FORMATS[name][0](text, reading))
     except _DAMAGE as error:
         raise ValueError(f"{path}: it is damaged: {error}") from None
     except (TypeError, ValueError) as error:
         # What was doubted on the way may well be the cause.
         raise ValueError(". Note that ".join([f"{path}: {error}", *reading.doubts[:1]])) from None
-    reading.format = name
     for doubt in reading.doubts:
         warnings.warn(f"{path}: {doubt}", stacklevel=3)
     return source, reading
@@ -103,8 +116,8 @@ def _checked_columns(columns: Sequence[str | int] | None) -> tuple[str | int, ..
     return tuple(c if isinstance(c, str) else integer("a column's number", c, 0) for c in columns)
 
 
-def _text(path: PathLike, encoding: str | None) -> tuple[str, str]:
-    """Return a file's text, whose lines all end in a line feed, and its suffix."""
+def _content(path: PathLike) -> tuple[bytes, str]:
+    """Return a file's bytes and its suffix, both without any compression."""
     file = Path(path).expanduser()
     data, name = file.read_bytes(), re.sub(r"\.(gz|gzip|bz2)$", "", file.name.lower())
     try:
@@ -114,29 +127,35 @@ def _text(path: PathLike, encoding: str | None) -> tuple[str, str]:
             data = bz2.decompress(data)
     except (EOFError, OSError, ValueError, zlib.error) as error:
         raise ValueError(f"{path} is damaged: {error}") from None
+    return data, Path(name).suffix
+
+
+def _text(data: bytes, path: PathLike, encoding: str | None) -> str:
+    """Return a file's text, whose lines all end in a line feed."""
     declared = re.match(rb"""\s*<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""", data, re.IGNORECASE)
     text = decode(data, str(path), declared[1].decode() if declared and not encoding else encoding)
     if not text.strip():
         raise ValueError(f"{path} is empty")
     if "\0" in text:
         raise ValueError(f"{path} is not text; save it as CSV, or in another of {[*FORMATS]}")
-    return "\n".join([*text.removesuffix("\x1a").splitlines(), ""]), Path(name).suffix
+    return "\n".join([*text.removesuffix("\x1a").splitlines(), ""])
 
 
 def _format_of(text: str, suffix: str, reading: Reading) -> str:
     """Go by the signature, or else by the suffix. What has neither is a table."""
-    for name, (_, _, signature) in FORMATS.items():
-        if signature and re.match(signature, text.lstrip(), re.IGNORECASE):
+    trimmed = "\n".join(map(str.rstrip, text.lstrip().split("\n")))
+    for name, (_, _, signature) in _TEXT_FORMATS.items():
+        if signature and re.match(signature, trimmed, re.IGNORECASE):
             return name
     if reading.columns is not None:
         return "edgelist"
-    unread = [name for name, start in _UNREAD.items() if re.match(start, text.lstrip(), re.I)]
+    unread = [name for name, start in _UNREAD.items() if re.match(start, trimmed, re.I)]
     if unread or suffix in _UNREAD_SUFFIXES:
         raise ValueError(
             f"it holds {unread[0] if unread else suffix[1:].upper()}, and is not read as a graph; "
             f"convert it to one of {', '.join(FORMATS)}, or pass format='edgelist' if it is one"
         )
-    for name, (_, suffixes, _) in FORMATS.items():
+    for name, (_, suffixes, _) in _TEXT_FORMATS.items():
         if suffix in suffixes.split():
             return name
     return "matrix" if is_matrix(text, reading) else "edgelist"

@@ -11,6 +11,8 @@ _OF_A_NODE = r"(node|vertex)?(id|name)?"
 _SOURCE = re.compile(rf"(source|from|src|start|head|origin){_OF_A_NODE}|(node|id|vertex)[1a]")
 _TARGET = re.compile(rf"(target|to|dst|dest|destination|end|tail){_OF_A_NODE}|(node|id|vertex)[2b]")
 _PAIR = re.compile(r"u v|i j|(\D{3,}|[vx])1 \1[2]|(\D{3,})a \2b")
+_NO_NAME = re.compile(r"-?(\d*[.,]\d|\d+[eE]-\d)|\{")
+"""The start of a fraction or of a dict."""
 _MAX_TITLE_ROWS = 8
 
 
@@ -107,7 +109,7 @@ def _names(header: Row, rows: Sequence[Row]) -> list[str]:
     names = header.cells[: header.width]
     if all(len(row.cells) == len(header.cells) + 1 and row.cells[-1] for row in rows):
         # R, and pandas between tabs, leave out the first name. People leave out the third.
-        has_weights = len(names) == 2 and any(re.match(r"-?\d*[.,]\d|\{", r.cell(2)) for r in rows)
+        has_weights = len(names) == 2 and any(_NO_NAME.match(row.cell(2)) for row in rows)
         is_marked = header.text.startswith(('"', "\t")) and len(names) > 1
         if not has_weights and (is_marked or (len(names) > 2 and counts_rows(rows))):
             return ["", *names]

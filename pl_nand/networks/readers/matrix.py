@@ -6,7 +6,7 @@ from scipy.linalg import ishermitian
 from pl_nand.networks.readers.header import are_numbers, named_ends
 from pl_nand.networks.readers.reading import Reading, is_whole, node_labels, number, weight_of
 from pl_nand.networks.readers.table import Row, read_table
-from pl_nand.networks.sources import Source, labelled_matrix, read_source
+from pl_nand.networks.sources import Source, aligned
 
 
 def read_matrix(text: str, reading: Reading) -> Source:
@@ -16,7 +16,7 @@ def read_matrix(text: str, reading: Reading) -> Source:
         values = [[weight_of(cell or "0", f"line {r.line}") for cell in r.cells] for r in body]
         rows = rows or columns or [str(k) for k in range(len(body))]
         sides = [list(map(node_labels(side).get, side)) for side in (rows, columns or rows)]
-        return read_source(labelled_matrix(np.array(values), *sides), reading.weight)
+        return reading.matrix(*aligned(np.array(values), *sides))
     except ValueError as error:
         raise ValueError(
             f"it looks like a matrix, but {error}; or pass format='edgelist' if its rows are edges"

@@ -3,17 +3,17 @@
 import io
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from typing import Any
 from xml.etree import ElementTree
 
 import networkx as nx
 from scipy.io import mmread
 
-from pl_nand.graphs.graph import MAX_LISTED_WIRES
 from pl_nand.networks.readers.edge_list import attributes_of
-from pl_nand.networks.readers.reading import Reading, joined, node_labels
+from pl_nand.networks.readers.reading import REAL, Link, Reading, check_one, node_labels, numbered
 from pl_nand.networks.readers.table import read_table
-from pl_nand.networks.sources import Source, read_source
+from pl_nand.networks.sources import Source
 
 _GRAPHML = "http://graphml.graphdrawing.org/xmlns"
 _GEXF = "http://www.gexf.net/1.2draft"
@@ -22,47 +22,27 @@ _GEXF = "http://www.gexf.net/1.2draft"
 def read_graphml(text: str, reading: Reading) -> Source:
     root = _xml(text, _GRAPHML)
     groups = [node for node in root.iter() if node.get("yfiles.foldertype") == "group"]
-    _check_one(len(root.findall(f".//{{{_GRAPHML}}}graph")) - len(groups))
+    check_one(len(root.findall(f".//{{{_GRAPHML}}}graph")) - len(groups))
     for key in root.iter(f"{{{_GRAPHML}}}key"):
         key.attrib = {"attr.name": key.get("id", ""), "attr.type": "string", **key.attrib}
         if key.get("for", "all") == "all":
             key.set("for", "edge")  # networkx drops the default of a key that is for all.
-    return _weighted(nx.parse_graphml(ElementTree.tostring(root)), reading)
+        if key.get("attr.type") in ("int", "integer", "long"):
+            key.set("attr.type", "string")  # networkx would refuse 1e+05 and 2.0 there.
+    edges = root.iter(f"{{{_GRAPHML}}}edge")
+    is_directed = _set_directed(root.iter(f"{{{_GRAPHML}}}graph"), "edgedefault")
+    kinds = _numbered_edges(edges, "directed", ("true", "1"), is_directed)
+    graph = nx.parse_graphml(ElementTree.tostring(root), force_multigraph=True)
+    return _from_xml(graph, graph.edges(keys=True, data=True), kinds, reading)
 
 
 def read_gexf(text: str, reading: Reading) -> Source:
-    return _weighted(nx.read_gexf(io.BytesIO(ElementTree.tostring(_xml(text, _GEXF)))), reading)
-
-
-def read_gml(text: str, reading: Reading) -> Source:
-    """Read GML. Its nodes are their labels if those tell them apart, and else their ids."""
-    graph = nx.parse_gml(text, label="id")
-    labels = nx.get_node_attributes(graph, "label")
-    if len(set(labels.values())) == len(graph):
-        graph = nx.relabel_nodes(graph, labels)
-    return _weighted(graph, reading)
-
-
-def read_pajek(text: str, reading: Reading) -> Source:
-    """Read Pajek. networkx needs a label for each vertex, and reads only one section of edges."""
-    text = "\n".join(line for raw in text.split("\n") if (line := raw.strip()) and line[0] != "%")
-    text = re.sub(r"(?im)^\*(arcs|edges)\w*(\n(?=\*)|\Z)", "", text)
-    parts = re.fullmatch(
-        r"(?i)(?:\*network.*\n)?\*vertices\s+(\d+).*((?:\n\d.*)*+)\s*"
-        r"(\*(?:edges|arcs|matrix)\b.*(?:\n[^*].*)*+)?\s*",
-        text,
-    )
-    if not parts:
-        raise ValueError("it must have *Vertices, and then only one of *Edges, *Arcs and *Matrix")
-    nodes = _numbered(int(parts[1]))
-    given = {line.split()[0]: line for line in parts[2].split("\n") if line.split()[1:]}
-    vertices = [given.get(str(node), f"{node} {node}") for node in nodes]
-    edges = (parts[3] or "*edges").split("\n")
-    graph = nx.parse_pajek([f"*vertices {len(nodes)}", *vertices, *edges])
-    if len(graph) != len(nodes):
-        raise ValueError(f"its {len(nodes)} vertices have {len(graph)} different names")
-    _check_numbers(edges[1:])
-    return _weighted(graph if given else nx.relabel_nodes(graph, int), reading)
+    root = _xml(text, _GEXF)
+    is_directed = _set_directed(root.iter(f"{{{_GEXF}}}graph"), "defaultedgetype")
+    kinds = _numbered_edges(root.iter(f"{{{_GEXF}}}edge"), "type", ("directed",), is_directed)
+    graph = nx.read_gexf(io.BytesIO(ElementTree.tostring(root)))
+    edges = [(u, v, data["id"], data) for u, v, data in graph.edges(data=True)]
+    return _from_xml(graph, edges, kinds, reading)
 
 
 def read_adjacency_list(text: str, reading: Reading) -> Source:
@@ -83,7 +63,7 @@ def read_dimacs(text: str, reading: Reading) -> Source:
     counts = re.fullmatch(r"p\s+\w+\s+(\d+)\s+(\d+)\s*", head)
     if not counts or not all(re.match(r"[ea]\s+\d+\s+\d", line) for line in lines):
         raise ValueError("it must have a line 'p edge NODES EDGES', and then lines 'e START END'")
-    nodes, edges = _numbered(int(counts[1])), [line[1:] for line in lines]
+    nodes, edges = numbered(int(counts[1])), [line[1:] for line in lines]
     graph = nx.parse_edgelist(edges, create_using=nx.MultiDiGraph, data=[("weight", str)])
     graph.add_nodes_from(map(str, nodes))
     if len(graph) != len(nodes):
@@ -102,7 +82,7 @@ def read_metis(text: str, reading: Reading) -> Source:
             "it must start with its numbers of nodes and edges, and have no node weights"
         )
     graph, step = nx.MultiDiGraph(), 1 + int(head[2] if head[2:] else 0)
-    graph.add_nodes_from(map(str, _numbered(int(head[0]))))
+    graph.add_nodes_from(map(str, numbered(int(head[0]))))
     for node, cells in enumerate(lines, start=1):
         for k in range(0, len(cells), step):
             graph.add_edge(str(node), cells[k], weight=cells[k + 1] if step == 2 else "")
@@ -117,17 +97,26 @@ def read_node_link(text: str, reading: Reading) -> Source:
     key = next((key for key in ("edges", "links") if key in data), None)
     if key is None or "nodes" not in data:
         raise ValueError("it holds JSON, but no nodes and edges; nand.load reads a saved template")
-    graph = nx.node_link_graph(data, edges=key)
-    if len(graph) != len(data["nodes"]):
+    nodes = [_hashable(node.get("id", place)) for place, node in enumerate(data["nodes"])]
+    is_arc = bool(data["directed"]) if "directed" in data else None
+    links = []
+    for given in map(dict, data[key]):
+        start, end = (_hashable(given.pop(name)) for name in ("source", "target"))
+        links.append(Link(start, end, given, is_arc))
+    if len(set(nodes)) < len(nodes) or {end for link in links for end in link[:2]} - set(nodes):
         raise ValueError("the sources and targets of its edges must be the ids of its nodes")
-    return _weighted(graph, reading)
+    if not data.get("multigraph", True):
+        # It says that it has no parallel edges, so a link that is repeated is the same one.
+        links = list({(tuple if is_arc else frozenset)(link[:2]): link for link in links}.values())
+    return reading.graph(nodes, links)
 
 
 def read_graph6(text: str, reading: Reading) -> Source:
     """Read graph6, or sparse6, which starts with a colon."""
-    _check_one(len(text.split()))
+    check_one(len(text.split()))
     parse = nx.from_sparse6_bytes if ":" in text else nx.from_graph6_bytes
-    return _weighted(parse(text.strip().encode()), reading)
+    graph = parse(text.strip().encode())
+    return reading.graph(graph, [Link(u, v, {}, False) for u, v in graph.edges()])
 
 
 def read_matrix_market(text: str, reading: Reading) -> Source:
@@ -135,14 +124,15 @@ def read_matrix_market(text: str, reading: Reading) -> Source:
     banner, *lines = (line for raw in text.split("\n") if (line := " ".join(raw.split())))
     # SciPy would cut the fraction off an "integer".
     words = banner.lower().replace("integer", "real").lstrip("% ").split()
-    data = [line for line in lines if not line.startswith("%")]
+    # SciPy knows neither Fortran's D for an exponent, nor a plus sign before a number.
+    data = [re.sub(r"(?<!\S)\+", "", re.sub("[dD]", "e", line)) for line in lines if line[0] != "%"]
     if "coordinate" in words:
         if not data or not re.fullmatch(rf"\d+ \d+ {len(data) - 1}", data[0]):
             raise ValueError(
                 "its size line, 'ROWS COLUMNS ENTRIES', is missing, stands behind a %, or does "
                 "not count its entries"
             )
-        _numbered(int(data[0].split()[0]))
+        numbered(int(data[0].split()[0]))
         entries = [line.split() for line in data[1:]]
         pairs = {(entry[0], entry[1]) for entry in entries if entry[0] != entry[1]}
         if any(pair[::-1] in pairs for pair in pairs):
@@ -151,9 +141,12 @@ def read_matrix_market(text: str, reading: Reading) -> Source:
             reading.doubts.append(
                 "its values were ignored; to use them, change 'pattern' to 'real' in its header"
             )
-    _check_numbers(data)
+    _check_entries(data[1:], words)
     content = "\n".join([" ".join(["%%MatrixMarket", *words[1:]]), *data, ""])
-    return read_source(mmread(io.StringIO(content), spmatrix=False), reading.weight)
+    matrix = mmread(io.StringIO(content), spmatrix=False)
+    if matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(f"an adjacency matrix must be square, got shape {matrix.shape}")
+    return reading.matrix(range(matrix.shape[0]), matrix)
 
 
 def _xml(text: str, namespace: str) -> ElementTree.Element:
@@ -167,21 +160,56 @@ def _xml(text: str, namespace: str) -> ElementTree.Element:
     return root
 
 
-def _check_one(num_graphs: int) -> None:
-    if num_graphs > 1:
-        raise ValueError(f"it holds {num_graphs} graphs; read them with networkx, and pass one")
+def _set_directed(graphs: Iterable[ElementTree.Element], default: str) -> bool:
+    """Call the graphs directed, and return whether the first was. networkx cannot mix the two."""
+    first, *others = graphs
+    was_directed = first.get(default) == "directed"
+    for graph in (first, *others):
+        graph.set(default, "directed")
+    return was_directed
 
 
-def _check_numbers(lines: list[str]) -> None:
-    """SciPy would take 0,9 for 0, and networkx would drop such a weight."""
-    if odd := next((line for line in lines if re.search(r"\d[,;j]|−", line)), None):
-        raise ValueError(f"its numbers must read like -1.5, with spaces between, got {odd!r:.40}")
+def _numbered_edges(
+    edges: Iterable[ElementTree.Element], flag: str, arc_values: tuple[str, ...], default: bool
+) -> list[bool]:
+    """Give the edges their places as ids, and return for each whether it is an arc."""
+    kinds = []
+    for place, edge in enumerate(edges):
+        edge.set("id", str(place))
+        own = edge.attrib.pop(flag, None)
+        kinds.append(default if own is None else own.lower() in arc_values)
+    return kinds
 
 
-def _numbered(count: int) -> range:
-    if count > 2**MAX_LISTED_WIRES:
-        raise ValueError(f"it declares {count:,} nodes, and the limit is {2**MAX_LISTED_WIRES:,}")
-    return range(1, count + 1)
+def _from_xml(
+    graph: nx.Graph,
+    edges: Iterable[tuple[Hashable, Hashable, Any, Mapping[str, object]]],
+    kinds: list[bool],
+    reading: Reading,
+) -> Source:
+    """Put the edges back in the file's order, with their directions and their defaults."""
+    defaults = graph.graph.get("edge_default", {})
+    links = {int(k): Link(u, v, defaults | data, kinds[int(k)]) for u, v, k, data in edges}
+    return reading.graph(graph, [links[place] for place in sorted(links)])
+
+
+def _hashable(name: Any) -> Any:
+    """JSON writes a tuple as a list."""
+    return tuple(map(_hashable, name)) if isinstance(name, list) else name
+
+
+def _check_entries(lines: list[str], banner: list[str]) -> None:
+    """SciPy reads a number up to its first odd letter, and drops any further ones on its line."""
+    num_places = 2 * ("coordinate" in banner)
+    num_values = 2 if "complex" in banner else 1
+    for line in lines:
+        places, values = line.split()[:num_places], line.split()[num_places:]
+        is_full = "pattern" in banner or len(values) == num_values
+        if not (is_full and all(map(str.isdecimal, places)) and all(map(REAL.fullmatch, values))):
+            raise ValueError(
+                "its numbers must read like -1.5, with spaces between and "
+                f"{num_places + num_values} on a line, got {line!r:.40}"
+            )
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -191,17 +219,9 @@ def _lines(text: str) -> Iterator[str]:
 
 def _from_lists(graph: nx.MultiDiGraph, reading: Reading) -> Source:
     """The graph is directed so that an edge which both its ends list is seen to be one."""
-    labels, edges = node_labels(graph), list(graph.edges(data="weight", default=""))
-    texts = [(f"the edge {start} - {end}", text) for start, end, text in edges]
-    weights = reading.weights([(where, attributes_of(text, where)) for where, text in texts])
-    weighted = zip(edges, weights, strict=True)
-    return joined(labels.values(), ((labels[u], labels[v], w) for (u, v, _), w in weighted))
-
-
-def _weighted(graph: nx.Graph, reading: Reading) -> Source:
-    """Choose the attribute that has the weights, and fill in its default."""
-    edges, defaults = list(graph.edges(data=True)), graph.graph.get("edge_default", {})
-    weights = reading.weights([(f"the edge {u} - {v}", defaults | data) for u, v, data in edges])
-    for (*_, data), weight in zip(edges, weights, strict=True):
-        data["weight"] = weight
-    return read_source(graph)
+    labels = node_labels(graph)
+    links = [
+        Link(labels[start], labels[end], attributes_of(text, f"the edge {start} - {end}"))
+        for start, end, text in graph.edges(data="weight", default="")
+    ]
+    return reading.graph(labels.values(), links)

@@ -12,7 +12,7 @@ _IGNORED = re.compile(r'^(```|"?sep=.).*|\s#\s[^"]*$')
 _QUOTED = r'"(?:[^"]|"")*+"'
 _TUPLE = r"\((?:[^()]|\((?:[^()]|\([^()]*+\))*+\))*+\)"
 _DICT = r"""\{(?:['"].*)?\}$"""
-_SPACED_NUMBERS = re.compile(r"[-\d.]+ +[-\d.]+(\s|$)|\S+ +\S+ +-?\d+,\d+$")
+_SPACED_NUMBERS = re.compile(r"[-\d.]+ +[-\d.]+(\s|$)|\S+ +\S+ +[-+−]?\d+,\d+([eE][-+−]?\d+)?$")
 
 
 class Row(NamedTuple):
