@@ -5,6 +5,8 @@
 It also writes docs/queries.png.
 """
 
+import itertools
+from functools import partial
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -117,7 +119,26 @@ def trained_formulas():
         row(2**depth, queries, *cells, f"{total:.1f}")
 
 
+def truth_tables():
+    """Time one call on all 256 inputs, and then a call for each. Neither finds circuits cached."""
+    rows = np.array(list(itertools.product((0, 1), repeat=8)))
+    header("A truth table of 256 rows, in seconds", "formula", "one call", "256 calls", "share")
+    for formula in (nand.Formula.balanced(3), nand.Formula("(a & b | c & ~d) & (e | f) | g & h")):
+        evaluate = partial(nand.evaluate, formula=formula)
+        evaluate(rows[0])
+        table, together = timed(evaluate, rows)
+        singles, apart = timed(list, map(evaluate, rows))
+        assert np.allclose(*([r.probability for r in results] for results in (table, singles)))
+        row(
+            f"`{formula!r}`".replace("|", r"\|"),
+            f"{together:.2f}",
+            f"{apart:.2f}",
+            f"{together / apart:.2f}",
+        )
+
+
 if __name__ == "__main__":
+    truth_tables()
     queries_figure()
     small_errors()
     trained_formulas()

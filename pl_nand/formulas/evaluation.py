@@ -2,8 +2,9 @@
 
 import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from scipy.special import betainc
@@ -12,15 +13,38 @@ from pl_nand.arguments import choice, integer, optional_integer
 from pl_nand.formulas.boolean.formula import Formula, checked_formula
 from pl_nand.formulas.evaluator import Evaluator
 from pl_nand.formulas.oracles.bits import Bands, BitsLike, read_bits
-from pl_nand.formulas.readout import Inputs, ReadOut, run
+from pl_nand.formulas.readout import MAX_WIRES, Inputs, Outcome, ReadOut, run, run_superposed
+from pl_nand.formulas.rows import RowOracle, are_rows, checked_rows, listed_rows
 from pl_nand.formulas.runway.readout import RUNWAY_METHODS, listed_bits
 from pl_nand.formulas.span.readout import span
+from pl_nand.formulas.span.template import SpanTemplate
 from pl_nand.refinement.device import DeviceLike
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.inputs import WiresLike
 from pl_nand.templates.operations import Oracle
 
 METHODS = ("span", *RUNWAY_METHODS)
+
+_MAX_BATCH = 256
+_MAX_ROW_WIRES, _MAX_SUPERPOSED_WIRES = 6, 15
+"""Beyond these, the amplitudes take longer than the handling of the gates, which rows can share."""
+
+
+class _Deferred:
+    """A dataclass's field that may be given as a function, which is called when first read."""
+
+    def __set_name__(self, _: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, owner: object, _: type) -> int:
+        if owner is None:
+            raise AttributeError(self._name)  # So the field has no default.
+        if callable(value := vars(owner)[self._name]):
+            value = vars(owner)[self._name] = value()
+        return int(value)
+
+    def __set__(self, owner: object, value: int | Callable[[], int]) -> None:
+        vars(owner)[self._name] = value
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,7 +67,7 @@ class Evaluation:
     probability: float
     queries: int
     num_wires: int
-    cnots: int
+    cnots: _Deferred = _Deferred()
     counts: dict[int, int] | None = None
     guarantee: float | None = None
     kept: float = 1.0
@@ -93,16 +117,17 @@ def evaluate(
     num_steps: int | None = None,
     step: float | None = None,
     num_work_wires: int = 0,
-) -> Evaluation:
+) -> Any:
     """Evaluate a formula by running a walk's gates and measuring.
 
     The method ``"span"`` takes any formula, and about ``sqrt(leaves)`` queries. The paper's methods
     take only the balanced NAND formula, up to depth 10 for scattering, 7 for phase estimation and 8
     for reflections. By default, one shot of each is right with a chance of at least 2/3. The result
-    is an `Evaluation`.
+    is an `Evaluation`, or for many inputs a list with one for each.
 
     Args:
         bits: The variables' values: a dict by name, or in order as a string, a sequence or `Bands`.
+            Many inputs are the rows of a 2-D array or a DataFrame, or a list of sequences or dicts.
         formula: A `Formula`. The default is the balanced one on as many leaves as there are bits.
         oracle: In place of the bits, a function of ``wires`` that flips the first wire where the
             others spell the address of a leaf whose variable is 1. It may use further wires, with
@@ -113,7 +138,7 @@ def evaluate(
             `train_evaluator` returned. The default is ``"span"``, but ``"scattering"`` if bits are
             given without a formula.
         device: A PennyLane device, or the name of one. The default is ``lightning.qubit``.
-        shots: The number of shots. The default is the device's own, or exact probabilities.
+        shots: The shots for each input. The default is the device's own, or exact probabilities.
         seed: Seeds a PennyLane simulator that is given by name.
         runway: For the paper's methods, the length of the path that `NandGraph` joins to the tree.
         packet: For scattering, the length of the wave packet.
@@ -127,6 +152,9 @@ def evaluate(
         1
         >>> nand.evaluate("0110").value, nand.evaluate("0110" * 64, method="span").queries
         (0, 17)
+        >>> results = nand.evaluate([[0, 0], [0, 1], [1, 1]], formula=nand.Formula("a ^ b"))
+        >>> [result.value for result in results]
+        [0, 1, 0]
     """
     if (bits is None) == (oracle is None):
         raise ValueError(f"give bits or oracle=, got {'neither' if bits is None else 'both'}")
@@ -138,11 +166,51 @@ def evaluate(
     options = {name: value for name, value in given.items() if value is not None}
     # The work wires' numbers are known only once the method has taken its own.
     work = [("work", k) for k in range(integer("num_work_wires", num_work_wires, 0))]
+    seed = optional_integer("seed", seed, 0)
+    inputs = listed_rows(bits) if are_rows(bits) else [bits if oracle is None else oracle]
+    if not inputs:
+        return []
     with untraced():
-        inputs = bits if oracle is None else oracle
-        read_out = _read_out(method, _formula(formula, method, inputs), inputs, work, options)
-        outcome = run(read_out, device, shots, optional_integer("seed", seed, 0))
+        formula = _formula(formula, method, inputs[0])
+        build = partial(_read_out, method, formula, options=options)
+        if are_rows(bits):
+            return _evaluate_rows(
+                checked_rows(formula, inputs), formula, build, work, device, shots, seed
+            )
+        read_out = build(inputs[0], work)
+        return _evaluation(read_out, *run([read_out], device, shots, seed))
 
+
+def _evaluate_rows(
+    rows: Sequence[Bands],
+    formula: Formula,
+    build: Callable[[Inputs, WiresLike], ReadOut],
+    work_wires: WiresLike,
+    device: DeviceLike,
+    shots: int | None,
+    seed: int | None,
+) -> list[Evaluation]:
+    """Without shots, lightning takes many rows in one span walk. All else is sent as a batch."""
+    plain = build(rows[0], [])
+    row_wires = min(_MAX_ROW_WIRES, _MAX_SUPERPOSED_WIRES - plain.num_wires)
+    is_exact = shots is None and device in (None, "lightning.qubit")
+    # The paper's walks need a work wire for an oracle, which costs more than the rows would share.
+    superposed = is_exact and row_wires > 0 and isinstance(plain.operations[0], SpanTemplate)
+    # The results of a batch are to fit in the memory that one circuit may take.
+    room = 2 ** max(0, MAX_WIRES - build(rows[0], work_wires).num_wires)
+    size, evaluations = 2**row_wires if superposed else min(_MAX_BATCH, room), list[Evaluation]()
+    for start in range(0, len(rows), size):
+        read_outs = [build(row, work_wires) for row in rows[start : start + size]]
+        if superposed:
+            oracle = RowOracle(formula, rows[start : start + size])
+            outcomes = run_superposed(read_outs, build(oracle, []), oracle.register, device)
+        else:
+            outcomes = run(read_outs, device, shots, None if seed is None else seed + start)
+        evaluations += map(_evaluation, read_outs, outcomes)
+    return evaluations
+
+
+def _evaluation(read_out: ReadOut, outcome: Outcome) -> Evaluation:
     probability, counts = outcome.probability, None
     if outcome.shots is not None:
         total = round(outcome.kept * outcome.shots)
