@@ -16,7 +16,10 @@ TAKES_A_WEIGHT = {
     "networkx": lambda w: nand.Network(nx.Graph([(0, 0, {"weight": w}), (0, 1)])),
     "matrix": lambda w: nand.Network([[w, 1], [1, 0]]),
     "potential as a row": lambda w: nand.Line(2).with_potential([w, 0]),
+    "potential as a dict": lambda w: nand.Line(2).with_potential({0: w}),
     "with_edges": lambda w: nand.Line(3).with_edges({(0, 1): w}),
+    "Line": lambda w: nand.Line(3, weights=[w]),
+    "GluedTrees": lambda w: nand.GluedTrees(1, w),
 }
 TAKES_A_NUMBER = {
     **TAKES_A_WEIGHT,
@@ -66,6 +69,7 @@ def test_a_real_number_may_have_a_complex_type(make, value):
 
 def test_rounding_is_measured_against_the_other_weights():
     assert nand.Lattice((2,), "chain", energies=[1e-17j]) == nand.Lattice((2,), "chain")
+    assert nand.Line(2).with_potential([1e-17j, 0]) == nand.Line(2)
     with pytest.raises(ValueError, match="must be real"):
         nand.Lattice((2,), {(0, 0, (1,)): 1e-20}, energies=[1e-21j])
     with pytest.raises(ValueError, match="must be real"):
@@ -84,8 +88,16 @@ def test_conjugates_may_differ_in_the_last_digit():
     there, back = np.exp(2j * np.pi / 3), np.exp(4j * np.pi / 3)
     assert there != back.conjugate()
     for graph in (
+        nand.Line(3).with_edges({(0, 1): there, (1, 0): back}),
         nand.Circulant(5, {1: there, -1: back, 6: back.conjugate()}),
         nand.Network(nx.DiGraph([(0, 1, {"weight": there}), (1, 0, {"weight": back})])),
         nand.Network(np.array([[0, there], [back + 1e-7, 0]], dtype=np.complex64)),
     ):
         assert graph.adjacency()[0, 1] == pytest.approx(there)
+
+
+@pytest.mark.parametrize("kind", [nand.Line, nand.Tree])
+def test_a_row_of_weights_warns_of_labels_that_it_cannot_use(kind):
+    weights = pytest.importorskip("pandas").Series({(2, 3): 1.0, (1, 2): 2.0, (0, 1): 3.0})
+    with pytest.warns(UserWarning, match="taken in order"):
+        assert kind(3, weights=weights) == kind(3, weights=[1, 2, 3])

@@ -55,6 +55,7 @@ def _with_flags(message: str) -> str:
     message = re.sub(r"\b(coupling|starts)=", r"--\1", message)
     message = message.replace("max_time=", "--max-time ").replace("max_time", "--max-time")
     message = message.replace("weight=None", "--unweighted")
+    message = message.replace("undirected=True", "--undirected")
     message = re.sub(
         r"\bcolumns=\(([\d, ]+)\)", lambda m: f"--columns {m[1].replace(' ', '')}", message
     )

@@ -16,8 +16,8 @@ from pl_nand.formulas.oracles.bits import Bands, BitsLike, read_bits
 from pl_nand.formulas.readout import MAX_WIRES, Inputs, Outcome, ReadOut, run, run_superposed
 from pl_nand.formulas.rows import RowOracle, are_rows, checked_rows, listed_rows
 from pl_nand.formulas.runway.readout import RUNWAY_METHODS, listed_bits
+from pl_nand.formulas.span.formula_walk import SpanTemplate
 from pl_nand.formulas.span.readout import span
-from pl_nand.formulas.span.template import SpanTemplate
 from pl_nand.refinement.device import DeviceLike
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.inputs import WiresLike

@@ -16,7 +16,15 @@ from scipy.sparse.csgraph import dijkstra
 from typing_extensions import TypeVar
 
 from pl_nand import limits
-from pl_nand.arguments import Array, Weight, by_label, real, real_array, weight
+from pl_nand.arguments import (
+    Array,
+    Weight,
+    are_close,
+    by_label,
+    real_array,
+    real_weight,
+    weight,
+)
 from pl_nand.files import Savable
 from pl_nand.graphs.views import MAX_SEEN, Entry, Reduction, placed
 from pl_nand.limits import TooLarge
@@ -82,8 +90,13 @@ class Graph(Savable, ABC):
         """
         values = by_label("the potential", values, self.has_node)
         if isinstance(values, Mapping):
-            given = {self.index(n): real(f"the potential on {n!r}", v) for n, v in values.items()}
-        elif (array := real_array("the potential", values)).shape == (self.count_nodes(),):
+            given = {
+                self.index(node): real_weight(f"the potential on {node!r}", value, self.norm_bound)
+                for node, value in values.items()
+            }
+        elif (array := real_array("the potential", values, self.norm_bound)).shape == (
+            self.count_nodes(),
+        ):
             given = dict(enumerate(array.tolist()))
         else:
             raise ValueError(
@@ -115,7 +128,7 @@ class Graph(Savable, ABC):
                 raise ValueError(f"{edge!r} joins a node to itself; use with_potential for that")
             if start > end:
                 start, end, own = end, start, own.conjugate()
-            if found.setdefault((start, end), own) != own:
+            if not are_close(found.setdefault((start, end), own), own):
                 raise ValueError(
                     f"{edge!r} is given both ways, with weights that are not conjugates"
                 )

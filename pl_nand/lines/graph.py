@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from pl_nand.arguments import Array, Weight, choice, integer, weight
+from pl_nand.arguments import Array, Weight, by_label, choice, constant, integer, weight
 from pl_nand.graphs.graph import Graph, circle, edge_matrix, set_fields
 from pl_nand.graphs.views import Reduction, explored
 
@@ -36,6 +36,7 @@ class Chain(Graph):
             weights=None,
         )
         if weights is not None:
+            weights = by_label("weights", constant("weights", weights), lambda _: False)
             if np.ndim(weights) > 1 or not np.size(weights):
                 raise ValueError(f"weights must be a row of numbers, got {weights!r:.60}")
             given = [weight("each of weights", value) for value in np.ravel(weights)]

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
-from pl_nand.arguments import Array, Weight, integer, real
+from pl_nand.arguments import Array, Weight, integer, real_weight
 from pl_nand.graphs.cartesian import place_in_product
 from pl_nand.graphs.graph import Graph, Profile, edge_matrix, set_fields
 from pl_nand.graphs.views import Reduction, explored
@@ -36,7 +36,7 @@ class GluedTrees(Graph):
     weight: float
 
     def __init__(self, depth: int, weight: float = 1.0):
-        set_fields(self, depth=integer("depth", depth, 1), weight=real("weight", weight))
+        set_fields(self, depth=integer("depth", depth, 1), weight=real_weight("weight", weight))
 
     def __repr__(self) -> str:
         weight = "" if self.weight == 1 else f", weight={self.weight}"

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from pl_nand.arguments import Array, Weight, choice, integer, real_array
+from pl_nand.arguments import Array, Weight, by_label, choice, integer, real_array
 from pl_nand.graphs.graph import Graph, Profile, edge_matrix, set_fields
 from pl_nand.graphs.views import Reduction, explored
 
@@ -62,6 +62,7 @@ class Tree(Graph):
         layout = choice("layout", layouts[0] if layout is None else layout, layouts)
         set_fields(self, depth=depth, layout=layout, weights=None, branching=branching)
         if weights is not None:
+            weights = by_label("weights", weights, lambda _: False)
             values, num_edges = real_array("weights", weights), self.count_nodes() - 1
             if values.shape not in {(self.depth,), (num_edges,)}:
                 raise ValueError(

@@ -191,7 +191,7 @@ def test_opposite_arcs_that_differ_get_their_mean(text, tmp_path):
 def test_the_command_takes_arcs_for_edges(tmp_path, capsys):
     (path := tmp_path / "arcs.net").write_text("*Vertices 2\n*Arcs\n1 2 4\n")
     assert main(["compile", "graph", str(path)]) == 2
-    assert "it is directed" in capsys.readouterr().err
+    assert "pass --undirected" in capsys.readouterr().err
     assert main(["compile", "graph", str(path), "--undirected"]) == 0
     assert "all 4" in capsys.readouterr().out
 
