@@ -30,7 +30,7 @@ KINDS = [
     Lattice((1024, 1024), "honeycomb", periodic=True),
     Lattice((100, 70), "kagome"),
     nand.Product(Line(1000), Loop(999), Tree(10)),
-    nand.Complete(10**6).with_potential({7: 1e6}),
+    nand.Complete(4000).with_potential({7: 4000}),
     nand.Hypercube(20).with_potential({7: 18}),
     Line(2**20).with_potential({2**19: 1}),
     Line(2**20).laplacian(),

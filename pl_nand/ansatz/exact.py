@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import jv
 
-from pl_nand import effort, limits
+from pl_nand import limits
 from pl_nand.arguments import Array
 from pl_nand.graphs.graph import Graph
 
@@ -50,7 +50,6 @@ def series(matrix: sparse.csr_array, norm: float, time: float, columns: Array) -
     span = norm * time
     orders = np.arange(light_cone(span, 1e-17))
     weights = 2 * np.array([1, 1j, -1, -1j])[orders % 4] * jv(orders, span)
-    effort.spend(len(orders) * (1000 + matrix.nnz * columns.shape[1] / 4))
     columns = columns if columns.imag.any() else columns.real
     earlier, term = matrix @ columns / norm, columns
     total = -jv(0, span) * columns.astype(complex)

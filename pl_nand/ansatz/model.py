@@ -105,7 +105,7 @@ class StepModel(Model):
             + int(min(dense, thin if self._thin else dense)) // _PRODUCTS_PER_UNIT
         )
         self.work += len(self._layers) * adjacency.size
-        self._product_work = 1000 * len(self._layers) + adjacency.size * (
+        self._product_work = (1000 + 50 * stack) * len(self._layers) + adjacency.size * (
             len(self._layers) / 2 + size * np.log2(repeats) / 100
         )
         effort.spend(3000 * len(steps) + adjacency.size * (len(generators) + 1) * (3 + size / 200))

@@ -107,7 +107,7 @@ def _by_structure(graph: Graph, request: Request) -> list[Route]:
     for description in reversed(descriptions(graph)):
         routes += (factored := factor_routes(description.factored, request, search))
         # A factor holds any changes, so they need a route here only if there is none.
-        is_left = description.touched and _matchings_up_to(factored)
+        is_left = description.touched and math.isinf(_matchings_up_to(factored))
         if is_left and _has_structure(description.base, request):
             routes += change_routes(description, search)
     return routes

@@ -3,6 +3,7 @@
 import gc
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -103,6 +104,15 @@ def lanczos_norm(forwards: Map, backwards: Map, size: int, num_steps: int) -> fl
 
 def sparse_error(formula: ProductFormula, angles: Array, time: float) -> float:
     """Return how far a product formula is from the walk, from its parts' sparse matrices."""
+    size, norm = formula.graph.count_nodes(), formula.graph.norm_bound()
+    products = formula.repeats * len(formula.steps) + 2 * light_cone(norm * time)
+    effort.spend(2 * _STEPS * products * (1000 + size))
+    # The last check mostly asks again for what the search has just found.
+    return _sparse_error(formula, tuple(angles.tolist()), time)
+
+
+@lru_cache(maxsize=8)
+def _sparse_error(formula: ProductFormula, angles: tuple[float, ...], time: float) -> float:
     graph = formula.graph
     walks = {
         part: _walk_by(part.matrix(formula.kind)) for part in {step.part for step in formula.steps}
@@ -111,7 +121,6 @@ def sparse_error(formula: ProductFormula, angles: Array, time: float) -> float:
     exact = _walk_by(graph.adjacency())
 
     def difference(columns: Array, direction: int) -> Array:
-        effort.spend(len(factors) * formula.repeats * (1500 + 2 * len(columns)))
         walked = columns
         for walk, angle in factors[::direction] * formula.repeats:
             walked = walk(direction * angle, walked)
@@ -127,12 +136,14 @@ def _walk_by(matrix: sparse.csr_array) -> Callable[[float, Array], Array]:
     edges = sparse.csr_array(matrix - sparse.diags_array(potential[:, 0]))
     sizes, norm = abs(edges).sum(axis=1)[:, None], row_norm(matrix)
 
+    distinct, places = np.unique(sizes, return_inverse=True)
+
     def by_phases(time: float, columns: Array) -> Array:
         return np.asarray(np.exp(1j * time * potential) * columns)
 
     def by_pairs(time: float, columns: Array) -> Array:
-        across = 1j * time * np.sinc(time * sizes / np.pi)
-        return np.asarray(np.cos(time * sizes) * columns + across * (edges @ columns))
+        stay, across = np.cos(time * distinct), 1j * time * np.sinc(time * distinct / np.pi)
+        return np.asarray(stay[places] * columns + across[places] * (edges @ columns))
 
     def by_interaction(time: float, columns: Array) -> Array:
         def slope(now: float, state: Array) -> Array:

@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from pl_nand.arguments import Array
-from pl_nand.gates.circuit import Angle, Fixed, Gate, Query, Rotation, Section, parameter, rotation
+from pl_nand.gates.circuit import Angle, Fixed, Gate, Query, Rotation, Section, rotation
 from pl_nand.gates.gadgets import AND_CNOTS
 from pl_nand.gates.multiplexor import expand, expansion_cnots, is_sign_flip
 
@@ -74,9 +74,7 @@ class _TGates(Cost):
         return t_gates(clifford_t_counts(program.sections))
 
     def of_rotation(self, gate: Rotation, num_controls: int) -> float:
-        is_fixed = not gate.selectors and not gate.angles[0].terms
-        angle = gate.angles[0] if is_fixed else parameter(0)
-        return _rotation_t_gates(gate.axis, angle, num_controls) << len(gate.selectors)
+        return _rotation_t_gates(gate.axis, gate.angles[0], num_controls) << len(gate.selectors)
 
     def least_per_cnot(self, num_wires: int, rotations: float) -> float:
         return T_PER_ROTATION * rotations

@@ -28,6 +28,7 @@ from pl_nand.gates.circuit import (
     cnot,
     inverse,
     joined,
+    parameter,
     qubits_of,
     x,
 )
@@ -102,11 +103,11 @@ class Ladder:
     def _plan(self, cost: Cost) -> list[int]:
         heights, totals, trail = range(1), np.zeros(1), []
         for move in self._moves:
-            options, own = range(1), [0.0]
+            options, own = range(1), np.zeros(1)
             if move.arrival is not None:
                 count = len(move.controls)
                 options = range(1, min(count, len(move.work) + 1) + 1)
-                own = [cost.of_rotation(move.arrival, count - height + 1) for height in options]
+                own = _rotation_costs(_shape(move.arrival), count, len(options), cost)
             table = totals[:, None] + _climbs(heights, options, move.shared, move.toggles, cost)
             trail.append((options, table.argmin(axis=0)))
             heights, totals = options, table.min(axis=0) + own
@@ -158,6 +159,17 @@ def _climbs(before: range, after: range, shared: int, toggles: bool, cost: Cost)
     return np.asarray(np.array(changes) @ [cost.per_and, cost.per_cnot])
 
 
+def _shape(gate: Rotation) -> Rotation:
+    """Return a rotation without all that does not bear on its cost."""
+    angle = parameter(0) if gate.selectors or gate.angles[0].terms else gate.angles[0]
+    return Rotation(gate.axis, 0, (angle,), (), (0,) * len(gate.selectors))
+
+
+@lru_cache(maxsize=1024)
+def _rotation_costs(shape: Rotation, num_controls: int, num_heights: int, cost: Cost) -> Array:
+    return np.array([cost.of_rotation(shape, num_controls - k) for k in range(num_heights)])
+
+
 def _rung(move: _Move, rung: int) -> Control:
     return (move.work[rung - 1], 1) if rung else move.controls[0]
 
@@ -178,6 +190,9 @@ class Program:
     With work wires, all gates are CNOTs and one-qubit gates. Without any, controlled rotations
     stay whole, for simulators that apply them natively; they lower to the same count. That
     leaves out the CNOTs within a user's oracle.
+
+    Attributes:
+        size: The qubits of all gates that were planned to get it, as a measure of that work.
     """
 
     def __init__(self, circuit: Circuit, work: range, cost: Cost = CNOTS):
@@ -193,7 +208,8 @@ class Program:
             if section.repeats
         ]
         self._native, self._cost = not work, cost
-        self.num_gates = len(circuit.entry) + sum(len(s.gates) for s in circuit.sections)
+        gates = (gate for section in circuit.sections for gate in section.gates)
+        self.size = sum(len(qubits_of(gate)) for gate in gates)
         self.cnots = 2 * self._entry.cnots
         self.queries = Counter[Query]()
         for section, ladder in self._ladders:
@@ -229,7 +245,9 @@ def cheapest_program(circuits: Iterable[Circuit], work: range, cost: Cost) -> Pr
             programs.append(Program(circuit, work, cost))
         if circuit.num_ancillas < len(work) and circuit.registers:
             programs.append(Program(replace(circuit, registers=()), work, cost))
-    return min(programs, key=lambda program: program.price)
+    best = min(programs, key=lambda program: program.price)
+    best.size = sum(program.size for program in programs)
+    return best
 
 
 @lru_cache(maxsize=8)

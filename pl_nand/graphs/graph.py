@@ -26,7 +26,7 @@ from pl_nand.arguments import (
     weight,
 )
 from pl_nand.files import Savable
-from pl_nand.graphs.views import MAX_SEEN, Entry, Reduction, placed
+from pl_nand.graphs.views import MAX_SEEDS, Entry, Reduction, placed
 from pl_nand.limits import TooLarge
 
 MAX_LISTED_WIRES = 24
@@ -212,7 +212,7 @@ class Graph(Savable, ABC):
         """Return one of `basis_states`. The kinds do so without listing the others."""
         return int(self.basis_states[place])
 
-    def seen_from(self, places: Sequence[int], radius: int) -> Reduction:
+    def krylov_reduction(self, places: Sequence[int], radius: int) -> Reduction:
         """Return the graph around a few nodes. The kinds do so without listing the others."""
         matrix = self.adjacency()
         steps = dijkstra(abs(matrix), indices=places, unweighted=True, limit=radius, min_only=True)
@@ -221,7 +221,7 @@ class Graph(Savable, ABC):
 
     def weight_between(self, start: int, end: int) -> Weight:
         """Return the weight from one place to another."""
-        matrix, seeds = self.seen_from([start, end], 1)
+        matrix, seeds = self.krylov_reduction([start, end], 1)
         return weight("the weight", seeds[:, 0].conj() @ (matrix @ seeds[:, 1]))
 
     def edge_list(self) -> tuple[Array, Array]:
@@ -236,7 +236,7 @@ class Graph(Savable, ABC):
         """Return the weights that edges have. The kinds do so without listing the edges."""
         return set(np.unique(self.edge_list()[1]).tolist())
 
-    @property
+    @cached_property
     def is_complex(self) -> bool:
         return any(own.imag for own in self.distinct_weights())
 
@@ -341,11 +341,11 @@ class WithPotential(ChangedGraph):
     def has_oracle(self) -> bool:
         return self.base.has_oracle and not self.less_degrees
 
-    def seen_from(self, places: Sequence[int], radius: int) -> Reduction:
+    def krylov_reduction(self, places: Sequence[int], radius: int) -> Reduction:
         degree = self.common_degree() if self.less_degrees else 0
-        if degree is None or len(self.values) > MAX_SEEN:
-            return super().seen_from(places, radius)
-        view = _seen_with(self.base, places, radius, [(k, k, value) for k, value in self.values])
+        if degree is None or len(self.values) > MAX_SEEDS:
+            return super().krylov_reduction(places, radius)
+        view = _reduced_with(self.base, places, radius, [(k, k, value) for k, value in self.values])
         return view._replace(matrix=view.matrix - degree * sparse.eye_array(len(view.seeds)))
 
     def weight_between(self, start: int, end: int) -> Weight:
@@ -422,8 +422,8 @@ class WithEdges(ChangedGraph):
             changes[end] += after - before
         return changes
 
-    def seen_from(self, places: Sequence[int], radius: int) -> Reduction:
-        return _seen_with(self.base, places, radius, self.differences)
+    def krylov_reduction(self, places: Sequence[int], radius: int) -> Reduction:
+        return _reduced_with(self.base, places, radius, self.differences)
 
     def weight_between(self, start: int, end: int) -> Weight:
         own = {(u, v): w for u, v, w in self.weights}
@@ -450,11 +450,11 @@ class WithEdges(ChangedGraph):
         return total if total.data.imag.any() else total.real
 
 
-def _seen_with(
+def _reduced_with(
     base: Graph, places: Sequence[int], radius: int, added: Sequence[Entry]
 ) -> Reduction:
     touched = sorted({place for entry in added for place in entry[:2]})
-    matrix, seeds = base.seen_from([*places, *touched], radius)
+    matrix, seeds = base.krylov_reduction([*places, *touched], radius)
     own, others = np.hsplit(seeds, [len(places)])
     return Reduction(sparse.csr_array(matrix + placed(added, touched, others)), own)
 

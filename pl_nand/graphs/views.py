@@ -13,7 +13,7 @@ from pl_nand.limits import TooLarge
 Entry: TypeAlias = tuple[int, int, Weight]
 """Two nodes' places and the weight from the first to the second, or a potential if they are one."""
 
-MAX_SEEN, MAX_EXPLORED = 64, 2**18
+MAX_SEEDS, MAX_EXPLORED = 64, 2**18
 _NEGLIGIBLE = 1e-11
 """The share of the largest entry below which a new direction of a Krylov space is rounding."""
 

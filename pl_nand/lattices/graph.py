@@ -116,9 +116,20 @@ class Lattice(Graph):
         """The hoppings that have edges here, and the energies, with no two alike."""
         return reduced(self.hoppings, self.shape, self.periodic)
 
-    @property
-    def is_complex(self) -> bool:
-        return any(bond.weight.imag for bond in self.bonds)
+    def edge_weights(self) -> dict[Hopping, Weight]:
+        """Return the bonds that are edges, each with what it adds to the weight of one."""
+        weights = {}
+        for bond in (bond for bond in self.bonds if not bond.is_energy):
+            axes = zip(bond.offset, self.shape, self.periodic, strict=True)
+            # Halfway round a ring, the two directions are one edge, and their weights add up.
+            is_halfway = all(2 * step == size * wraps or not step for step, size, wraps in axes)
+            weights[bond] = (
+                bond.weight.real if is_halfway and bond.start == bond.end else bond.weight
+            )
+        return weights
+
+    def distinct_weights(self) -> set[Weight]:
+        return set(self.edge_weights().values())
 
     def count_nodes(self) -> int:
         return math.prod(self._sizes)
@@ -130,7 +141,7 @@ class Lattice(Graph):
         coordinates = zip(unravelled(place, self._sizes), self.registers, strict=True)
         return sum(own << qubits.start for own, qubits in coordinates)
 
-    def seen_from(self, places: Sequence[int], radius: int) -> Reduction:
+    def krylov_reduction(self, places: Sequence[int], radius: int) -> Reduction:
         return explored(self._neighbours, [unravelled(k, self._sizes) for k in places], radius)
 
     def norm_bound(self) -> float:
@@ -146,7 +157,7 @@ class Lattice(Graph):
         if not all(self.periodic):
             return None
         # Every cell is like the first, whose sites are the first nodes.
-        matrix, seeds = self.seen_from(range(self.num_sites), 1)
+        matrix, seeds = self.krylov_reduction(range(self.num_sites), 1)
         edges = matrix - sparse.diags_array(matrix.diagonal())
         degrees = (abs(edges) if self.is_complex else edges.real).sum(axis=0) @ seeds
         return None if np.ptp(degrees) else float(degrees[0])

@@ -212,14 +212,6 @@ def _axes_shifted(bond: Hopping, parity: int | None) -> int:
 
 def _ways(graph: Lattice) -> Iterator[tuple[Hopping, float]]:
     """Yield each bond in both directions, with what it adds to the degree where it starts."""
-    weights = {}
-    for bond in (bond for bond in graph.bonds if not bond.is_energy):
-        axes = zip(bond.offset, graph.shape, graph.periodic, strict=True)
-        # Halfway round a ring, the two directions are one edge, and their weights add up.
-        is_one_edge = bond.start == bond.end and all(
-            2 * k == n * wraps or not k for k, n, wraps in axes
-        )
-        weights[bond] = bond.weight.real if is_one_edge else bond.weight
-    for bond, weight in weights.items():
+    for bond, weight in graph.edge_weights().items():
         for way in (bond, bond.backwards()):
-            yield way, abs(weight) if any(w.imag for w in weights.values()) else weight.real
+            yield way, abs(weight) if graph.is_complex else weight.real

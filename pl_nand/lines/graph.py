@@ -76,7 +76,7 @@ class Chain(Graph):
     def basis_state(self, place: int) -> int:
         return gray(place) if self.layout == "gray" else place
 
-    def seen_from(self, places: Sequence[int], radius: int) -> Reduction:
+    def krylov_reduction(self, places: Sequence[int], radius: int) -> Reduction:
         return explored(self._neighbours, places, radius)
 
     def common_degree(self) -> float | None:

@@ -83,9 +83,11 @@ class Product(Graph):
             state = state << factor.num_wires | factor.basis_state(own)
         return state
 
-    def seen_from(self, places: Sequence[int], radius: int) -> Reduction:
+    def krylov_reduction(self, places: Sequence[int], radius: int) -> Reduction:
         each = zip(self.factors, *map(self._coordinates, places), strict=True)
-        return product_reduction((factor.seen_from(own, radius) for factor, *own in each), radius)
+        return product_reduction(
+            (factor.krylov_reduction(own, radius) for factor, *own in each), radius
+        )
 
     def weight_between(self, start: int, end: int) -> Weight:
         each = zip(self.factors, self._coordinates(start), self._coordinates(end), strict=True)

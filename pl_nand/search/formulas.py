@@ -28,6 +28,7 @@ class Exact(Route):
 
     graph: Graph
     least_cnots: int = 0
+    further_work: float = 0
 
     name = "exact circuit"
 
@@ -41,7 +42,7 @@ class Exact(Route):
         return math.inf if self.least_cnots else 0
 
     def least_work(self, request: Request) -> float:
-        return tuning.WORK_PER_EXACT_CNOT[request.cost] * self.least_cnots
+        return tuning.WORK_PER_EXACT_CNOT[request.cost] * self.least_cnots + self.further_work
 
     def follow(self, request: Request, ceiling: float) -> WalkTemplate | None:
         # The bounds count CNOTs that stand in a row, with a rotation after each.
@@ -104,6 +105,7 @@ class Suzuki(_ByFamily):
         guesses = {
             order: max(1, math.ceil(span * (factor * span / request.error) ** (1 / order)))
             for order, factor in tuning.SUZUKI_ERRORS.items()
+            if order <= tuning.QUICK_ORDER or effort.patience() >= 1
         }
         steps = {order: count * len(suzuki_shares(order, 1)) for order, count in guesses.items()}
         for order in sorted(steps, key=steps.__getitem__):
@@ -200,5 +202,5 @@ def _most_repeats(once: WalkTemplate, request: Request, ceiling: float) -> float
     """Return the repeats that stay below a price. The way into a frame is paid only once."""
     if math.isinf(ceiling):
         return math.inf
-    single, double = request.price(once), request.price(rebuilt(once, repeats=2))
-    return math.ceil((ceiling - single) / max(double - single, 1))
+    many = 10**6
+    return math.floor(ceiling / max(request.price(rebuilt(once, repeats=many)) // many, 1))

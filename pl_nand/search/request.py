@@ -83,7 +83,7 @@ class Request:
         """Return what a template costs in the use that was asked for."""
         recipe = replace(recipe_of(op), num_work=self.num_work, cost=self.cost)
         program = recipe.controlled(int(self.controlled)).program
-        effort.spend(tuning.WORK_PER_GATE[self.cost] * program.num_gates)
+        effort.spend(tuning.WORK_PER_QUBIT[self.cost] * program.size)
         return program.price
 
     def least_per_cnot(self, num_wires: int, rotations: float) -> float:

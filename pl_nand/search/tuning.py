@@ -76,8 +76,9 @@ SCHEDULE_SHARE, CORRECTION_SHARE = 0.4, 0.5  # The base must still be compiled, 
 OVERRUN = 1.3  # With a synthesis that may follow, they may take this multiple of it together.
 
 # Work that no model counts, as measured.
-WORK_PER_GATE = {"cnots": 150, "depth": 1000, "t": 1000}  # The last two lower the gates first.
+WORK_PER_QUBIT = {"cnots": 250, "depth": 2000, "t": 2000}  # Of a gate; the last two lower it first.
 WORK_PER_EXACT_CNOT = {"cnots": 300, "depth": 3000, "t": 3000}
+WORK_PER_TREE_ROTATION = 3e4  # In the exact circuit, where each has a strand's matrix too.
 WORK_PER_PHASE = 1000  # For each node of a gauge.
 SOLVED_PER_UNIT = 1000  # The multiplications of a linear solver in a unit of work.
 SYNTHESIS_WORK, CORRECTION_WORK = {6: 1.5e8, 7: 6e8, 8: 8.5e8}, 2e7  # The first is by the wires.
@@ -106,6 +107,7 @@ PRUNING_RESERVE = 0.6  # while this share of the work is left, so that the next 
 
 # Repeats.
 SUZUKI_ERRORS = {2: 2e-2, 4: 2e-4, 6: 2e-7, 8: 1e-10}  # Of one step at a span of 1, on a line.
+QUICK_ORDER = 6  # The next has 251 steps, whose error alone takes seconds to find.
 RIVAL_ORDER = 2.5  # On other graphs, those figures misjudge the steps by up to this factor.
 TRIES_OF_REPEATS = 8  # Extrapolation mostly needs three, and bisection the rest.
 FEWER_REPEATS = 0.98  # Another try must save at least the rest.

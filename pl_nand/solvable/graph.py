@@ -72,7 +72,7 @@ class Hypercube(Solvable):
     def common_degree(self) -> int:
         return self.dimension
 
-    def seen_from(self, places: Sequence[int], radius: int) -> Reduction:
+    def krylov_reduction(self, places: Sequence[int], radius: int) -> Reduction:
         edge, bits = edge_matrix(2, [0], [1]), range(self.dimension)
         return product_reduction(
             (Reduction.of(edge, [k >> bit & 1 for k in places]) for bit in bits), radius
@@ -115,7 +115,7 @@ class Grouped(Solvable):
         weights = np.array([[self.weight_between(u, v) for v in starts] for u in starts])
         return stops, weights * (np.sqrt(np.outer(sizes, sizes)) - np.eye(len(stops)))
 
-    def seen_from(self, places: Sequence[int], radius: int) -> Reduction:
+    def krylov_reduction(self, places: Sequence[int], radius: int) -> Reduction:
         stops, matrix = self.runs(places)
         return Reduction.of(sparse.csr_array(matrix), [stops.index(place + 1) for place in places])
 

@@ -66,7 +66,7 @@ class GluedTrees(Graph):
         side, within = divmod(place, self.tree.count_nodes())
         return side << (self.depth + 1) | self.tree.basis_state(within)
 
-    def seen_from(self, places: Sequence[int], radius: int) -> Reduction:
+    def krylov_reduction(self, places: Sequence[int], radius: int) -> Reduction:
         marked = [divmod(place, self.tree.count_nodes()) for place in places]
         sums = Sums(self.tree, [within for _, within in marked])
 

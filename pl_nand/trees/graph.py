@@ -109,9 +109,9 @@ class Tree(Graph):
     def basis_state(self, place: int) -> int:
         return int(self._states_on(*self.locate(place)))
 
-    def seen_from(self, places: Sequence[int], radius: int) -> Reduction:
+    def krylov_reduction(self, places: Sequence[int], radius: int) -> Reduction:
         if has_edge_weights(self):
-            return super().seen_from(places, radius)
+            return super().krylov_reduction(places, radius)
         sums = Sums(self, places)
         return explored(sums.neighbours, [sums.alone(place) for place in places], radius)
 

@@ -42,7 +42,8 @@ def _routes(tree: Tree, request: Request) -> list[Route]:
         return []
     check_strand_depth(tree)
     least_cnots = _cnots_for_theta(tree.depth, request.num_work)
-    routes = [Exact(tree, least_cnots), *formula_routes(TreeLayers(tree))]
+    work = tuning.WORK_PER_TREE_ROTATION * 2 * comb(tree.depth + 1, 3)
+    routes = [Exact(tree, least_cnots, work), *formula_routes(TreeLayers(tree))]
     is_from_root = request.starts is not None and request.starts.places == [0]
     if is_from_root and request.times is Times.ONE and not has_edge_weights(tree):
         routes.append(FromRoot(tree))

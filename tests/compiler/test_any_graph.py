@@ -151,7 +151,7 @@ def test_a_few_nodes_see_the_graph_without_listing_it(drawn, random):
     assert [graph.basis_state(k) for k in places] == graph.basis_states[places].tolist()
     assert [graph.index(graph.nodes[k]) for k in places] == places
     assert graph.weight_between(*places) == pytest.approx(matrix[tuple(places)])
-    small, seeds = graph.seen_from(places, 2)
+    small, seeds = graph.krylov_reduction(places, 2)
     for power in range(5):
         seen = seeds.conj().T @ np.linalg.matrix_power(small.toarray(), power) @ seeds
         expected = np.linalg.matrix_power(matrix, power)[np.ix_(places, places)]

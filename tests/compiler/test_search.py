@@ -159,7 +159,7 @@ def test_starts_never_make_a_circuit_dearer_or_a_refusal(graph, time, options):
     assert nand.operator_error(some, float(time)) <= 1e-3
 
 
-@pytest.mark.parametrize("with_graph", [False])
+@pytest.mark.parametrize("with_graph", [False, True])
 def test_a_power_of_a_walk_from_starts_warns(with_graph, request):
     if with_graph:
         request.getfixturevalue("graph_decomposition")

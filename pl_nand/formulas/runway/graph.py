@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
-from pl_nand.arguments import Array, choice, integer
+from pl_nand.arguments import Array, Weight, choice, integer
 from pl_nand.formulas.oracles.bits import BitsLike, read_bits
 from pl_nand.graphs.graph import Graph, Profile, edge_matrix, set_fields
 from pl_nand.lines.graph import Arc
@@ -77,6 +77,9 @@ class NandGraph(Graph):
 
     def norm_bound(self) -> float:
         return float(np.sqrt(8))
+
+    def distinct_weights(self) -> set[Weight]:
+        return {1.0}
 
     def shortened(self, num_nodes: int) -> Self:
         # The ends stay as they are modulo 4, and a power of two stays one.

@@ -120,7 +120,7 @@ def surroundings(base: Graph, centres: Sequence[int], count: int) -> tuple[list[
     if isinstance(base, Chain):
         steps = range(-(reach := count // 2 // len(centres)), reach + 1)
         places = sorted({(centre + step) % base.num_nodes for centre in centres for step in steps})
-        return places, base.seen_from(places, 0).matrix.toarray()
+        return places, base.krylov_reduction(places, 0).matrix.toarray()
     if base.count_nodes() > limits.MAX_DENSE_NODES:
         return None
     matrix = base.adjacency()
@@ -138,7 +138,7 @@ def strength(description: Description) -> float:
 
 @lru_cache(maxsize=16)
 def _krylov(base: Graph, places: tuple[int, ...], radius: int) -> Reduction:
-    return base.seen_from(places, radius).compressed(radius)
+    return base.krylov_reduction(places, radius).compressed(radius)
 
 
 def _steps(description: Description) -> tuple[Array, Array]:

@@ -12,7 +12,7 @@ from pl_nand.errors.error import rounding
 from pl_nand.gates.cost import COSTS
 from pl_nand.graphs.graph import Graph
 from pl_nand.methods.factors.factor_walk import FactorWalk, gauge_cnots, num_borrowed
-from pl_nand.networks.description import Description, describe
+from pl_nand.networks.description import Description, describe, descriptions
 from pl_nand.search import tuning
 from pl_nand.search.request import Request
 from pl_nand.search.routes import Route, Search, Unavailable, exact_template
@@ -42,6 +42,11 @@ class ByFactors(Route):
 
     share = tuning.FACTORS_SHARE
     name = "factors side by side"
+
+    @property
+    def matchings_up_to(self) -> float:
+        # A graph that has two descriptions is split into other matchings than its factor is.
+        return tuning.MATCHINGS_TOO if descriptions(self.factoring.graph)[1:] else 0
 
     def least_work(self, request: Request) -> float:
         gauge = self.factoring.gauge
