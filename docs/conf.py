@@ -18,9 +18,9 @@ from sphinx.application import Sphinx
 import pl_nand
 
 SIDEBAR = {
-    "Guides": "refinement graphs training hardware formulas algorithms",
+    "Guides": "refinement graphs training costs hardware formulas algorithms",
     "Tutorials": "../tutorials/*",
-    "Look up": "reference conventions templates files saving interfaces tools limits",
+    "Look up": "reference conventions templates files saving interfaces tools limits upgrading",
     "How it works": "circuits paper runway benchmarks architecture",
 }
 NOTEBOOK_HEADER = """# ---

@@ -27,6 +27,7 @@ from pl_nand.methods.splitting.graph_walk import GraphWalk, graph_angles
 from pl_nand.networks.network import Network
 from pl_nand.networks.product import Product
 from pl_nand.outcomes import on_nodes
+from pl_nand.preparation import prepare
 from pl_nand.refinement.cost import device_cost
 from pl_nand.refinement.refine import refine
 from pl_nand.refinement.result import Refinement
@@ -93,6 +94,7 @@ __all__ = [
     "lower",
     "on_nodes",
     "operator_error",
+    "prepare",
     "refine",
     "save",
     "summary",

@@ -9,7 +9,7 @@ import pennylane as qp
 
 from pl_nand.arguments import Array, Tensor, by_label, is_series, real_array
 from pl_nand.graphs.graph import Graph
-from pl_nand.templates.template import Template
+from pl_nand.templates.template import Template, graph_of
 from pl_nand.templates.tensors import readable, real_tensor
 
 
@@ -71,9 +71,8 @@ def on_nodes(op: Template, outcomes: Any) -> NodeDistribution:
         >>> result.probabilities, result.kept
         (array([0.75, 0.  , 0.25]), 0.8)
     """
-    if not isinstance(op, Template) or not hasattr(op, "graph"):
-        raise TypeError(f"op must be a pl_nand template with a graph, got {op!r:.60}")
-    register = _Register(len(op.wires), len(op.system_wires), op.graph.basis_states)
+    states = graph_of(op).basis_states
+    register = _Register(len(op.wires), len(op.system_wires), states)
     on_each, total = _tally(outcomes, register)
 
     kept = qp.math.sum(on_each, axis=-1)

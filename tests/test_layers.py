@@ -23,7 +23,7 @@ LAYERS = [
     ["methods"],
     ["compiler"],
     ["formulas"],
-    ["export", "outcomes", "resources"],
+    ["export", "outcomes", "preparation", "resources"],
     ["plot"],
     ["__init__"],
     ["cli"],

@@ -24,7 +24,7 @@ print(tree, "has", len(tree.nodes), "nodes on", tree.num_wires, "wires")
 # %%
 @qp.qnode(qp.device("lightning.qubit", wires=tree.num_wires))
 def on_tree(time):
-    qp.X(tree.num_wires - 1)
+    nand.prepare(tree, 1)
     rho, theta = nand.exact_tree_angles(tree.depth, time)
     nand.TreeEvolution(rho, theta, wires=range(tree.num_wires))
     return qp.probs()
@@ -48,7 +48,7 @@ nand.plot.spacetime(tree, times, on_tree(times))
 #
 # `LineEvolution` is a product formula: it applies the even and the odd edges in turn, with the step
 # sizes from `trotter_steps`. A line's nodes are encoded as Gray codes, so that neighbours differ in
-# one bit. `line.basis_states[k]` is the basis state of node `k`.
+# one bit. `line.basis_states[k]` is the basis state of node `k`, which `prepare` sets.
 
 # %%
 line = nand.Line(50)
@@ -57,7 +57,7 @@ wires = range(line.num_wires)
 
 @qp.qnode(qp.device("default.qubit"))
 def on_line(steps):
-    qp.StatePrep(np.eye(2**line.num_wires)[line.basis_states[25]], wires)
+    nand.prepare(line, 25)
     nand.LineEvolution(steps, wires, num_nodes=line.num_nodes)
     return qp.probs(wires=wires)
 

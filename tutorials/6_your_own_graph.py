@@ -25,8 +25,7 @@ print(step, "takes", nand.count_cnots(step), "CNOTs")
 
 @qp.qnode(qp.device("lightning.qubit", wires=10))
 def search(num_steps):
-    for wire in wires:
-        qp.Hadamard(wire)
+    nand.prepare(step)
     for _ in range(num_steps):
         qp.apply(step)
     return qp.probs(wires=step.wires)

@@ -24,7 +24,7 @@ def walk(op, start, repeats=1):
 
     @qp.qnode(qp.device("lightning.qubit", wires=op.wires))
     def circuit():
-        qp.BasisState(op.graph.basis_states[op.graph.index(start)], wires=op.system_wires)
+        nand.prepare(op, start)
         for _ in range(repeats):
             qp.apply(op)
         return qp.probs(wires=op.wires)
@@ -59,8 +59,7 @@ def search(num_wires, times):
 
     @qp.qnode(qp.device("lightning.qubit", wires=num_wires))
     def circuit():
-        for wire in range(num_wires):
-            qp.Hadamard(wire)
+        nand.prepare(graph)
         nand.evolve(graph, times / size)
         return qp.probs()
 

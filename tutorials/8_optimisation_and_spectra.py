@@ -43,12 +43,12 @@ mixer = nand.Network(neighbours)
 # %%
 phases = nand.Network(np.diag(scores))
 wires = range(mixer.num_wires)
-uniform, objective = np.zeros((2, 2**mixer.num_wires))
-uniform[mixer.basis_states], objective[mixer.basis_states] = len(teams) ** -0.5, scores
+objective = np.zeros(2**mixer.num_wires)
+objective[mixer.basis_states] = scores
 
 
 def layers(times):
-    qp.StatePrep(uniform, wires)
+    nand.prepare(mixer)
     for turn, mix in times:
         nand.evolve(phases, turn)
         nand.evolve(mixer, mix)

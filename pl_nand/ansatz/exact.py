@@ -1,5 +1,6 @@
 """The exact walk of a few states, by Chebyshev's series, and how far it can get."""
 
+from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
@@ -66,6 +67,10 @@ def can_walk(graph: Graph, time: float, num_columns: int) -> bool:
     if graph.num_wires > MAX_WALKED_WIRES:
         return False
     entries = graph.count_nodes() * max(graph.degree_bound(), num_columns)
+    if entries > _MAX_ENTRIES and graph.count_nodes() <= 2**16:
+        # A hub, or a large weight, makes that a poor bound.
+        with suppress(limits.TooLarge):
+            entries = max(graph.adjacency().nnz, graph.count_nodes() * num_columns)
     products = entries * num_columns * graph.norm_bound() * abs(time)
     return entries <= _MAX_ENTRIES and products <= _MAX_PRODUCTS
 

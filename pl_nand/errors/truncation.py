@@ -105,7 +105,8 @@ def lanczos_norm(forwards: Map, backwards: Map, size: int, num_steps: int) -> fl
 def sparse_error(formula: ProductFormula, angles: Array, time: float) -> float:
     """Return how far a product formula is from the walk, from its parts' sparse matrices."""
     size, norm = formula.graph.count_nodes(), formula.graph.norm_bound()
-    products = formula.repeats * len(formula.steps) + 2 * light_cone(norm * time)
+    # A steep potential makes the norm large, but the interaction picture does not feel that.
+    products = formula.repeats * len(formula.steps) + min(2 * light_cone(norm * time), 200)
     effort.spend(2 * _STEPS * products * (1000 + size))
     # The last check mostly asks again for what the search has just found.
     return _sparse_error(formula, tuple(angles.tolist()), time)

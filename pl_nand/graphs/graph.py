@@ -1,9 +1,11 @@
 """What all graphs have in common, and the changed graphs that their methods return."""
 
+import math
 import reprlib
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -85,8 +87,9 @@ class Graph(Savable, ABC):
         """Return the graph with an energy added on each node, so that `adjacency` is ``A + V``.
 
         Args:
-            values: The diagonal of ``V``: one number for each node in order, or a dict
-                ``{node: value}``, or a pandas Series with nodes as its labels.
+            values: The diagonal of ``V``: one number for each node, in order or in the shape of
+                a grid or a lattice; or a dict ``{node: value}``; or a pandas Series with nodes as
+                its labels.
         """
         values = by_label("the potential", values, self.has_node)
         if isinstance(values, Mapping):
@@ -94,14 +97,10 @@ class Graph(Savable, ABC):
                 self.index(node): real_weight(f"the potential on {node!r}", value, self.norm_bound)
                 for node, value in values.items()
             }
-        elif (array := real_array("the potential", values, self.norm_bound)).shape == (
-            self.count_nodes(),
-        ):
-            given = dict(enumerate(array.tolist()))
         else:
-            raise ValueError(
-                f"the potential must have one value for each of the {self.count_nodes()} nodes, "
-                f"got shape {array.shape}; for a few nodes, pass a dict"
+            array = real_array("the potential", values, self.norm_bound)
+            given = dict(
+                enumerate(array.ravel()[self.places_in("the potential", array.shape)].tolist())
             )
         entries = tuple(sorted((place, value) for place, value in given.items() if value))
         return WithPotential(self, entries) if entries else self
@@ -207,6 +206,24 @@ class Graph(Savable, ABC):
         except ValueError:
             return False
         return True
+
+    def places_in(self, name: str, shape: tuple[int, ...]) -> Array:
+        """Return where each node's value lies in a flattened array, or refuse its shape.
+
+        An array with several axes is indexed by the nodes, less the site of a cell that has one.
+        """
+        size = self.count_nodes()
+        if shape == (size,):
+            return np.arange(size)
+        if math.prod(shape) == size and all(isinstance(node, tuple) for node in self.nodes):
+            with suppress(TypeError, ValueError):
+                indices = np.array(self.nodes).T
+                sizes = shape + (1,) * (len(indices) == len(shape) + 1)
+                return np.asarray(np.ravel_multi_index(indices, sizes))
+        raise ValueError(
+            f"{name} must have one value for each of the {size} nodes, in a row or in the shape of "
+            f"a grid, got shape {shape}; for a few nodes, pass a dict"
+        )
 
     def basis_state(self, place: int) -> int:
         """Return one of `basis_states`. The kinds do so without listing the others."""

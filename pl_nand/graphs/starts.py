@@ -95,12 +95,8 @@ def _state(graph: Graph, start: StartLike) -> _State:
     if isinstance(start, Mapping):
         amplitudes = {graph.index(node): value for node, value in start.items()}
     elif (isinstance(start, list) or hasattr(start, "shape")) and np.ndim(start):
-        if np.shape(start) != (graph.count_nodes(),):
-            raise ValueError(
-                f"an array in starts must have one amplitude for each of the {graph.count_nodes()} "
-                f"nodes, got shape {np.shape(start)}; for a few nodes, pass a dict"
-            )
-        amplitudes = dict(enumerate(np.asarray(start).tolist()))
+        places = graph.places_in("an array of amplitudes", tuple(np.shape(start)))
+        amplitudes = dict(enumerate(np.asarray(start).ravel()[places].tolist()))
     else:
         amplitudes = {graph.index(start): 1.0}
     for value in constant("a start", list(amplitudes.values())):

@@ -77,6 +77,10 @@ class Product(Graph):
     def index(self, node: Any) -> int:
         return place_in_product(self, node, self.factors)
 
+    def places_in(self, name: str, shape: tuple[int, ...]) -> Array:
+        is_grid = shape == tuple(factor.count_nodes() for factor in self.factors)
+        return np.arange(self.count_nodes()) if is_grid else super().places_in(name, shape)
+
     def basis_state(self, place: int) -> int:
         state = 0
         for factor, own in zip(self.factors, self._coordinates(place), strict=True):

@@ -39,8 +39,8 @@ def count_cnots(op: Operator) -> int:
 def lower(tape: Any) -> tuple[list[Any], Callable[[Any], Any]]:
     """Turn a circuit's templates into CNOTs and one-qubit gates, and leave all else as it is.
 
-    This is a transform, for a QNode, a quantum function or a tape. Apply it before
-    ``qp.add_noise`` or ``qp.noise.insert``: **they add no noise inside a template**.
+    This is a transform, for a QNode, a quantum function or a tape. On a QNode, apply it before
+    ``qp.add_noise`` or ``qp.noise.insert``, which **add no noise inside a template** there.
 
     Args:
         tape: The QNode, quantum function or tape to transform.

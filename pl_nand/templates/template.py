@@ -9,6 +9,7 @@ import pennylane as qp
 from pl_nand.arguments import Tensor
 from pl_nand.gates.circuit import Circuit
 from pl_nand.gates.cost import Cost
+from pl_nand.graphs.graph import Graph
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.hooks.estimator import register_estimator
 from pl_nand.templates.hooks.operation import HookedOperation
@@ -228,6 +229,12 @@ T = TypeVar("T", bound=Template)
 
 def recipe_of(op: Template) -> Recipe:
     return op._recipe
+
+
+def graph_of(op: Operator) -> Graph:
+    if not isinstance(op, Template) or not isinstance(graph := getattr(op, "graph", None), Graph):
+        raise TypeError(f"op must be a pl_nand template with a graph, got {op!r:.60}")
+    return graph
 
 
 def shapes_of(op: Template) -> tuple[tuple[int, ...], ...]:

@@ -396,7 +396,12 @@ def test_the_check_knows_the_use():
         (nand.Line(4), 1, {"starts": [4]}, "has no node 4"),
         (nand.Line(4), 1, {"starts": [{0: 0}]}, "an amplitude that is not 0"),
         (nand.Line(4), 1, {"starts": [{0: math.inf}]}, "must be a finite number"),
-        (nand.Line(4), 1, {"starts": [[0, 1]]}, "one amplitude for each of the 4 nodes"),
+        (
+            nand.Line(4),
+            1,
+            {"starts": [[0, 1]]},
+            "amplitudes must have one value for each of the 4 nodes",
+        ),
         (nand.Line(4), 1, {"coupling": 3}, "a Qiskit CouplingMap"),
         (nand.Line(512), 1, {"starts": [0], "coupling": []}, "or on 8 with starts="),
         (nand.Line(256), 1, {"starts": range(9), "coupling": []}, "at most 4 starts, got 9"),

@@ -106,7 +106,7 @@ def test_one_changed_edge_costs_a_few_gates(graph, weight, tmp_path):
 def test_a_complex_edge_leaves_a_complete_graph_exact(graph):
     changed = graph.with_edges({(2, 7): 0.6 - 2j})
     op = nand.evolve(changed, qp.numpy.array(9.0))
-    assert op.name == "ExactWalk"
+    assert op.name in ("ExactWalk", "FactorWalk")
     matrix = adjacency(graph).astype(complex)
     matrix[2, 7], matrix[7, 2] = 0.6 - 2j, 0.6 + 2j
     assert error_from_gates(op, 9.0, matrix) < 1e-10

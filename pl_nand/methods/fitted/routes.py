@@ -12,6 +12,7 @@ from pl_nand.graphs.graph import Graph
 from pl_nand.graphs.starts import Starts
 from pl_nand.methods.fitted.cz_circuit import CZCircuit
 from pl_nand.methods.fitted.descent import Goal
+from pl_nand.methods.fitted.low_rank import LowRank
 from pl_nand.methods.fitted.pattern import FittedEvolution, angles_of
 from pl_nand.methods.fitted.shortest import can_fit, enough_czs, fit_work, sequential_preparation
 from pl_nand.methods.fitted.spectral_evolution import (
@@ -42,11 +43,15 @@ def matrix_routes(graph: Graph, request: Request) -> list[Route]:
         return []
     if request.starts and request.is_plain:
         routes.append(Sequential(request.starts))
-        return [*routes, Fitted(graph)] if can_fit(size, len(request.starts.states)) else routes
-    if size <= MAX_SYNTHESIS_WIRES:
-        return [Spectral(graph), Fitted(graph)] if request.is_plain else [Spectral(graph)]
-    reason = f"a circuit is fitted to the whole matrix on at most {MAX_SYNTHESIS_WIRES} wires"
-    return [Unavailable("synthesis of the matrix", reason)]
+        routes += [Fitted(graph)] * can_fit(size, len(request.starts.states))
+    elif size <= MAX_SYNTHESIS_WIRES:
+        routes += [Spectral(graph), Fitted(graph)] if request.is_plain else [Spectral(graph)]
+    else:
+        reason = f"a circuit is fitted to the whole matrix on at most {MAX_SYNTHESIS_WIRES} wires"
+        routes.append(Unavailable("synthesis of the matrix", reason))
+    if request.starts and size > tuning.ALWAYS_ON_ALL_STATES and not request.coupling:
+        routes.append(LowRank(request.starts))
+    return routes
 
 
 @dataclass(frozen=True)
