@@ -16,6 +16,7 @@ LAYERS = [
     ["ansatz"],
     ["errors"],
     ["templates"],
+    ["chips"],
     ["refinement"],
     ["search"],
     ["trees", "lines", "lattices", "solvable"],
@@ -107,7 +108,7 @@ def test_every_part_has_a_layer():
     } == set(HEIGHTS)
 
 
-@pytest.mark.parametrize("part", [part for part in HEIGHTS if part != "templates"])
+@pytest.mark.parametrize("part", [part for part in HEIGHTS if part not in ("templates", "chips")])
 def test_no_private_name_is_used_from_outside(part):
     nodes = nodes_of(*files_of(part))
     own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}

@@ -14,7 +14,8 @@ def fourier_frame(qubits: Sequence[int]) -> list[Gate]:
         gates.append(h(qubits[target]))
         gates += [
             rotation("P", qubits[target], np.pi / 2 ** (target - control), [(qubits[control], 1)])
-            for control in range(target)
+            # The next target comes first, so that its gates can begin while these go on.
+            for control in reversed(range(target))
         ]
     return gates
 

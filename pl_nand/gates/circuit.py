@@ -4,7 +4,7 @@ Qubit ``k`` holds bit ``k`` of a basis state. Qubits above the template's own ar
 negative ones are the controls that ``qp.ctrl`` adds.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
@@ -209,7 +209,7 @@ def substituted(gates: Sequence[Gate], first: Angle) -> list[Gate]:
     ]
 
 
-def remapped(gates: Iterable[Gate], qubits: Sequence[int]) -> list[Gate]:
+def remapped(gates: Iterable[Gate], qubits: Sequence[int] | Mapping[int, int]) -> list[Gate]:
     """Return gates without queries, with qubit ``k`` moved to ``qubits[k]``."""
     return [
         gate._replace(

@@ -1,5 +1,7 @@
 """What `evolve` was asked for."""
 
+import itertools
+import math
 from dataclasses import dataclass, replace
 from enum import Enum
 from typing import TypeAlias
@@ -48,6 +50,7 @@ class Request:
         starts: The states on which the error counts. The default is all.
         cost: One of `COSTS`.
         effort: One of `EFFORTS`.
+        is_routed: Whether a router will follow. Fits then keep to a row, which it need not touch.
     """
 
     time: float
@@ -60,6 +63,7 @@ class Request:
     starts: Starts | None = None
     cost: str = "cnots"
     effort: str = "normal"
+    is_routed: bool = False
 
     def __str__(self) -> str:
         uses = [self.times.value.format(self.time)]
@@ -84,6 +88,8 @@ class Request:
         recipe = replace(recipe_of(op), num_work=self.num_work, cost=self.cost)
         program = recipe.controlled(int(self.controlled)).program
         effort.spend(tuning.WORK_PER_QUBIT[self.cost] * program.size)
+        if self.is_routed and not _keeps_to(op, row_of(op.graph.num_wires)):
+            return math.ceil(tuning.ROUTING_FACTOR * program.price)
         return program.price
 
     def least_per_cnot(self, num_wires: int, rotations: float) -> float:
@@ -125,10 +131,16 @@ class Request:
 
     def allows(self, op: WalkTemplate) -> bool:
         """Whether a template's CNOTs keep to the coupling."""
-        if self.coupling is None:
-            return True
-        top = op.graph.num_wires - 1
-        allowed = {frozenset((top - left, top - right)) for left, right in self.coupling}
-        sections = recipe_of(op).program.sections
-        spans = {frozenset(qubits_of(gate)) for section in sections for gate in section.gates}
-        return {span for span in spans if len(span) > 1} <= allowed
+        return self.coupling is None or _keeps_to(op, self.coupling)
+
+
+def row_of(num_wires: int) -> Pairs:
+    return tuple(itertools.pairwise(range(num_wires)))
+
+
+def _keeps_to(op: WalkTemplate, coupling: Pairs) -> bool:
+    top = op.graph.num_wires - 1
+    allowed = {frozenset((top - left, top - right)) for left, right in coupling}
+    sections = recipe_of(op).program.sections
+    spans = (frozenset(qubits_of(gate)) for section in sections for gate in section.gates)
+    return all(len(span) == 1 or span in allowed for span in spans)

@@ -150,6 +150,11 @@ PARAMETER_SHARE = 0.95  # On more, no fit is tried below this share of the param
 PARAMETER_EXCESS = 1.03  # and hardly any needs more than this multiple of it.
 NARROW_FIT = 3  # The wires of a fit in a sequential preparation that is always worth trying.
 
+# Chips.
+ROUTING_FACTOR = 1.8  # What routing does to the price of a circuit that is not in a row.
+ALWAYS_FITTED = 4  # On so few wires, no routed circuit has beaten a fit on the given pairs.
+CHIP_ERRORS = (0.1, 0.05, 0.02, 0.01, 3e-3, 1e-3)  # Looser ones blur the walk more than they gain.
+
 # Starts.
 ALWAYS_ON_ALL_STATES = 5  # On so few wires, the search without the starts takes only seconds.
 RESTART_SPREAD = 1.5  # No restart has been seen to change a price by this factor.

@@ -10,6 +10,7 @@ import numpy as np
 
 from pl_nand.arguments import Tensor, choice
 from pl_nand.files import Savable
+from pl_nand.gates.circuit import Circuit
 from pl_nand.gates.cost import COSTS
 from pl_nand.gates.program import Program, cheapest_program
 from pl_nand.templates.hooks.capture import untraced
@@ -68,6 +69,11 @@ class Recipe(Savable):
         """The cheapest of the template's circuits that its work wires allow."""
         return _program(self)
 
+    def circuits(self) -> list[Circuit]:
+        """Return the circuits among which `program` chooses."""
+        circuits: list[Circuit] = self.blank._circuits_as(self)
+        return circuits
+
     def keywords(self) -> dict[str, Any]:
         fields = super().keywords()
         return {"template": fields.pop("kind").__name__, **fields}
@@ -110,10 +116,5 @@ class Recipe(Savable):
 
 @lru_cache(maxsize=256)
 def _program(recipe: Recipe) -> Program:
-    controls = [(qubit, 1) for qubit in range(-recipe.num_controls, 0)]
-    cost, end = COSTS[recipe.cost], recipe.num_wires + recipe.num_work
-    circuits = (
-        (circuit.inverted() if recipe.inverted else circuit).controlled(controls)
-        for circuit in recipe.blank._circuits_for(cost)
-    )
-    return cheapest_program(circuits, range(recipe.num_wires, end), cost)
+    work = range(recipe.num_wires, recipe.num_wires + recipe.num_work)
+    return cheapest_program(recipe.circuits(), work, COSTS[recipe.cost])

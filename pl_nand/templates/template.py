@@ -8,7 +8,8 @@ import pennylane as qp
 
 from pl_nand.arguments import Tensor
 from pl_nand.gates.circuit import Circuit
-from pl_nand.gates.cost import Cost
+from pl_nand.gates.cost import COSTS, Cost
+from pl_nand.gates.rewrites import in_fewer_layers
 from pl_nand.graphs.graph import Graph
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.hooks.estimator import register_estimator
@@ -119,6 +120,19 @@ class Template(HookedOperation):
     def _circuits_for(self, cost: Cost) -> Iterable[Circuit]:
         """Return those circuits. A template with too many to list lets the cost choose a few."""
         return self._circuits()
+
+    def _circuits_as(self, recipe: Recipe) -> list[Circuit]:
+        """Return those circuits as a recipe has them: inverted, controlled, and for its cost."""
+        cost, controls = (
+            COSTS[recipe.cost],
+            [(qubit, 1) for qubit in range(-recipe.num_controls, 0)],
+        )
+        circuits = [
+            (circuit.inverted() if recipe.inverted else circuit).controlled(controls)
+            for circuit in self._circuits_for(cost)
+        ]
+        others = map(in_fewer_layers, circuits if cost.is_parallel else ())
+        return circuits + [circuit for circuit in others if circuit not in circuits]
 
     def _entries(self, params: Sequence[Tensor]) -> list[Tensor]:
         """Return the scalars that the circuit's angles refer to by index."""

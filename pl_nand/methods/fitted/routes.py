@@ -1,7 +1,7 @@
 """The routes that work from the walk's matrix, and know nothing of the graph's edges."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,7 +28,7 @@ from pl_nand.methods.fitted.synthesis import (
     usual_czs,
 )
 from pl_nand.search import tuning
-from pl_nand.search.request import Request, Times
+from pl_nand.search.request import Pairs, Request, Times, row_of
 from pl_nand.search.routes import GaveUp, Order, Route, Unavailable
 
 _EXACT = 1e-10
@@ -78,7 +78,9 @@ class Fitted(Route):
         goal = Goal(*_before_and_after(self.graph, request))
         return _template(
             self.graph,
-            synthesize(goal, request.error, request.coupling, _czs(ceiling, self.graph, request)),
+            synthesize(
+                goal, request.error, _coupling(goal, request), _czs(ceiling, self.graph, request)
+            ),
         )
 
 
@@ -94,6 +96,7 @@ class Sequential(Route):
 
     def follow(self, request: Request, ceiling: float) -> FittedEvolution | None:
         graph, count, coupling = self.starts.graph, len(self.starts.states), request.coupling
+        coupling = coupling or (row_of(graph.num_wires) if request.is_routed else None)
         size = graph.num_wires
         is_row = not coupling or {(wire, wire + 1) for wire in range(size - 1)} <= set(coupling)
         if size <= tuning.NARROW_FIT or not is_row or not can_walk(graph, request.time, count):
@@ -136,6 +139,7 @@ class Spectral(Route):
 
     def follow(self, request: Request, ceiling: float) -> SpectralEvolution | None:
         goal, energies = diagonalizing(*self._eigenpairs(request))
+        request = replace(request, coupling=_coupling(goal, request))
         bare = self._around(CZCircuit.of(self.graph.num_wires, []), energies, request)
         room = _czs(ceiling - request.price(bare), self.graph, request) / 2
         if room <= 0 or (
@@ -197,9 +201,16 @@ def _num_columns(graph: Graph, request: Request) -> int:
 
 def _price(czs: float, request: Request) -> float:
     """Return the most that a pattern costs. Each CZ brings four rotations, and its ends a few."""
+    czs *= tuning.ROUTING_FACTOR if request.is_routed else 1
     return math.ceil(czs * request.least_per_cnot(2, 4) + request.least_per_cnot(2, 30) - 1)
 
 
 def _czs(price: float, graph: Graph, request: Request) -> float:
     """Return the CZs from which a pattern costs at least so much."""
     return price / request.least_per_cnot(graph.num_wires, 4)
+
+
+def _coupling(goal: Goal, request: Request) -> Pairs | None:
+    """Return the pairs for a fit. In a row it takes hardly more CZs, and then needs no routing."""
+    in_a_row = request.is_routed and goal.num_wires > 1 and can_fit(*goal.shape)
+    return request.coupling or (row_of(goal.num_wires) if in_a_row else None)

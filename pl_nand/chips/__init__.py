@@ -1,0 +1,1 @@
+"""Compiling for a chip: its qubits and pairs, where to put the wires, and how to route."""

@@ -1,0 +1,108 @@
+"""A template whose CNOTs all lie on a chip's pairs."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+from pl_nand.arguments import Tensor, integer, real
+from pl_nand.chips.routing import routed_in_place
+from pl_nand.gates.circuit import (
+    Angle,
+    Circuit,
+    Fixed,
+    Gate,
+    Rotation,
+    Section,
+)
+from pl_nand.templates.compiled import Compiled
+from pl_nand.templates.inputs import WiresLike, split_wires
+from pl_nand.templates.recipe import Recipe
+
+
+class Routed(Compiled):
+    """What `evolve` returns for a chip: another template's gates, on the chip's pairs alone.
+
+    Every wire ends where it began. Under a control, so do all CNOTs but those with the control.
+
+    Args:
+        params: The other template's angles.
+        of: The other template without its angles.
+        gates: The routed sections. Qubit ``k`` is bit ``k`` of a node, and the work wires follow.
+        pairs: The CNOTs that the chip has among those qubits.
+        chip_qubits: The chip's qubit for each of the wires.
+        asked_error: The error for which it was compiled.
+        noise: The number of faulty gates and misread bits to expect in a shot, if that is known.
+    """
+
+    short_name = "Routed"
+
+    def __init__(
+        self,
+        *params: Tensor,
+        wires: WiresLike,
+        of: Recipe,
+        gates: Sequence[Any],
+        pairs: Sequence[Sequence[int]],
+        chip_qubits: Sequence[Hashable],
+        asked_error: float | None = None,
+        noise: float | None = None,
+        work_wires: WiresLike = None,
+    ):
+        if (count := sum(map(len, split_wires(wires, work_wires)))) != len(chip_qubits):
+            raise ValueError(
+                f"the gates are routed on {len(chip_qubits)} wires in all, got {count}"
+            )
+        super().__init__(
+            *params,
+            wires=wires,
+            of=of,
+            work_wires=work_wires,
+            gates=tuple(map(_section, gates)),
+            pairs=tuple((a, b) for a, b in pairs),
+            chip_qubits=tuple(chip_qubits),
+            asked_error=asked_error and real("asked_error", asked_error),
+            noise=noise and real("noise", noise),
+        )
+
+    @property
+    def chip_qubits(self) -> list[Hashable]:
+        """The chip's qubit for each of ``wires``, as Qiskit's ``initial_layout`` takes them."""
+        return list(self.hyperparameters["chip_qubits"])
+
+    @property
+    def _pairs(self) -> tuple[tuple[int, int], ...]:
+        pairs: tuple[tuple[int, int], ...] = self.hyperparameters["pairs"]
+        return pairs
+
+    @property
+    def starts(self) -> Any:
+        """The starts for which it was compiled, if there were any."""
+        return self._of.blank.starts
+
+    def _details(self) -> list[str]:
+        return [*super()._details(), f"chip_qubits={self.chip_qubits}"]
+
+    def _before_power(self) -> None:
+        self._of.blank._before_power()
+
+    def _circuits_as(self, recipe: Recipe) -> list[Circuit]:
+        sections, of = self.hyperparameters["gates"], self._of
+        if recipe.num_controls:
+            program = of.controlled(recipe.num_controls).program
+            sections = routed_in_place(program.sections, of.num_wires + of.num_work, self._pairs)
+        circuit = Circuit(sections, (), len(self.work_wires))
+        return [circuit.inverted() if recipe.inverted else circuit]
+
+
+def _section(section: Sequence[Any]) -> Section:
+    """Return a section, whose parts a file gives as plain tuples."""
+    if isinstance(section, Section) and isinstance(section.gates, tuple):
+        return section
+    gates, repeats, stride = section
+    return Section(tuple(map(_gate, gates)), integer("repeats", repeats, 0), stride)
+
+
+def _gate(gate: Sequence[Any]) -> Gate:
+    if len(gate) == len(Fixed._fields):
+        return Fixed(*gate)
+    axis, target, (angle,), *_ = gate
+    return Rotation(axis, target, (Angle(*angle),))
