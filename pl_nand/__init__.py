@@ -32,6 +32,7 @@ from pl_nand.refinement.cost import device_cost
 from pl_nand.refinement.refine import refine
 from pl_nand.refinement.result import Refinement
 from pl_nand.resources import Summary, summary
+from pl_nand.sampling import Sample, sample
 from pl_nand.solvable.graph import Complete, Hypercube
 from pl_nand.templates.exact_walk import ExactWalk
 from pl_nand.templates.lowering import count_cnots, lower
@@ -76,6 +77,7 @@ __all__ = [
     "OracleEvolution",
     "Product",
     "Refinement",
+    "Sample",
     "Summary",
     "Tree",
     "TreeEvolution",
@@ -96,6 +98,7 @@ __all__ = [
     "operator_error",
     "prepare",
     "refine",
+    "sample",
     "save",
     "summary",
     "sweep_angles",

@@ -4,6 +4,7 @@ from functools import singledispatch
 
 import pennylane as qp
 
+from pl_nand.chips.routed import beside
 from pl_nand.gates.circuit import Circuit, Gate, controlled, h, inverse, remapped, spelling, x
 from pl_nand.gates.gadgets import plateaus
 from pl_nand.gates.program import Program
@@ -45,8 +46,10 @@ def prepare(op: Template | Graph, start: StartLike | None = None) -> list[Operat
         >>> nand.on_nodes(op, walker({0: 1, 2: -3j})).probabilities.round(3)
         array([0.1, 0. , 0.9])
     """
-    graph = op if isinstance(op, Graph) else graph_of(op)
-    wires = list(range(graph.num_wires) if isinstance(op, Graph) else op.system_wires)
+    if isinstance(op, Graph):
+        program = Program(Circuit.of(start_gates(op, start)), range(0))
+        return queue(Builder([], range(op.num_wires)[::-1]).unrolled(program.sections))
+    graph = graph_of(op)
     if qp.QueuingManager.recording() and any(
         op is own for own in qp.QueuingManager.active_context().queue
     ):
@@ -54,8 +57,7 @@ def prepare(op: Template | Graph, start: StartLike | None = None) -> list[Operat
             "op has already been applied, so the walker would come too late; make it outside "
             "the QNode and use qp.apply, or first call prepare with its graph"
         )
-    program = Program(Circuit.of(start_gates(graph, start)), range(0))
-    return queue(Builder([], wires[::-1]).unrolled(program.sections))
+    return queue(beside(op, start_gates(graph, start)))
 
 
 def start_gates(graph: Graph, start: StartLike | None) -> list[Gate]:

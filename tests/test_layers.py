@@ -25,7 +25,7 @@ LAYERS = [
     ["compiler"],
     ["formulas"],
     ["export", "outcomes", "preparation", "resources"],
-    ["plot"],
+    ["plot", "sampling"],
     ["__init__"],
     ["cli"],
     ["__main__"],

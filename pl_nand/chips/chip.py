@@ -17,6 +17,9 @@ ChipLike: TypeAlias = Any
 _DEAD = 0.25
 """From this error on, a gate or a read-out tells next to nothing."""
 
+_PULSES_PER_CNOT = 1.5
+"""The one-qubit pulses that come with a CNOT on each of its qubits, whose errors count with it."""
+
 _POOR = 5
 """A pair with this multiple of the median error is worse than a detour around it."""
 
@@ -109,7 +112,7 @@ def is_target(target: Any) -> bool:
 
 def _from_target(target: Any) -> Chip:
     qubits, pairs = dict.fromkeys(range(target.num_qubits or 0), 0.0), dict[Any, float]()
-    dead = set[int]()
+    pulses, dead = dict(qubits), set[int]()
     for name in target.operation_names:
         for places, properties in target[name].items():
             error = getattr(properties, "error", None) or 0.0
@@ -119,8 +122,13 @@ def _from_target(target: Any) -> Chip:
                 # A CZ is the same both ways.
                 for way in {places, places[::-1] if name == "cz" else places}:
                     pairs[way] = min(error, pairs.get(way, 1.0))
-            elif places is not None and len(places) == 1:
-                qubits[places[0]] = error if name == "measure" else qubits[places[0]]
+            elif places is not None and len(places) == 1 and name != "reset":
+                own = qubits if name == "measure" else pulses
+                own[places[0]] = max(own[places[0]], error)
                 dead.update(places if error >= _DEAD else ())
-    live = [(*way, error) for way, error in pairs.items() if error < _DEAD and dead.isdisjoint(way)]
+    live = [
+        (a, b, error + _PULSES_PER_CNOT * (pulses[a] + pulses[b]))
+        for (a, b), error in pairs.items()
+        if error < _DEAD and dead.isdisjoint((a, b))
+    ]
     return Chip(tuple(sorted(live)), tuple(item for item in qubits.items() if item[0] not in dead))

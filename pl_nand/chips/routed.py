@@ -4,7 +4,8 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 from pl_nand.arguments import Tensor, integer, real
-from pl_nand.chips.routing import routed_in_place
+from pl_nand.chips.chip import Chip
+from pl_nand.chips.routing import cnot_counts, routed_in_place
 from pl_nand.gates.circuit import (
     Angle,
     Circuit,
@@ -13,9 +14,12 @@ from pl_nand.gates.circuit import (
     Rotation,
     Section,
 )
+from pl_nand.gates.program import Program
 from pl_nand.templates.compiled import Compiled
 from pl_nand.templates.inputs import WiresLike, split_wires
+from pl_nand.templates.operations import Builder, Operator
 from pl_nand.templates.recipe import Recipe
+from pl_nand.templates.template import Template, rebuilt
 
 
 class Routed(Compiled):
@@ -81,6 +85,20 @@ class Routed(Compiled):
     def _details(self) -> list[str]:
         return [*super()._details(), f"chip_qubits={self.chip_qubits}"]
 
+    def _lies_on(self, chip: Chip) -> bool:
+        """Whether a chip has all its qubits, and a CNOT for each of its pairs that is used."""
+        size = len(self.system_wires)
+        qubits = [*self.chip_qubits[:size][::-1], *self.chip_qubits[size:]]
+        used = cnot_counts(self.hyperparameters["gates"])
+        return all(qubit in chip.graph for qubit in qubits) and all(
+            chip.graph.has_edge(qubits[a], qubits[b]) for a, b in used
+        )
+
+    def _unrouted(self) -> Template:
+        """Return the other template, unqueued, on the first of these wires."""
+        work = self.work_wires[: self._of.num_work]
+        return rebuilt(self._of.blank, *self.data, wires=self.system_wires, work_wires=work)
+
     def _before_power(self) -> None:
         self._of.blank._before_power()
 
@@ -91,6 +109,14 @@ class Routed(Compiled):
             sections = routed_in_place(program.sections, of.num_wires + of.num_work, self._pairs)
         circuit = Circuit(sections, (), len(self.work_wires))
         return [circuit.inverted() if recipe.inverted else circuit]
+
+
+def beside(op: Template, gates: Sequence[Gate]) -> list[Operator]:
+    """Return gates on a template's qubits as operations, which keep to any chip that it has."""
+    size, sections = len(op.system_wires), Program(Circuit.of(gates), range(0)).sections
+    if isinstance(op, Routed):
+        sections = routed_in_place(sections, size, op._pairs)
+    return Builder([], [*op.system_wires[::-1], *op.work_wires]).unrolled(sections)
 
 
 def _section(section: Sequence[Any]) -> Section:

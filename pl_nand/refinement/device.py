@@ -4,13 +4,22 @@ import math
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, TypeAlias
 
+import numpy as np
 import pennylane as qp
 
-from pl_nand.arguments import optional_integer
-from pl_nand.templates.hooks.devices import default_shots, precision, takes_seed, watched
+from pl_nand.arguments import Array, optional_integer
+from pl_nand.templates.hooks.capture import untraced
+from pl_nand.templates.hooks.devices import (
+    as_plugin,
+    default_shots,
+    is_legacy,
+    precision,
+    takes_seed,
+    watched,
+)
 
 DeviceLike: TypeAlias = Any
-"""A PennyLane device, or the name of one."""
+"""A PennyLane device, the name of one, or a Qiskit backend."""
 
 
 class BudgetSpent(Exception):
@@ -36,8 +45,12 @@ class Device:
         max_circuits: int | None = None,
     ):
         device = _by_name(device, wires, seed) if isinstance(device, str) else device
+        device = as_plugin(device, len(wires), seed)
         if not isinstance(device, qp.devices.Device):
-            raise TypeError(f"device must be a PennyLane device or its name, got {device!r:.60}")
+            raise TypeError(
+                "device must be a PennyLane device or its name, or a Qiskit backend, got "
+                f"{device!r:.60}"
+            )
         if device.wires is not None and not set(wires) <= set(device.wires):
             raise ValueError(
                 f"device must have the wires {list(wires)}, got one with {list(device.wires)}"
@@ -58,6 +71,24 @@ class Device:
     def run(self, circuits: Sequence[tuple[Sequence[Any], Any]]) -> Sequence[Any]:
         """Send pairs of operations and a measurement as one batch, without gradients."""
         tapes = [qp.tape.QuantumScript(ops, [m], self.shots) for ops, m in circuits]
+        return self._execute(tapes)
+
+    def samples(
+        self, circuits: Sequence[Sequence[Any]], shots: Sequence[int], wires: Sequence[Hashable]
+    ) -> list[Array]:
+        """Send circuits with shots of their own as one batch, and return a row for each shot."""
+        each = [math.gcd(*shots) if is_legacy(self._device) else count for count in shots]
+        with untraced():
+            measurement = qp.sample(wires=wires)
+        tapes = [
+            qp.tape.QuantumScript(operations, [measurement], own)
+            for operations, count, own in zip(circuits, shots, each, strict=True)
+            for _ in range(count // own)
+        ]
+        bits = np.vstack([np.reshape(own, (-1, len(wires))) for own in self._execute(tapes)])
+        return np.split(bits.astype(np.int8), np.cumsum(shots)[:-1])
+
+    def _execute(self, tapes: Sequence[Any]) -> list[Any]:
         return list(qp.execute(tapes, self._device, diff_method=None, interface=None, cache=False))
 
     def _count(self, num_circuits: int) -> None:
