@@ -25,6 +25,8 @@ class Summary:
         error: What `operator_error` gives, or None without a time.
         error_kind: ``"exact"``, ``"bound"`` for a proved upper bound, or ``"estimate"`` for a
             value that is meant to lie a little above the true one.
+        asked_error: For a routed template, the ``error`` that `evolve` was given or chose.
+        noise: On a chip with error rates, the faulty gates and misread bits to expect in a shot.
     """
 
     num_wires: int
@@ -33,6 +35,8 @@ class Summary:
     t_gates: int
     error: float | None = None
     error_kind: str | None = None
+    asked_error: float | None = None
+    noise: float | None = None
 
     def __str__(self) -> str:
         counts = self.num_wires, self.cnots, self.depth, self.t_gates
@@ -40,6 +44,10 @@ class Summary:
         lines = [f"{name:<8} {count:,}" for name, count in rows]
         if self.error is not None:
             lines.append(f"{'error':<8} {self.error:.2e} ({self.error_kind})")
+        if self.asked_error is not None:
+            lines.append(f"{'allowed':<8} {self.asked_error:.2e}")
+        if self.noise is not None:
+            lines.append(f"{'noise':<8} {self.noise:.2f} faults a shot")
         return "\n".join(lines)
 
 
@@ -71,8 +79,9 @@ def summary(op: Operator, time: float | None = None) -> Summary:
         sections = [Section([cnot(*wires.indices(g.wires)) for g in gates if g.name == "CNOT"])]
         with untraced():
             count = int(qp.estimator.estimate(op).gate_counts.get("T", 0))
-    known = () if error is None else (error.value, error.kind)
-    return Summary(len(wires), cnots, two_qubit_depth(sections), count, *known)
+    known = (None, None) if error is None else (error.value, error.kind)
+    routed = map(op.hyperparameters.get, ("asked_error", "noise"))
+    return Summary(len(wires), cnots, two_qubit_depth(sections), count, *known, *routed)
 
 
 def _sections(op: Operator) -> list[Section] | None:

@@ -1,5 +1,7 @@
 """A small noisy device, which is quicker than default.mixed."""
 
+import itertools
+
 import numpy as np
 import pennylane as qp
 
@@ -37,7 +39,7 @@ class Noisy(qp.devices.Device):
         size = len(self.wires)
         rho = np.zeros([2] * 2 * size, dtype=complex)
         rho[(0,) * 2 * size] = 1
-        for gate in (own for gate in operations for own in self.distort(gate)):
+        for gate in itertools.chain(*map(self.distort, operations)):
             axes, matrix = self.wires.indices(gate.wires), gate.matrix()
             channel = np.kron(matrix, matrix.conj())
             if gate.name == "CNOT":

@@ -17,7 +17,7 @@ from pl_nand.templates.hooks.devices import (
 from pl_nand.templates.template import Template
 
 
-def pinned(op: Template, device: Any, seed: int | None) -> tuple[Template, Any]:
+def pinned(op: Template, device: Any, seed: int | None) -> tuple[Any, Any]:
     """Return the template as it is to be sent, and a device that then leaves its gates alone.
 
     A Qiskit backend gets a routed template on the wires ``0, 1, ...``. Other plugins cannot be

@@ -52,7 +52,7 @@ def _parser() -> argparse.ArgumentParser:
 def _with_flags(message: str) -> str:
     """Reword a message's advice for the command line."""
     message = message.replace("without a device", "with --device none")
-    message = re.sub(r"\b(coupling|starts)=", r"--\1", message)
+    message = re.sub(r"\b(chip|coupling|starts)=", r"--\1", message)
     message = message.replace("max_time=", "--max-time ").replace("max_time", "--max-time")
     message = message.replace("weight=None", "--unweighted")
     message = message.replace("undirected=True", "--undirected")

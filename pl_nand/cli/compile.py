@@ -12,6 +12,8 @@ import pennylane as qp
 
 import pl_nand as nand
 from pl_nand.arguments import integer
+from pl_nand.chips.routed import Routed
+from pl_nand.cli.chips import add_chip, chip_lines, named_chip
 from pl_nand.cli.common import report
 from pl_nand.cli.graphs import chosen_graph, graph_parsers, named_nodes
 from pl_nand.effort import EFFORTS
@@ -29,7 +31,9 @@ _MAX_CNOTS_FOR_DEPTH = 200_000
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Give the subcommand its arguments."""
     for sub in graph_parsers(parser).values():
-        sub.add_argument("--error", type=float, default=1e-3, help="largest error (default 1e-3)")
+        sub.add_argument(
+            "--error", type=float, help="largest error (default 1e-3, or as suits the chip)"
+        )
         sub.add_argument("--work-wires", type=int, metavar="N", help="use at most N work wires")
         sub.add_argument("--cost", choices=COSTS, default="cnots", help="what to make least")
         sub.add_argument("--effort", choices=EFFORTS, default="normal", help="how long to search")
@@ -47,7 +51,8 @@ def run(args: argparse.Namespace) -> None:
     legend = _legend(graph) if states else ""
     size = graph.num_wires
     allowed = size if args.work_wires is None else integer("--work-wires", args.work_wires, 0)
-    work = range(size, size + min(allowed, size))
+    is_open = args.chip is not None and args.work_wires is None
+    work = None if is_open else range(size, size + min(allowed, size))
     with _logging_to_stderr() if args.verbose else nullcontext():
         op = nand.evolve(
             graph,
@@ -55,6 +60,7 @@ def run(args: argparse.Namespace) -> None:
             error=args.error,
             work_wires=work,
             coupling=None if args.coupling is None else _pairs(args.coupling, size),
+            chip=None if args.chip is None else named_chip(args.chip),
             max_time=args.max_time,
             controlled=args.controlled,
             cost=args.cost,
@@ -62,7 +68,7 @@ def run(args: argparse.Namespace) -> None:
             starts=args.starts
             and [node for text in args.starts for node in named_nodes(text, graph)],
         )
-    op = _with_fewest_work_wires(op, args.controlled)
+    op = op if isinstance(op, Routed) else _with_fewest_work_wires(op, args.controlled)
     used, control = _as_used(op, args.controlled), ", and a control" if args.controlled else ""
     counts = nand.summary(used)
     report(
@@ -76,6 +82,8 @@ def run(args: argparse.Namespace) -> None:
         error=f"{(error := known_error(op, args.time)).value:.3e}",
         error_kind=error.kind,
     )
+    if args.chip is not None:
+        report(**chip_lines(op))
     if qasm:
         write_text(qasm, nand.to_qasm(used))
     if states:
@@ -110,6 +118,7 @@ def _add_uses(parser: argparse.ArgumentParser) -> None:
         metavar="NODE",
         help="be right only from these nodes; the circuit does not prepare them",
     )
+    add_chip(parser)
     parser.add_argument(
         "--coupling",
         metavar="PAIRS",

@@ -1,6 +1,6 @@
 """The cost that a device measures, and the states on which it does."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,15 +9,18 @@ import pennylane as qp
 from pl_nand.ansatz.model import Model, angle_unit
 from pl_nand.ansatz.part import dagger
 from pl_nand.arguments import Array, Tensor, integer, real
+from pl_nand.chips.pinning import pinned
+from pl_nand.chips.routed import Routed, beside
+from pl_nand.gates.states import state_gates
 from pl_nand.graphs.graph import Graph
 from pl_nand.refinement.device import Device, DeviceLike
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.lowering import lowered
 from pl_nand.templates.operations import Operator
-from pl_nand.templates.template import rebuilt
+from pl_nand.templates.template import Template, rebuilt
 from pl_nand.templates.walk_template import WalkTemplate, ansatz_of, moved
 
-MAX_DEVICE_WIRES = 10
+MAX_PROBED_WIRES, MAX_SAMPLED_WIRES = 10, 16
 _SHORTEST_ON_A_DEVICE = 64
 
 
@@ -46,28 +49,37 @@ def device_cost(
         True True
     """
     time, seed = real("time", time), integer("seed", seed, 0)
-    op = device_template(op, time)
+    op, device = pinned(device_template(op, time), device, seed)
     return DeviceCost(op, time, Device(device, op.wires, shots=shots, seed=seed), seed)
 
 
 def device_template(op: WalkTemplate, time: float) -> WalkTemplate:
     """Return the template that a device runs for ``op``: a long line or runway is shortened."""
-    short = ansatz_of(op).truncated(time, at_least=_SHORTEST_ON_A_DEVICE)
-    if short.graph.num_wires > MAX_DEVICE_WIRES:
+    short = ansatz_of(op).truncated(time, at_least=_SHORTEST_ON_A_DEVICE).graph
+    # A shorter line would not meet the gates on the chip that the whole one does.
+    graph = op.graph if isinstance(op, Routed) else short
+    if graph.num_wires > MAX_SAMPLED_WIRES:
         raise ValueError(
-            f"a device must prepare full state vectors, so op may have at most {MAX_DEVICE_WIRES} "
-            f"wires besides work wires, got {short.graph.num_wires}; refine it without a device"
+            f"a device's results are compared with state vectors, so op may have at most "
+            f"{MAX_SAMPLED_WIRES} wires besides work wires, got {graph.num_wires}; refine it "
+            "without a device"
         )
-    if short.graph == op.graph:
+    if graph == op.graph:
         return op
     with untraced():
-        return moved(op, short.graph, op.system_wires[: short.graph.num_wires], op.work_wires)
+        return moved(op, graph, op.system_wires[: graph.num_wires], op.work_wires)
 
 
 class DeviceCost:
     """The function that `device_cost` returns, with what the optimisers need to know of it."""
 
     def __init__(self, op: WalkTemplate, time: float, device: Device, seed: int):
+        if op.graph.num_wires > MAX_PROBED_WIRES:
+            raise ValueError(
+                f"a device must prepare full state vectors, so op may have at most "
+                f"{MAX_PROBED_WIRES} wires besides work wires, got {op.graph.num_wires}; refine it "
+                "without a device, or with shots and method='distributions'"
+            )
         self.op, self.device = op, device
         self.probes = Probes(ansatz_of(op).joint_models(time), op.graph, seed)
         self._surroundings = list(map(self._surround, self.probes.inputs, self.probes.outputs))
@@ -116,8 +128,8 @@ class DeviceCost:
             if not self.device.shots:
                 projector = qp.Hermitian(np.outer(target, target.conj()), wires)
                 return [qp.StatePrep(start, wires)], [], qp.expval(projector)
-            undo = [gate.adjoint() for gate in reversed(preparation(target, wires))]
-            return preparation(start, wires), undo, qp.probs(wires=wires)
+            undo = [gate.adjoint() for gate in reversed(preparation(target, self.op))]
+            return preparation(start, self.op), undo, qp.probs(wires=wires)
 
 
 MAX_PROBES = 8
@@ -174,15 +186,11 @@ class Probes:
         return np.asarray(2 * (curvature - phases @ phases.T) / self.count)
 
 
-def preparation(state: Array, wires: Sequence[Hashable]) -> list[Operator]:
-    """Return the gates that prepare a state up to its phase. A basis state takes no CNOT."""
-    if np.count_nonzero(state) == 1:
-        bits = np.binary_repr(int(np.flatnonzero(state)[0]), len(wires))
-        return [qp.PauliX([wire]) for wire, bit in zip(wires, bits, strict=True) if bit == "1"]
-    # PennyLane's preparation takes a label that is a tuple for several wires.
-    gates = lowered(qp.MottonenStatePreparation(state, range(len(wires))))
-    labels = dict(enumerate(wires))
-    return [gate.map_wires(labels) for gate in gates if gate.name != "GlobalPhase"]
+def preparation(state: Array, op: Template) -> list[Operator]:
+    """Return the gates that prepare a state on a template's wires. A basis state takes no CNOT."""
+    amplitudes = {int(place): complex(state[place]) for place in np.flatnonzero(state)}
+    parts = beside(op, state_gates(amplitudes, len(op.system_wires)))
+    return [gate for part in parts for gate in lowered(part)]
 
 
 def _enough_probes(model: Model) -> int:

@@ -96,6 +96,10 @@ class GradientEngine:
         # Where the noise hides the difference, a lower computed error decides.
         return last < first + (3 * meter.uncertainty(first) if ideally else 0)
 
+    def findings(self) -> list[str]:
+        """Return what the user should know of the device. A cost alone does not tell."""
+        return []
+
 
 def _exact_descent(
     meter: Meter, trail: Trail, max_iterations: int, leads: Sequence[Array]

@@ -5,11 +5,14 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from functools import partial
 
-from pl_nand.ansatz.model import MAX_JACOBIAN_ENTRIES, Model, check_trainable, spectral_error
+import numpy as np
+
+from pl_nand.ansatz.model import Model, check_trainable, spectral_error
 from pl_nand.arguments import Array, choice, integer, optional_integer, real
-from pl_nand.limits import refusing_as
+from pl_nand.chips.pinning import pinned
+from pl_nand.limits import TooLarge, refusing_as
 from pl_nand.progress import ProgressBar
-from pl_nand.refinement.cost import DeviceCost, device_template
+from pl_nand.refinement.cost import MAX_PROBED_WIRES, DeviceCost, device_template
 from pl_nand.refinement.device import BudgetSpent, Device, DeviceLike
 from pl_nand.refinement.distributions import DistributionEngine
 from pl_nand.refinement.gradients import ITERATIONS, GradientEngine, Meter
@@ -57,10 +60,12 @@ def refine(
         op: A template for a walk on a graph. If `evolve` made it for some ``starts``, only those
             count, and a device prepares only those.
         time: The time that it should evolve for.
-        device: A PennyLane device with the template's wires, or the name of one.
+        device: A PennyLane device with the template's wires, the name of one, or a Qiskit backend.
+            On a backend, all circuits run on the same qubits and gates, as in `sample`.
         shots: Shots per circuit. The default is the device's own, or exact values.
-        method: ``"distributions"``, the default with shots, fits what is measured on random product
-            states. ``"gradient"``, the default without, follows `device_cost` and its gradient.
+        method: ``"distributions"``, the default with shots, fits what is measured on product
+            states, on up to 16 wires. ``"gradient"``, the default without, follows `device_cost`
+            and its gradient, on up to 10.
         seed: Chooses the restarts and the probe states.
         restarts: The number of further searches from scattered angles, on the small matrices. The
             default is up to 24, fewer for large problems. A device without shots tries their result
@@ -108,16 +113,17 @@ def refine(
     with untraced(), ProgressBar("refining") as bar:
         if on_device is None:
             return _refine_on_models(op, time, on_models, bar)
+        on_device, device = pinned(on_device, device, seed)
         device = Device(device, on_device.wires, shots=shots, seed=seed, max_circuits=max_circuits)
-        engine = _engine(
-            on_device, time, device, method, seed, partial(_warm_starts, on_models, bar)
-        )
+        warm_starts = partial(_warm_starts, on_models, bar)
+        engine = _engine(on_device, time, models, device, method, seed, warm_starts)
         return _refine_on_device(op, time, engine, max_iterations, models, bar)
 
 
 def _engine(
     op: WalkTemplate,
     time: float,
+    models: Sequence[Model],
     device: Device,
     method: str | None,
     seed: int,
@@ -126,10 +132,11 @@ def _engine(
     if method == "distributions" and not device.shots:
         raise ValueError("method='distributions' needs shots, got none")
     if device.shots and method != "gradient":
-        model = ansatz_of(op).node_model(time)
-        if method is not None or model.jacobian_entries <= MAX_JACOBIAN_ENTRIES:
-            check_trainable([model])
-            return DistributionEngine(op, model, device, seed)
+        try:
+            return DistributionEngine(op, time, models, device, seed)
+        except TooLarge:
+            if method is not None or op.graph.num_wires > MAX_PROBED_WIRES:
+                raise
     return GradientEngine(Meter(DeviceCost(op, time, device, seed)), warm_starts)
 
 
@@ -196,12 +203,16 @@ def _refine_on_device(
             trail.converged, message = False, _LOST
         refined, after = with_flat_angles(op, start), before
         costs = [*costs[:-1], costs[0]]
+    if message is None:
+        is_unmoved = engine.device.shots and np.array_equal(flat_angles(refined), start)
+        outcome = "no angle was moved" if is_unmoved else _outcome(trail, limit)
+        message = "; ".join([outcome, *engine.findings()])
     return Refinement(
         op=refined,
         time=time,
         history=(before, *errors[1 : len(costs) - 1], after),
         converged=trail.converged,
-        message=message or _outcome(trail, limit),
+        message=message,
         costs=tuple(costs),
         circuits=engine.device.circuits,
         shots=engine.device.circuits * (engine.device.shots or 0),

@@ -1,6 +1,5 @@
 """Random product states in, random product bases out: the circuits of the distribution engine."""
 
-from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +8,9 @@ import pennylane as qp
 from pl_nand.arguments import Array
 from pl_nand.graphs.graph import Graph, node_states
 from pl_nand.refinement.cost import preparation
+from pl_nand.templates.lowering import opened
 from pl_nand.templates.operations import Operator
+from pl_nand.templates.template import Template
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,23 +29,34 @@ class Settings:
 
     @classmethod
     def random(
-        cls, graph: Graph, count: int, rng: np.random.Generator, starts: Array | None = None
+        cls, graph: Graph, freedoms: Array, rng: np.random.Generator, starts: Array | None = None
     ) -> "Settings":
-        """Return random settings. The circuits take the columns of any ``starts`` in turn."""
-        shape = (2, count, graph.num_wires)
+        """Return random settings, in which at most so many wires are off the poles.
+
+        The circuits take the columns of any ``starts`` in turn.
+        """
+        count, size = len(freedoms), graph.num_wires
+        shape = (2, count, size)
         polar, azimuth = np.arccos(rng.uniform(-1, 1, shape)), rng.uniform(0, 2 * np.pi, shape)
         is_node = node_states(graph)
-        for own in polar[0]:
-            fixed = _fixed_bits(is_node.reshape([2] * graph.num_wires), rng)
+        for own, tilts, freedom in zip(*polar, freedoms.tolist(), strict=True):
+            fixed = _fixed_bits(is_node.reshape([2] * size), _some_node(is_node, rng), freedom, rng)
             own[list(fixed)] = np.pi * np.array(list(fixed.values()))
+            # The wires in superposition are the likeliest to be measured off the poles too.
+            order = np.argsort(rng.random(size) + 0.5 * np.isin(np.arange(size), list(fixed)))
+            tilts[order[freedom:]] = 0
         inputs, bases = np.stack([polar, azimuth], axis=-1)
         if starts is None:
             return cls(inputs, bases)
         return cls(inputs, bases, starts[:, np.resize(rng.permutation(starts.shape[1]), count)])
 
-    def circuits(self, wires: Sequence[Hashable], gates: list[Operator]) -> list[list[Operator]]:
+    def __getitem__(self, chosen: Array) -> "Settings":
+        starts = None if self.starts is None else self.starts[:, chosen]
+        return Settings(self.inputs[chosen], self.bases[chosen], starts)
+
+    def circuits(self, op: Template) -> list[list[Operator]]:
         """Return each circuit, around the template's gates."""
-        circuits = []
+        circuits, wires, gates = [], op.system_wires, opened(op)
         for k, (inputs, bases) in enumerate(zip(self.inputs, self.bases, strict=True)):
             before, after = [], []
             for wire, (polar, azimuth), (tilt, twist) in zip(
@@ -53,7 +65,7 @@ class Settings:
                 before += [qp.RY(polar, [wire]), qp.RZ(azimuth, [wire])]
                 after += [qp.RZ(-twist, [wire]), qp.RY(-tilt, [wire])]
             if self.starts is not None:
-                before = preparation(self.starts[:, k], wires)
+                before = preparation(self.starts[:, k], op)
             circuits.append([*before, *gates, *after])
         return circuits
 
@@ -70,13 +82,29 @@ class Settings:
         return _on_each_wire(_turns(self.bases).conj().swapaxes(-1, -2), states)
 
 
-def _fixed_bits(is_node: Array, rng: np.random.Generator) -> dict[int, int]:
-    """Return wires to hold still, and their values, so that all else may vary among the nodes."""
-    node = rng.choice(np.argwhere(is_node))
-    fixed = dict(enumerate(node.tolist()))
-    for wire in rng.permutation(is_node.ndim).tolist():
+def _some_node(is_node: Array, rng: np.random.Generator) -> int:
+    """Return a node's basis state, which often begins or ends with a run of equal bits.
+
+    Such states are rare, but a tree's root, a line's ends and the long carries are among them.
+    """
+    (states,), size = np.nonzero(is_node), len(is_node).bit_length() - 1
+    run = (1 << rng.integers(size + 1)) - 1
+    run = rng.choice([run, run << size - int(run).bit_length()])
+    state = rng.choice(states)
+    wanted = rng.choice([state & ~run, state | run])
+    return int(states[np.abs(states - wanted).argmin()])
+
+
+def _fixed_bits(
+    is_node: Array, state: int, freedom: int, rng: np.random.Generator
+) -> dict[int, int]:
+    """Return wires to hold still, and their values, so that the others vary among the nodes."""
+    size = is_node.ndim
+    fixed = {wire: state >> size - 1 - wire & 1 for wire in range(size)}
+    for wire in rng.permutation(size).tolist():
         fewer = {other: bit for other, bit in fixed.items() if other != wire}
-        if is_node[tuple(fewer.get(other, slice(None)) for other in range(is_node.ndim))].all():
+        are_nodes = is_node[tuple(fewer.get(other, slice(None)) for other in range(size))]
+        if size - len(fewer) <= freedom and are_nodes.all():
             fixed = fewer
     return fixed
 
@@ -92,7 +120,7 @@ def _turns(points: Array) -> Array:
 
 def _on_each_wire(gates: Array, states: Array) -> Array:
     *leading, size, count = states.shape
-    for wire in range(gates.shape[1]):
-        split = states.reshape(*leading, 2**wire, 2, -1, count)
-        states = np.einsum("kab,...ibjk->...iajk", gates[:, wire], split)
+    for wire, ((a, b), (c, d)) in enumerate(np.moveaxis(gates, 0, -1)):
+        low, high = np.moveaxis(states.reshape(*leading, 2**wire, 2, -1, count), -3, 0)
+        states = np.stack([a * low + b * high, c * low + d * high], axis=-3)
     return states.reshape(*leading, size, count)

@@ -80,6 +80,11 @@ def with_flat_angles(op: W, angles: Array) -> W:
     return rebuilt(op, *as_params(op, angles))
 
 
+def gate_angles(op: Template, angles: Array) -> Array:
+    """Return the values to which the gates' angles refer, for a vector like `flat_angles`."""
+    return np.array(op._entries(as_params(op, angles)), dtype=float)
+
+
 def as_params(op: Template, angles: Tensor) -> list[Tensor]:
     """Cut one vector into arrays of the shapes that the template takes."""
     shapes = shapes_of(op)

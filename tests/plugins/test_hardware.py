@@ -12,7 +12,7 @@ from tests.gradients import autograd_gradient, finite_differences, tilt
 from tests.references import exact, formula_value, gate_matrix
 
 SHOTS = 2000
-PLUGINS = ["qiskit.aer", "qiskit.remote", "cirq.simulator"]
+PLUGINS = ["qiskit.aer", "qiskit.remote", "cirq.simulator", "braket.local.qubit"]
 
 
 def noisy_backend():
@@ -20,6 +20,10 @@ def noisy_backend():
 
 
 def plugin_device(name, wires, backend=None):
+    if name == "braket.local.qubit":
+        pytest.importorskip("braket.pennylane_plugin")
+        np.random.seed(1)  # noqa: NPY002  Its simulator draws from NumPy's global generator.
+        return qp.device(name, wires=wires)
     pytest.importorskip(f"pennylane_{name.split('.')[0]}")
     if name == "qiskit.aer":
         return qp.device(name, wires=wires, seed_simulator=1)
