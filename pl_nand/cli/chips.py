@@ -15,7 +15,7 @@ def add_chip(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--chip",
         metavar="NAME|FILE",
-        help="place and route on a fake backend, such as FakeTorino, or on a file's pairs of qubits",
+        help="route on a fake backend, such as FakeTorino, or on a file's pairs of qubits",
     )
 
 

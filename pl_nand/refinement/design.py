@@ -44,9 +44,7 @@ def designed(
     if pool == count:
         return settings, expected
 
-    metric = np.zeros((len(reference),) * 2)
-    for model in models:
-        metric[np.ix_(model.indices, model.indices)] += Linearization(model, reference).curvature
+    metric = error_metric(models, reference)
     informations = shots * np.array([_information(own) for own in expected])
     known, chosen = np.eye(len(reference)) / (_SPREAD * angle_unit(models)) ** 2, list[int]()
     for _ in range(count):
@@ -60,20 +58,37 @@ def designed(
     return settings[np.array(chosen)], [expected[place] for place in chosen]
 
 
-def _expectations(ideal: Ideal, angles: Array, settings: Settings) -> list[Expectation]:
-    states = settings.states()
-    amplitudes = settings.measured(ideal.images(angles, states))
-    chances = np.abs(amplitudes) ** 2
-    outcomes = np.argsort(-chances, axis=0, kind="stable")[:MOST_OUTCOMES]
+def error_metric(models: Sequence[Model], angles: Array) -> Array:
+    """Return the quadratic form that gives the squared error of small changes of the angles."""
+    metric = np.zeros((len(angles),) * 2)
+    for model in models:
+        metric[np.ix_(model.indices, model.indices)] += Linearization(model, angles).curvature
+    return metric
+
+
+def with_slopes(
+    expected: Sequence[Expectation],
+    ideal: Ideal,
+    angles: Array,
+    settings: Settings,
+    amplitudes: Array,
+) -> list[Expectation]:
+    """Return them with the slopes at these angles, of outcomes that have these amplitudes."""
+    outcomes = np.array([own.outcomes for own in expected]).T
     slopes = np.zeros((len(angles), *outcomes.shape))
-    for index, moved in ideal.slopes(angles, states):
+    for index, moved in ideal.slopes(angles, settings.states()):
         change = 2 * (amplitudes.conj() * settings.measured(moved)).real
         slopes[index] = np.take_along_axis(change, outcomes, axis=0)
-    uniform = np.full(len(chances), 1 / len(chances))
-    return [
-        Expectation(np.array([own, uniform]), np.array([1.0, 0.0]), outcomes[:, k], slopes[..., k])
-        for k, own in enumerate(chances.T)
-    ]
+    return [own._replace(slopes=slopes[..., k]) for k, own in enumerate(expected)]
+
+
+def _expectations(ideal: Ideal, angles: Array, settings: Settings) -> list[Expectation]:
+    amplitudes, expected = settings.measured(ideal.images(angles, settings.states())), []
+    for chances in np.abs(amplitudes.T) ** 2:
+        mixture = np.array([chances, np.full(len(chances), 1 / len(chances))])
+        outcomes = np.argsort(-chances, kind="stable")[:MOST_OUTCOMES]
+        expected.append(Expectation(mixture, np.array([1.0, 0.0]), outcomes, np.zeros(0)))
+    return with_slopes(expected, ideal, angles, settings, amplitudes)
 
 
 def _information(expected: Expectation) -> Array:

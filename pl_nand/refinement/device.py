@@ -79,14 +79,16 @@ class Device:
         """Send circuits with shots of their own as one batch, and return a row for each shot."""
         each = [math.gcd(*shots) if is_legacy(self._device) else count for count in shots]
         with untraced():
-            measurement = qp.sample(wires=wires)
+            measurement = qp.counts(wires=wires)  # Braket's devices have no qp.sample of wires.
         tapes = [
             qp.tape.QuantumScript(operations, [measurement], own)
             for operations, count, own in zip(circuits, shots, each, strict=True)
             for _ in range(count // own)
         ]
-        bits = np.vstack([np.reshape(own, (-1, len(wires))) for own in self._execute(tapes)])
-        return np.split(bits.astype(np.int8), np.cumsum(shots)[:-1])
+        results = self._execute(tapes)
+        outcomes = np.array([list(map(int, key)) for own in results for key in own], dtype=np.int8)
+        counts = [int(count) for own in results for count in own.values()]
+        return np.split(np.repeat(outcomes, counts, axis=0), np.cumsum(shots)[:-1])
 
     def _execute(self, tapes: Sequence[Any]) -> list[Any]:
         return list(qp.execute(tapes, self._device, diff_method=None, interface=None, cache=False))

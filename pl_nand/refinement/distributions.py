@@ -1,8 +1,9 @@
 """The engine for a device with shots: it fits whole distributions, and measures no gradient.
 
-The *reference* is the angles that are best on an ideal device. Of many random circuits, those that
-tell most about the angles are run. A fit gives the offsets that the device needs beyond the
-reference, and the next round is run with them.
+The *reference* ``ρ`` is the angles that are best on an ideal device. Suppose that the real one needs
+the angles ``τ`` to do the same. At angles ``θ`` it then applies about ``U(ρ) + U(θ) - U(τ)``, with
+``U`` the ideal circuit. Gauss-Newton steps fit the offsets ``τ - ρ`` to all that has been measured,
+and the next round is run at ``τ``.
 """
 
 import math
@@ -14,7 +15,7 @@ import numpy as np
 from pl_nand.ansatz.exact import on_wires, walked
 from pl_nand.ansatz.model import Model, angle_unit
 from pl_nand.arguments import Array
-from pl_nand.refinement.design import MOST_OUTCOMES, designed
+from pl_nand.refinement.design import MOST_OUTCOMES, designed, error_metric, with_slopes
 from pl_nand.refinement.device import Device
 from pl_nand.refinement.gradients import ITERATIONS
 from pl_nand.refinement.ideal import faulty_images, ideal_of
@@ -30,7 +31,9 @@ _LARGEST_BUDGET = 10
 """How many times the usual number of circuits a generous ``max_circuits`` can call for."""
 
 _CHECKED_SHARE = 1 / 10
-_FIT_STEPS = 6
+_FIT_STEPS, _RELINEARISED_WORK = 10, 2**33
+"""Beyond so many multiplications, all Gauss-Newton steps use the slopes at the reference."""
+
 
 _FAULTS = (0.7, 2.0)
 """The mean numbers of faults in the noisy circuits, whose mixtures stand for any number."""
@@ -64,7 +67,14 @@ class DistributionEngine:
         self._total = int(usual if math.isinf(budget) else min(budget, _LARGEST_BUDGET * usual))
         self._ideal = ideal_of(op, time, self._total)
         self._reference = descend(models, start, ITERATIONS).angles
-        self._fit = OffsetFit(self._reference, start, angle_unit(models), size, self._shots)
+        self._fit = OffsetFit(
+            self._reference,
+            start,
+            error_metric(models, self._reference),
+            angle_unit(models),
+            size,
+            self._shots,
+        )
 
     def limit(self, max_iterations: int | None) -> str:
         return "max_circuits" if max_iterations is None else "max_iterations"
@@ -86,10 +96,10 @@ class DistributionEngine:
             rounds.append(self._measured(angles, settings[chosen]))
             trail.record(angles, self._cost(rounds[-1]))
             yield angles
-            trail.converged = self._refit(rounds, expected)
+            trail.converged = self._refit(rounds, settings, expected)
             if self._fit.contrast < _NOISY and not has_faults:
                 expected, has_faults = self._with_faults(settings, expected), True
-                trail.converged &= self._refit(rounds, expected)
+                trail.converged &= self._refit(rounds, settings, expected)
             angles = self._reference + self._fit.offsets
         trail.record(angles, self._cost(self._measured(angles, rounds[0].settings)))
         yield angles
@@ -133,16 +143,21 @@ class DistributionEngine:
         overlaps = np.sum(np.abs(settings.measured(exact)).T * np.sqrt(kept), axis=1)
         return float(1 - np.mean(overlaps**2))
 
-    def _refit(self, rounds: Sequence[_Round], expected: Sequence[Expectation]) -> bool:
+    def _refit(
+        self, rounds: Sequence[_Round], settings: Settings, expected: Sequence[Expectation]
+    ) -> bool:
         """Fit all rounds so far, and return whether noise alone could explain the change."""
-        frequencies, gains = np.vstack([round_.frequencies for round_ in rounds]), list[float]()
+        frequencies, images = np.vstack([own.frequencies for own in rounds]), self._ideal.images
+        settings, expected = settings[np.arange(len(frequencies))], expected[: len(frequencies)]
+        states, gains = settings.states(), list[float]()
+        known = np.hstack([images(own.angles, own.settings.states()) for own in rounds])
+        known += images(self._reference, states)
         while len(gains) < _FIT_STEPS and (len(gains) < 2 or gains[-1] > 1):
-            amplitudes = [
-                own.measured(self._ideal.images(angles - self._fit.offsets, own.states()))
-                for angles, own, _ in rounds
-            ]
-            ideal = np.abs(np.hstack(amplitudes).T) ** 2
-            gains.append(self._fit.update(expected[: len(ideal)], ideal, frequencies))
+            best = self._reference + self._fit.offsets
+            amplitudes = settings.measured(known - images(best, states))
+            if len(frequencies) * self._ideal.slope_work <= _RELINEARISED_WORK:
+                expected = with_slopes(expected, self._ideal, best, settings, amplitudes)
+            gains.append(self._fit.update(expected, np.abs(amplitudes.T) ** 2, frequencies))
         count = len(self._reference)
         return gains[0] < count + 6 * math.sqrt(2 * count)
 

@@ -1,8 +1,7 @@
 """The offsets of a device's angles, from the outcomes of a few circuits.
 
-The device is taken to apply the ideal circuit at its angles minus some offsets. Its noise mixes in
-the distributions of circuits with random faults, and the uniform one, and then misreads bits. The
-shares of those and the rates of misreading are fitted too.
+The device's noise mixes in the distributions of circuits with random faults, and the uniform one,
+and then misreads bits. The shares of those and the rates of misreading are fitted too.
 """
 
 import itertools
@@ -22,7 +21,10 @@ _SPREADS = np.geomspace(0.003, 0.3, 5)
 _EVIDENCE = 5
 """The logarithm of the odds by which data must favour some offsets over none."""
 
-_USUAL_MISREADING = 0.03
+_SOFTEST = 1e-4
+"""A direction of the angles with less effect than this share of the most is not pushed further."""
+
+_LONGEST_STEP, _USUAL_MISREADING = 0.2, 0.03
 
 
 class Expectation(NamedTuple):
@@ -56,11 +58,17 @@ class OffsetFit:
         contrast: The share of the ideal distributions that the noise leaves.
     """
 
-    def __init__(self, reference: Array, start: Array, unit: float, num_wires: int, shots: int):
+    def __init__(
+        self, reference: Array, start: Array, metric: Array, unit: float, num_wires: int, shots: int
+    ):
         self.offsets, self.contrast = np.zeros(len(reference)), 1.0
         self._misreading, self._shots = np.zeros((2, num_wires)), shots
-        # The offsets may be of one size, in proportion to the angles, or one common factor.
-        shapes = [unit * np.eye(len(start)), np.diag(reference), reference[:, None]]
+        self._longest_step = _LONGEST_STEP * unit
+        # The offsets may be of one size, in proportion to the angles, one common factor, or such
+        # that each direction of the unitary is equally far off, as faulty fixed gates leave it.
+        stiffness, directions = np.linalg.eigh(metric)
+        even = directions / np.sqrt(stiffness + _SOFTEST * stiffness.max() + np.finfo(float).tiny)
+        shapes = [unit * np.eye(len(start)), np.diag(reference), reference[:, None], even]
         priors = [spread * shape for shape in shapes for spread in _SPREADS]
         # The user's own angles may be those that an earlier run found.
         known = (start - reference)[:, None]
@@ -96,7 +104,10 @@ class OffsetFit:
         left -= explained @ left @ nuisance
         scatter = max(1.0, left @ left / max(len(left) - count - len(nuisance), len(left) / 2))
         offsets = self._likeliest(curvature / scatter**2, gradient / scatter**2)
-        step, self.offsets = offsets - self.offsets, offsets
+        step = offsets - self.offsets
+        if (length := np.abs(step).max(initial=0)) > self._longest_step:
+            offsets = self.offsets + step * self._longest_step / length
+        self.offsets = offsets
         fitted = (explained @ (residuals - offsets @ slopes))[-rates:]
         self._misreading = np.maximum(fitted, 0).reshape(2, -1)
         return float(step @ curvature @ step / scatter**2 / 2)

@@ -6,6 +6,8 @@ import pennylane as qp
 import pytest
 
 import pl_nand as nand
+from pl_nand.refinement import tomography
+from pl_nand.templates.lowering import opened
 from pl_nand.templates.walk_template import flat_angles, with_flat_angles
 from tests.chips.test_routing import fake
 from tests.devices import Noisy
@@ -20,28 +22,26 @@ def knocked(op, seed):
     return with_flat_angles(op, angles * np.random.default_rng(seed).normal(1, 0.1, len(angles)))
 
 
-def turned_too_far(factor):
-    """Scales the rotations that are not by a multiple of π/4, which are the trainable ones."""
+def scaled(op, factor=1.1):
+    return with_flat_angles(op, factor * flat_angles(op))
 
-    def distort(gate):
-        is_fixed = not gate.data or np.isclose(np.sin(4 * gate.data[0]), 0)
-        return [gate if is_fixed else type(gate)(factor * gate.data[0], gate.wires)]
 
-    return distort
+def turn_too_far(monkeypatch):
+    """From now on, a device gets each of the template's angles 10% too large."""
+    monkeypatch.setattr(tomography, "opened", lambda op: opened(scaled(op)))
 
 
 @pytest.mark.parametrize("graph", [nand.Tree(4), nand.Line(32)], ids=str)
 @pytest.mark.slow
-def test_noise_does_not_stop_it(graph):
+def test_noise_does_not_stop_it(graph, monkeypatch):
     op = nand.evolve(graph, 0.5)
     result = nand.refine(knocked(op, 2), 0.5, device=Noisy(5, 0.01, 0.02), shots=2000)
     assert result.circuits == 60
     assert error_from_gates(result.op, 0.5) < 0.025 < result.error_before
 
-    device = Noisy(5, 0.01, 0.02, distort=turned_too_far(1.1))
-    result = nand.refine(op, 0.5, device=device, shots=2000)
-    before, after = (with_flat_angles(op, 1.1 * flat_angles(own)) for own in (op, result.op))
-    assert error_from_gates(after, 0.5) < 0.025 < error_from_gates(before, 0.5) / 2
+    turn_too_far(monkeypatch)
+    result = nand.refine(op, 0.5, device=Noisy(5, 0.01, 0.02), shots=2000)
+    assert error_from_gates(scaled(result.op), 0.5) < 0.025 < error_from_gates(scaled(op), 0.5) / 2
 
 
 @pytest.mark.slow
@@ -68,7 +68,7 @@ def test_it_repairs_one_pair_of_a_backend():
     def infidelity(own):
         gates = []
         for gate in lower(own):
-            gates += [gate, *[qp.CRX(0.1, gate.wires)] * (set(gate.wires) == {0, 1})]
+            gates += [gate, qp.CRX(0.1, gate.wires)] if set(gate.wires) == {0, 1} else [gate]
         matrix = qp.matrix(qp.tape.QuantumScript(gates), wire_order=range(3))[:7, :7]
         return 1 - abs(np.vdot(exact(graph, 1.0), matrix) / 7) ** 2
 
@@ -78,28 +78,12 @@ def test_it_repairs_one_pair_of_a_backend():
 
 
 @pytest.mark.parametrize("depth", [slow(10), slow(15)])
-def test_distributions_on_many_wires(depth):
-    class TooFar(qp.devices.DefaultQubit):
-        def execute(self, circuits, execution_config=None):
-            tapes = [tape.copy(operations=list(map(turn, tape.operations))) for tape in circuits]
-            return qp.execute(tapes, lightning)
-
-        def preprocess_transforms(self, execution_config=None):
-            return qp.CompilePipeline()
-
-    def turn(gate):
-        is_trained = gate.name == "C(RX)"
-        return (
-            qp.ops.functions.bind_new_parameters(gate, [1.1 * gate.data[0]]) if is_trained else gate
-        )
-
-    lightning = qp.device("lightning.qubit", wires=depth + 1, seed=0)
-    op = nand.refine(
-        nand.TreeSweeps(nand.sweep_angles(depth, 0.3), range(depth + 1)), 0.3, restarts=0
-    ).op
-    result = nand.refine(op, 0.3, device=TooFar(), shots=4000, max_circuits=20)
-    before, after = (with_flat_angles(op, 1.1 * flat_angles(own)) for own in (op, result.op))
-    assert nand.operator_error(after, 0.3) < nand.operator_error(before, 0.3) / 2
+def test_distributions_on_many_wires(depth, monkeypatch):
+    op = nand.TreeSweeps(nand.sweep_angles(depth, 0.3), range(depth + 1))
+    op = nand.refine(op, 0.3, restarts=0).op
+    turn_too_far(monkeypatch)
+    result = nand.refine(op, 0.3, device="lightning.qubit", shots=4000, max_circuits=12)
+    assert nand.operator_error(scaled(result.op), 0.3) < nand.operator_error(scaled(op), 0.3) / 2
 
 
 @pytest.mark.parametrize("plugin", PLUGINS)

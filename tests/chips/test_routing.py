@@ -55,7 +55,7 @@ def keeps_to(op, chip, gates=None):
         slow(nand.Line(31), 20),
         slow(nand.Product(nand.Line(5), nand.Loop(4), nand.Line(2)), 1),
         slow(nand.Hypercube(5), 1),
-        slow(nand.Network(nx.karate_club_graph(), weight=None), 0.1),
+        slow(nand.Network(nx.petersen_graph()), 0.1),
     ],
     ids=str,
 )

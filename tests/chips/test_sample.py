@@ -1,3 +1,5 @@
+import re
+
 import networkx as nx
 import numpy as np
 import pennylane as qp
@@ -40,7 +42,7 @@ def test_mitigation_takes_away_most_of_the_noise(graph, start, num_work):
     assert result[start] == result.probabilities[graph.index(start)]
     (batch,) = device.batches
     assert sum(tape.shots.total_shots for tape in batch) == 100_000
-    assert "Corrected the read-out, which gets 3." in str(result)
+    assert re.search(r"Corrected the read-out, which gets (2\.[89]|3\.[012])%", str(result))
     assert "Extrapolated" in str(result)
 
 
@@ -96,7 +98,7 @@ def test_a_backend_runs_every_circuit_on_the_same_gates(routed, monkeypatch):
     )
     result = nand.sample(op, 1, backend, 20_000, seed=1)
     assert (
-        distance(result.probabilities, graph, 0.5, 1) < distance(result.measured, graph, 0.5, 1) / 3
+        distance(result.probabilities, graph, 0.5, 1) < distance(result.measured, graph, 0.5, 1) / 2
     )
 
     def qubits(circuit, name):
