@@ -1,34 +1,153 @@
-"""Walks, refinement and formulas on Qiskit's local simulator and noisy fake backends.
+"""Routing, mitigation, refinement and formulas on noisy fake backends.
 
-python benchmarks/hardware.py [walks] [starts] [refinement] [formulas] [t_gates]
+python benchmarks/hardware.py [routing] [sampling] [starts] [refinement] [formulas] [t_gates]
 """
 
 import itertools
 import sys
+from unittest import mock
 
 import networkx as nx
 import numpy as np
 import pennylane as qp
-from pennylane_qiskit.converter import circuit_to_qiskit
-from qiskit_ibm_runtime.fake_provider import FakeNairobiV2, FakeTorino
-from report import header, row
+from qiskit import transpile
+from qiskit.circuit.library import CRXGate
+from qiskit.qasm2 import loads
+from qiskit_aer import AerSimulator, noise
+from qiskit_ibm_runtime.fake_provider import FakeManilaV2, FakeTorino
+from report import header, row, timed
 from scipy.linalg import expm
 
 import pl_nand as nand
 from pl_nand.formulas.oracles.bits import distinct_inputs
+from pl_nand.refinement import tomography
+from pl_nand.templates.lowering import lowered, opened
+from pl_nand.templates.walk_template import flat_angles, with_flat_angles
 
 SHOTS = 4000
-SEEDS = range(5)
+GRID = nand.Network(nx.grid_2d_graph(16, 16))
 
 
-class OverRotating(qp.devices.DefaultQubit):
-    def execute(self, circuits, execution_config=None):
-        tapes = [tape.copy(operations=list(map(self.turn, tape.operations))) for tape in circuits]
-        return super().execute(tapes, execution_config)
+class Torino(FakeTorino):
+    """Qiskit copies a backend for each circuit, and would build its noise model every time."""
 
-    def turn(self, op):
-        scaled = [1.05 * angle for angle in op.data]
-        return qp.ops.functions.bind_new_parameters(op, scaled) if op.name == "C(RX)" else op
+    def __deepcopy__(self, memo):
+        return self
+
+
+def inorder(depth):
+    return nand.Tree(depth, layout="inorder")
+
+
+def routing():
+    torino, square = Torino(), nx.grid_2d_graph(12, 12)
+    columns = "all pairs", "Qiskit", "ours", "depth", "seconds", "square grid", "depth"
+    header("Two-qubit gates at error 1e-3", "walk", "time", *columns)
+    walks = [(inorder(depth), 0.5) for depth in (4, 7, 20)]
+    for graph, time in [*walks, (nand.Line(128), 2), (nand.Loop(256), 20), (GRID, 2)]:
+        free = nand.evolve(graph, time, work_wires=range(graph.num_wires, 2 * graph.num_wires))
+        circuit = loads(nand.to_qasm(free))
+        peers = (
+            transpile(circuit, torino, optimization_level=3, seed_transpiler=k) for k in range(6)
+        )
+        op, seconds = timed(nand.evolve, graph, time, error=1e-3, chip=torino)
+        heavy, flat = nand.summary(op), nand.summary(nand.evolve(graph, time, chip=square))
+        before = nand.count_cnots(free), min(own.num_nonlocal_gates() for own in peers)
+        row(
+            graph, time, *before, heavy.cnots, heavy.depth, f"{seconds:.0f}", flat.cnots, flat.depth
+        )
+
+    header("Without a chip", "walk", "depth for CNOTs", "depth for depth")
+    wide = nand.Product(nand.Line(49), nand.Line(49))
+    for graph, time, error, count in [(nand.Loop(256), 20, 1e-3, 0), (wide, 3, 0.05, 12)]:
+        options = {"error": error, "work_wires": range(20, 20 + count)}
+        ops = (nand.evolve(graph, time, cost=cost, **options) for cost in ("cnots", "depth"))
+        row(graph, *(nand.summary(op).depth for op in ops))
+
+
+def sampled(graph, time, start, backend, **options):
+    """Print the medians of three seeds, with 20,000 shots in all."""
+    op = nand.evolve(graph, time, chip=backend, **options)
+    exact = np.abs(expm(1j * time * graph.adjacency().toarray())[:, graph.index(start)]) ** 2
+    figures = []
+    for seed in range(3):
+        result = nand.sample(op, start, backend, 20_000, seed=seed)
+        raw, left = np.abs(result.measured - exact), np.abs(result.probabilities - exact)
+        figures.append([raw.sum() / 2, left.sum() / 2, np.mean(left < 2 * result.uncertainties)])
+    counts, medians = nand.summary(op), np.median(figures, axis=0).round(3)
+    row(graph, time, counts.asked_error, counts.cnots, *medians)
+
+
+def sampling():
+    columns = "error", "gates", "measured", "mitigated", "within two uncertainties"
+    header("Total variation on FakeTorino", "walk", "time", *columns)
+    backend = Torino()
+    for case in [
+        (inorder(4), 0.5, 1),
+        (inorder(5), 1, 1),
+        (nand.Line(64), 2, 32),
+        (GRID, 2, (8, 8)),
+        (nand.Loop(64), 8, 0),
+        (inorder(3), 3, 1),
+        (nand.Line(15), 4, 7),
+    ]:
+        sampled(*case, backend)
+
+
+def starts():
+    backend = Torino()
+    for source, start in [(nx.karate_club_graph(), 0), (nx.les_miserables_graph(), "Valjean")]:
+        sampled(nand.Network(source, weight=None), 1, start, backend, starts=[start])
+
+
+def refinement():
+    def aer(wires, seed, fault, misread):
+        model = noise.NoiseModel()
+        if fault:
+            model.add_all_qubit_quantum_error(noise.depolarizing_error(fault, 2), "cx")
+            model.add_all_qubit_readout_error([[1 - misread, misread], [misread, 1 - misread]])
+            return qp.device("qiskit.aer", wires=wires, noise_model=model, seed_simulator=seed)
+        return "lightning.qubit"
+
+    def errors(op, seed, fault, misread, is_device_off):
+        """Return the errors of what the device really does, before and after."""
+        factors = np.random.default_rng(seed).normal(1, 0.1, len(flat_angles(op)))
+
+        def off(own):
+            return with_flat_angles(own, factors * flat_angles(own))
+
+        really, given = (off, op) if is_device_off else (lambda own: own, off(op))
+        with mock.patch.object(tomography, "opened", lambda own: opened(really(own))):
+            device = aer(len(op.wires), seed, fault, misread)
+            result = nand.refine(given, 0.5, device=device, shots=2000, max_circuits=60, seed=seed)
+        return [nand.operator_error(really(own), 0.5) for own in (given, result.op)]
+
+    columns = "before", "device off, no noise", "device off, noise", "template off, noise"
+    header("Angles 10% off, 60 circuits of 2,000 shots", "walk", "CNOTs", *columns)
+    for graph in (nand.Tree(4), nand.Line(32)):
+        op = nand.evolve(graph, 0.5)
+        cases = (0, 0, True), (0.01, 0.02, True), (0.01, 0.02, False)
+        medians = [np.median([errors(op, seed, *c) for seed in range(5)], axis=0) for c in cases]
+        row(graph, nand.count_cnots(op), *np.round([medians[0][0], *(m[1] for m in medians)], 3))
+    one_pair()
+
+
+def one_pair():
+    """The CNOTs of one pair of qubits turn their target 0.1 too far."""
+    chip, graph = FakeManilaV2(), nand.Tree(2)
+    op = nand.evolve(graph, 1.0, chip=chip, error=1e-3, work_wires=[])
+    pair, model = op.chip_qubits[:2], noise.NoiseModel(chip.operation_names)
+    for way in (pair, pair[::-1]):
+        model.add_quantum_error(noise.coherent_unitary_error(CRXGate(0.1).to_matrix()), "cx", way)
+    backend = AerSimulator.from_backend(chip, noise_model=model)
+    result = nand.refine(op, 1.0, device=backend, shots=SHOTS)
+    for own in (op, result.op):
+        gates = []
+        for gate in lowered(own):
+            gates += [gate, qp.CRX(0.1, gate.wires)] if set(gate.wires) == {0, 1} else [gate]
+        matrix = qp.matrix(qp.tape.QuantumScript(gates), wire_order=range(3))[1:, 1:]
+        overlap = np.vdot(expm(1j * graph.adjacency().toarray()), matrix) / 7
+        print(f"One pair, {result.circuits} circuits: infidelity {1 - abs(overlap) ** 2:.1e}")
 
 
 def noisy(backend, wires, seed=1):
@@ -36,143 +155,11 @@ def noisy(backend, wires, seed=1):
     return qp.device("qiskit.remote", wires=wires, backend=backend, optimization_level=3, **options)
 
 
-def paper(depth):
-    return nand.TreeEvolution(*nand.tree_angles(depth, 1.0), range(depth + 1))
-
-
-def median_error(op, make_device, *, factor=1.0, **options):
-    """The error of what a device that scales the angles by ``factor`` really does."""
-    errors = []
-    for seed in SEEDS:
-        device = make_device(len(op.wires), seed)
-        result = nand.refine(op, 1.0, device=device, shots=SHOTS, seed=seed, **options)
-        turned = qp.ops.functions.bind_new_parameters(op, [factor * p for p in result.params])
-        errors.append(nand.operator_error(turned, 1.0))
-    return f"{np.median(errors):.3f}"
-
-
-def refinement():
-    def aer(wires, seed):
-        return qp.device("qiskit.aer", wires=wires, seed_simulator=seed)
-
-    def nairobi(wires, seed):
-        return noisy(FakeNairobiV2(), wires, seed)
-
-    def lightning(wires, seed):
-        return qp.device("lightning.qubit", wires=wires, seed=seed)
-
-    header("60 circuits, the depth-2 tree at time 1", "device", "before", "after")
-    for name, make_device in [("`qiskit.aer`", aer), ("FakeNairobiV2", nairobi)]:
-        row(name, f"{nand.operator_error(paper(2), 1):.3f}", median_error(paper(2), make_device))
-    exact = nand.exact_tree_angles(2, 1.0)
-    op, turned = (nand.TreeEvolution(*(k * p for p in exact), range(3)) for k in (1, 1.05))
-    after = median_error(op, lambda _, seed: OverRotating(seed=seed), factor=1.05)
-    row("5% over-rotation", f"{nand.operator_error(turned, 1):.3f}", after)
-
-    budgets = (15, 30, 60, 240)
-    header("By budget, on lightning", "template", "before", *budgets, "no device")
-    line = nand.LineEvolution(nand.trotter_steps(1.0, num_steps=3), range(4))
-    for name, op in [("Tree(2)", paper(2)), ("Tree(4)", paper(4)), ("Line(16), 3 steps", line)]:
-        errors = (median_error(op, lightning, max_circuits=budget) for budget in budgets)
-        best = nand.refine(op, 1.0, restarts=0)
-        row(name, f"{best.error_before:.3f}", *errors, f"{best.error_after:.3f}")
-    print(
-        "\nBy gradients, Tree(2), 570 circuits:",
-        median_error(paper(2), lightning, method="gradient"),
-    )
-
-
-def on_chip(backend, op, graph, start):
-    """Return the two-qubit gates after routing, and the probabilities on the operator's wires."""
-    device = noisy(backend, len(op.wires))
-
-    @qp.qnode(device, shots=SHOTS)
-    def circuit():
-        if start is not None:
-            bits = f"{graph.basis_states[start]:0{graph.num_wires}b}"
-            qp.BasisState(np.array(list(map(int, bits))), range(graph.num_wires))
-        qp.apply(op)
-        return qp.probs(wires=op.wires)
-
-    (tape,), _ = qp.workflow.construct_batch(circuit, level="device")()
-    (routed,) = device.compile_circuits([circuit_to_qiskit(tape, len(op.wires))])
-    return routed.num_nonlocal_gates(), circuit()
-
-
-def walks():
-    backend, inorder = FakeTorino(), nand.Tree(4, layout="inorder")
-    header("FakeTorino", "walk", "circuit", "CNOTs", "routed", "distance", "on nodes", "kept")
-    row_of_four = list(itertools.pairwise(range(4)))
-    cases = [
-        *((inorder, 0.5, 0, {"error": error, "work": 0}) for error in (1e-3, 0.03, 0.1)),
-        *((inorder, 0.5, 0, {"error": error, "work": 3}) for error in (1e-3, 0.03, 0.1)),
-        (nand.Tree(4), 0.5, 0, {"error": 0.1, "work": 3}),
-        (inorder, 0.5, 0, None),
-        *(
-            (graph, time, start, options)
-            for graph, time, start in [
-                (nand.Tree(3, layout="inorder"), 3, 0),
-                (nand.Line(15), 4, 7),
-            ]
-            for options in ({"error": 0.03, "work": 2}, {"error": 0.03, "coupling": row_of_four})
-        ),
-    ]
-    for graph, time, start, options in cases:
-        size, nodes = graph.num_wires, np.ix_(graph.basis_states, graph.basis_states)
-        unitary = np.eye(2**size, dtype=complex)
-        unitary[nodes] = expm(1j * time * graph.adjacency().toarray())
-        op = template = nand.evolve(graph, 0)
-        if options is None:
-            op = qp.QubitUnitary(unitary, range(size))
-        else:
-            work = range(size, size + options.get("work", 0))
-            keywords = {"error": options["error"], "coupling": options.get("coupling")}
-            op = template = nand.evolve(graph, time, work_wires=work, **keywords)
-        routed, measured = on_chip(backend, op, graph, start)
-        figures = distances(template, measured, np.abs(unitary[:, graph.basis_states[start]]) ** 2)
-        row(f"{graph}, time {time}", options or op.name, nand.count_cnots(op), routed, *figures)
-
-
-def starts():
-    """One walker, with the wires in a row, beside PennyLane's preparation of the same state."""
-    backend = FakeTorino()
-    header("FakeTorino", "walk", "circuit", "CNOTs", "routed", "distance", "on nodes", "kept")
-    for name, source, start in [
-        ("karate club, from node 0", nx.karate_club_graph(), 0),
-        ("Les Misérables, from Valjean", nx.les_miserables_graph(), "Valjean"),
-    ]:
-        graph = nand.Network(source, weight=None)
-        size, place = graph.num_wires, graph.index(start)
-        state = np.zeros(2**size, dtype=complex)
-        state[graph.basis_states] = expm(1j * graph.adjacency().toarray())[:, place]
-        ops = {
-            f"error {error}": nand.evolve(
-                graph, 1, error=error, starts=[start], coupling=nx.path_graph(size)
-            )
-            for error in (1e-3, 0.03, 0.1)
-        }
-        template = next(iter(ops.values()))
-        for circuit, op in {**ops, "`qp.StatePrep`": qp.StatePrep(state, range(size))}.items():
-            routed, measured = on_chip(
-                backend, op, graph, None if op.name == "StatePrep" else place
-            )
-            figures = distances(template, measured, np.abs(state) ** 2)
-            row(name, circuit, nand.count_cnots(op), routed, *figures)
-
-
-def distances(template, measured, exact):
-    """Return the distance as measured and on the nodes, and the share of the shots that is kept."""
-    cleaned = nand.on_nodes(template, measured)
-    raw = np.abs(measured.reshape(len(exact), -1).sum(axis=1) - exact).sum() / 2
-    distance = np.abs(cleaned.probabilities - exact[template.graph.basis_states]).sum() / 2
-    return [f"{figure:.2f}" for figure in (raw, distance, cleaned.kept)]
-
-
 def formulas(depths=(2, 3)):
     header("FakeTorino", "leaves", "queries", "CNOTs", "least chance of the right value")
     for depth in depths:
         inputs = list(itertools.product((0, 1), repeat=4)) if depth == 2 else distinct_inputs(depth)
-        device, chances = noisy(FakeTorino(), depth + 1), []
+        device, chances = noisy(Torino(), depth + 1), []
         results = [nand.evaluate(b, method="span", device=device, shots=SHOTS) for b in inputs]
         for bits, result in zip(inputs, results, strict=True):
             chances.append(1 - abs(result.probability - nand.evaluate(bits, method="span").value))
@@ -192,5 +179,12 @@ def t_gates():
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("walks", "starts", "refinement", "formulas", "t_gates"):
+    for part in sys.argv[1:] or (
+        "routing",
+        "sampling",
+        "starts",
+        "refinement",
+        "formulas",
+        "t_gates",
+    ):
         globals()[part]()

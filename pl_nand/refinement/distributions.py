@@ -1,9 +1,9 @@
 """The engine for a device with shots: it fits whole distributions, and measures no gradient.
 
-The *reference* ``ρ`` is the angles that are best on an ideal device. Suppose that the real one needs
-the angles ``τ`` to do the same. At angles ``θ`` it then applies about ``U(ρ) + U(θ) - U(τ)``, with
-``U`` the ideal circuit. Gauss-Newton steps fit the offsets ``τ - ρ`` to all that has been measured,
-and the next round is run at ``τ``.
+The *reference* ``ρ`` is the angles that are best on an ideal device. Suppose that the real one
+needs the angles ``τ`` to do the same. At angles ``θ`` it then applies about ``U(ρ) + U(θ) - U(τ)``,
+with ``U`` the ideal circuit. Gauss-Newton steps fit the offsets ``τ - ρ`` to all that has been
+measured, and the next round is run at ``τ``.
 """
 
 import math
