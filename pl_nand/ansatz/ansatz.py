@@ -39,6 +39,11 @@ class Ansatz(ABC):
 
     graph: Graph
 
+    @property
+    def leaks(self) -> bool:
+        """Whether it leaves some amplitude on work wires, which counts as error."""
+        return False
+
     @abstractmethod
     def circuits(self, cost: Cost = CNOTS) -> Iterator[Circuit]:
         """Yield circuits that do the same. The cheapest that the work wires allow is used."""
@@ -69,6 +74,10 @@ class Ansatz(ABC):
     def exact_models(self, time: float) -> list[Model]:
         """Return matrices that have the circuit's error, or none if those would be too large."""
         return self.models(time)
+
+    def error_bound(self, angles: Array, time: float) -> float:
+        """Return a bound on the error that is proved for any size, where there is one."""
+        raise limits.TooLarge(self.graph, "is too large for one matrix")
 
     def summands(self, angles: Array, time: float) -> list[Summand]:
         """Return the parts whose errors add up to a bound on the circuit's, if it has any."""
@@ -179,6 +188,10 @@ class OnStarts(Ansatz):
 
     whole: Ansatz
     starts: Starts
+
+    @property
+    def leaks(self) -> bool:
+        return self.whole.leaks
 
     def circuits(self, cost: Cost = CNOTS) -> Iterator[Circuit]:
         return self.whole.circuits(cost)

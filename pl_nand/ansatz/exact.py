@@ -26,11 +26,18 @@ def light_cone(span: float, tolerance: float = 1e-15, hop: int = 1) -> int:
     ``span = norm * time`` as coefficients. Each degree leads one edge further, and no edge is
     longer than ``hop``.
     """
+    first = int(abs(span))
+    return hop * (first + int(np.count_nonzero(series_tails(span, first) > tolerance)))
+
+
+def series_tails(span: float, first: int) -> Array:
+    """Return bounds on what that series has from the order ``first`` on, from the next, and so on.
+
+    The coefficients fall off beyond the order ``span``, within a multiple of its cube root.
+    """
     span = abs(span)
-    # The coefficients fall off beyond the order `span`, within a multiple of its cube root.
-    orders = int(span) + np.arange(int(15 * np.cbrt(span)) + 20)
-    tails = 2 * np.cumsum(np.abs(jv(orders, span))[::-1])[::-1]
-    return hop * (int(span) + int(np.count_nonzero(tails > tolerance)))
+    orders = np.arange(first, max(first, int(span)) + int(15 * np.cbrt(span)) + 20)
+    return np.asarray(2 * np.cumsum(np.abs(jv(orders, span))[::-1])[::-1])
 
 
 def walked(graph: Graph, time: float, columns: Array) -> Array:

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 # Each kind of graph registers its routes when their module is imported.
 import pl_nand.lattices.routes
-import pl_nand.lines.routes
 import pl_nand.methods.changes.exact
 import pl_nand.solvable.exact_walk
 import pl_nand.trees.layers
@@ -17,6 +16,7 @@ from pl_nand.ansatz.ansatz import OnStarts
 from pl_nand.errors.error import rounding
 from pl_nand.errors.measure import checked_error
 from pl_nand.graphs.graph import Graph
+from pl_nand.lines.routes import ring_routes
 from pl_nand.methods.changes.routes import change_routes
 from pl_nand.methods.factors.routes import factor_routes
 from pl_nand.methods.fitted.routes import matrix_routes
@@ -104,6 +104,7 @@ def _by_structure(graph: Graph, request: Request) -> list[Route]:
     routes = [*kind_routes(graph, request), *part_routes(graph, request)]
     if not routes and exact_template(graph, 0.0, request.num_work):
         routes.append(Exact(graph))
+    routes += ring_routes(graph)
     for description in reversed(descriptions(graph)):
         routes += (factored := factor_routes(description.factored, request, search))
         # A factor holds any changes, so they need a route here only if there is none.

@@ -99,7 +99,7 @@ def _directly(ansatz: Ansatz, angles: Array, time: float) -> Error:
     if models := ansatz.exact_models(time):
         return Error(spectral_error(models, angles))
     if not isinstance(ansatz, ProductFormula):
-        raise TooLarge(ansatz.graph, "is too large for one matrix")
+        return Error(min(2.0, ansatz.error_bound(angles, time)), "bound")
     if not ansatz.steps:
         return Error(min(2.0, ansatz.graph.norm_bound() * abs(time)), "bound")
     return (long_line_error if ansatz.stretches else sparse_graph_error)(ansatz, angles, time)
@@ -109,8 +109,8 @@ def _on_starts(ansatz: OnStarts, angles: Array, time: float) -> Error:
     graph, circuit, count = ansatz.graph, ansatz.narrowest_circuit(), len(ansatz.starts.states)
     if can_walk(graph, time, count) and can_simulate(circuit, graph.num_wires, count):
         return gate_error(circuit, angles, graph, time, ansatz.starts.columns())
-    models = ansatz.models(time)
-    if any(model.inputs is None for model in models):
+    models = [] if ansatz.leaks else ansatz.models(time)
+    if not models or any(model.inputs is None for model in models):
         raise TooLarge(graph, "is too large to follow the starts")
     return Error(spectral_error(models, angles), "bound")
 

@@ -1,6 +1,7 @@
 """The circuits that a line or a loop offers to `evolve`."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import ClassVar
@@ -9,12 +10,14 @@ import numpy as np
 
 from pl_nand.ansatz.suzuki import product_formula
 from pl_nand.arguments import Array, Tensor
+from pl_nand.graphs.graph import Graph
 from pl_nand.lines.cells import alternates
 from pl_nand.lines.fourier import (
     MAX_FOURIER_QUBITS,
     ExactLine,
     LoopEvolution,
 )
+from pl_nand.lines.glued_rings import GluedRings, RingWalk, ring_sizes
 from pl_nand.lines.graph import Chain, Line, Loop
 from pl_nand.lines.parts import GrayFrame
 from pl_nand.lines.seam import InBlock, boundary_of, seam_parts
@@ -23,8 +26,10 @@ from pl_nand.refinement.restarts import best_descent, scattered
 from pl_nand.search import tuning
 from pl_nand.search.family import Family
 from pl_nand.search.formulas import Exact, Repeated, Trained, formula_routes
-from pl_nand.search.request import Request
+from pl_nand.search.request import Request, Times
 from pl_nand.search.routes import (
+    GaveUp,
+    Order,
     Relabelling,
     Route,
     exact_laplacian,
@@ -88,6 +93,63 @@ def _mirrors(graph: Chain, num_work: int) -> bool:
         and 1 < graph.num_wires < MAX_FOURIER_QUBITS
         and num_work > 0
     )
+
+
+def ring_routes(graph: Graph) -> list[Route]:
+    """Return the route that glues short rings, if the graph is a line or a loop that has one."""
+    return [_Rings(graph)] if ring_sizes(graph) else []
+
+
+@dataclass(frozen=True)
+class _Rings(Route):
+    """Each size of ring needs some repeats. Those that promise the fewest gates are priced."""
+
+    graph: Graph
+
+    order, matchings_up_to = Order.CLOSED_FORM, math.inf
+    name = "exact walks on short rings, glued"
+
+    def follow(self, request: Request, ceiling: float) -> WalkTemplate | None:
+        if request.times is Times.ALL or not request.may_leak:
+            raise GaveUp("glued rings are not exact, and leave amplitude on work wires")
+        options = [self._fewest_repeats(size, request) for size in ring_sizes(self.graph)]
+        found = [rings for rings in options if rings is not None]
+        if not found:
+            raise GaveUp("no ring that fits the graph is long enough for that error")
+        needed = min(rings.fewest_work_wires() for rings in found)
+        if needed > request.num_work:
+            raise GaveUp(f"glued rings need {needed} or more work_wires")
+
+        def least_cnots(rings: GluedRings) -> int:
+            size = rings.ring_qubits
+            return int(3 * rings.repeats * (2**size // 4 + 2 * size**2 - 3))
+
+        best, size = None, self.graph.num_wires
+        fitting = [rings for rings in found if rings.fewest_work_wires() <= request.num_work]
+        for rings in sorted(fitting, key=least_cnots):
+            if least_cnots(rings) * request.least_per_cnot(size + request.num_work, 0.5) >= ceiling:
+                break
+            work = range(size, size + rings.fewest_work_wires())
+            op = RingWalk(
+                request.time,
+                self.graph,
+                range(size),
+                rings.ring_qubits,
+                repeats=rings.repeats,
+                work_wires=work,
+            )
+            if (price := request.price(op)) < ceiling:
+                best, ceiling = op, price
+        return best
+
+    def _fewest_repeats(self, ring_qubits: int, request: Request) -> GluedRings | None:
+        def meets(repeats: int) -> bool:
+            rings = GluedRings(self.graph, ring_qubits, repeats)
+            return rings.error_bound(np.array([request.time]), request.time) <= request.error
+
+        counts = range(1, math.ceil(tuning.RING_REPEATS * (1 + abs(request.time))))
+        place = bisect_left(counts, True, key=meets)
+        return GluedRings(self.graph, ring_qubits, counts[place]) if counts[place:] else None
 
 
 @dataclass(frozen=True)

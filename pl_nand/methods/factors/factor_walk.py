@@ -85,6 +85,10 @@ class SideBySide(Ansatz):
         return factoring_into(self.graph, tuple(factor.graph for factor in self.factors))
 
     @property
+    def leaks(self) -> bool:
+        return any(factor.leaks for factor in self.factors)
+
+    @property
     def spans(self) -> list[slice]:
         """Each factor's angles."""
         return [slice(*ends) for ends in itertools.pairwise(itertools.accumulate((0, *self.sizes)))]
@@ -110,7 +114,8 @@ class SideBySide(Ansatz):
         return TensorModel(self.factoring, [model for (model,) in groups])
 
     def exact_models(self, time: float) -> list[Model]:
-        is_small = self.graph.count_nodes() <= limits.EXACT_NODES
+        # Factors share their work wires, on which what one has leaked would meet the next.
+        is_small = self.graph.count_nodes() <= limits.EXACT_NODES and not self.leaks
         return self.joint_models(time) if is_small and len(self._terms) > 1 else []
 
     def summands(self, angles: Array, time: float) -> list[Summand]:
