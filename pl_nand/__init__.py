@@ -23,6 +23,7 @@ from pl_nand.lines.fourier import EdgeEvolution, ExactLine, LoopEvolution
 from pl_nand.lines.graph import Line, Loop
 from pl_nand.lines.templates import LineBlocks, LineEvolution, LineSeam, trotter_steps
 from pl_nand.methods.fitted.pattern import FittedEvolution
+from pl_nand.methods.signal.block_encoding import BlockEncoding
 from pl_nand.methods.splitting.graph_walk import GraphWalk, graph_angles
 from pl_nand.networks.network import Network
 from pl_nand.networks.product import Product
@@ -49,6 +50,7 @@ __all__ = [
     "AmplifiedFormulaWalk",
     "Bands",
     "BitOracle",
+    "BlockEncoding",
     "Circulant",
     "Complete",
     "EdgeEvolution",

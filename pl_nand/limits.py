@@ -33,6 +33,12 @@ FEW_CHANGES, MAX_CHANGES, MAX_CHANGED_WIRES = 8, 256, 16
 KRYLOV_RADIUS = 40
 """Beyond so many Lanczos steps, a Krylov space is built for one repeat only."""
 
+MAX_TABLE_NODES, MAX_TABLE_QUBITS = 2**16, 22
+"""A table of neighbours has a row for each node and slot, and these are its address qubits."""
+
+MAX_SWAPPED_ARCS = 2**12
+"""Up to here arcs can also be reversed pair by pair, which takes no work wires."""
+
 MAX_SIMULATED_WIRES, MAX_SIMULATED_WORK = 16, 2**32
 """The wires, and the gates times the amplitudes, up to which gates are run to find an error."""
 

@@ -170,7 +170,13 @@ class Part(ABC):
     A part holds no graph, so that one ansatz can serve a long line and its truncation. A part
     with several angles takes them from consecutive indices. Each kind of graph narrows the frame
     and the space to its own.
+
+    Attributes:
+        disjoint_axis: An axis, if the part's rotations about it in its first frame each act on
+            states of their own, or else cancel. A block encoding then takes them as one term.
     """
+
+    disjoint_axis = ""
 
     @abstractmethod
     def gates(self, frame: Any, angle: Angle) -> list[Gate]:

@@ -20,6 +20,7 @@ from pl_nand.lines.routes import ring_routes
 from pl_nand.methods.changes.routes import change_routes
 from pl_nand.methods.factors.routes import factor_routes
 from pl_nand.methods.fitted.routes import matrix_routes
+from pl_nand.methods.signal.routes import BySignalProcessing
 from pl_nand.methods.splitting.routes import matching_routes, part_routes
 from pl_nand.networks.description import describe, descriptions
 from pl_nand.search import tuning
@@ -96,6 +97,8 @@ def _offer(graph: Graph, request: Request) -> list[Route]:
         routes.append(Unavailable("synthesis of the matrix", reason))
     else:
         routes += matrix_routes(graph, request)
+    if not graph.has_oracle:
+        routes.append(BySignalProcessing(graph))
     return [*routes, _OnAllStates(graph)] if request.starts else routes
 
 

@@ -23,6 +23,9 @@ _BANDWIDTH = 2
 """Some steps run backwards, so a circuit may oscillate this many times faster than the walk."""
 
 
+_SHARE_WITH_A_BOUND = 1 / 64
+
+
 def error_of(ansatz: Ansatz, angles: Array, time: float, goal: float = 0.0) -> Error:
     """Return the sharpest error within reach, or a quicker bound if that already meets ``goal``."""
     if goal and _is_quicker_by_summands(ansatz, angles, time):
@@ -49,6 +52,9 @@ def checked_error(ansatz: Ansatz, graph: Graph, angles: Array, time: float, goal
     if isinstance(ansatz, OnStarts) or not is_small or graph.num_wires > limits.MAX_SIMULATED_WIRES:
         return error_of(ansatz, angles, time, goal)
     whole = ansatz.narrowest_circuit()
+    # A proved bound needs no check that takes longer than the search.
+    if ansatz.leaks and not can_simulate(whole, graph.num_wires, 1, _SHARE_WITH_A_BOUND):
+        return error_of(ansatz, angles, time, goal)
     once, repeats = one_repeat(whole)
     for circuit, count in [(once, repeats), (whole, 1)][: 1 + (repeats > 1)]:
         if not can_simulate(circuit, graph.num_wires, 1):
@@ -170,8 +176,8 @@ def one_repeat(circuit: Circuit) -> tuple[Circuit, int]:
     return replace(circuit, sections=[section._replace(repeats=1)]), section.repeats
 
 
-def can_simulate(circuit: Circuit, num_wires: int, num_columns: int) -> bool:
+def can_simulate(circuit: Circuit, num_wires: int, num_columns: int, share: float = 1.0) -> bool:
     """Whether running the gates takes no more than seconds. Each has an overhead in Python."""
     count = sum(len(section.gates) * section.repeats for section in circuit.opened())
     amplitudes = num_columns << (num_wires + circuit.num_ancillas)
-    return count * max(amplitudes, 2**15) <= limits.MAX_SIMULATED_WORK
+    return count * max(amplitudes, 2**15) <= share * limits.MAX_SIMULATED_WORK

@@ -37,7 +37,10 @@ def parameter(index: int, scale: float = 1.0) -> Angle:
 
 
 class Fixed(NamedTuple):
-    """A self-inverse gate: H, X, Z or CNOT. The last qubit is the target."""
+    """H, X, Z, CNOT, an AND onto a zeroed qubit, or the UNAND that erases it.
+
+    The last qubit is the target.
+    """
 
     name: str
     qubits: tuple[int, ...]
@@ -49,6 +52,17 @@ class Query(NamedTuple):
     qubits: tuple[int, ...]
     controls: tuple[Control, ...] = ()
     passive: bool = False
+
+
+class Lookup(NamedTuple):
+    """A look-up, which adds ``rows[address]`` to its targets bit by bit, and so undoes itself.
+
+    Its qubits are the address, the targets, and one zeroed qubit for each address bit but one.
+    Each register has its lowest bit first. A look-up is always passive.
+    """
+
+    qubits: tuple[int, ...]
+    rows: tuple[int, ...]
 
 
 class Rotation(NamedTuple):
@@ -67,7 +81,7 @@ class Rotation(NamedTuple):
     passive: bool = False
 
 
-Gate: TypeAlias = Fixed | Query | Rotation
+Gate: TypeAlias = Fixed | Query | Rotation | Lookup
 
 
 class Section(NamedTuple):
@@ -181,12 +195,20 @@ def spelling(state: int, qubits: Iterable[int]) -> list[Control]:
 
 
 def inverse(gates: Sequence[Gate]) -> list[Gate]:
-    return [
-        gate._replace(angles=tuple(-angle for angle in gate.angles))
-        if isinstance(gate, Rotation)
-        else gate
-        for gate in reversed(gates)
-    ]
+    return [_inverted(gate) for gate in reversed(gates)]
+
+
+def _inverted(gate: Gate) -> Gate:
+    if isinstance(gate, Rotation):
+        return gate._replace(angles=tuple(-angle for angle in gate.angles))
+    if is_and(gate):
+        return Fixed("UNAND" if gate[0] == "AND" else "AND", gate.qubits)
+    return gate
+
+
+def is_and(gate: Gate) -> bool:
+    """Whether the gate computes an AND or erases one."""
+    return isinstance(gate, Fixed) and len(gate.qubits) == 3
 
 
 def shifted(gates: Sequence[Gate], count: int) -> Sequence[Gate]:
@@ -227,7 +249,7 @@ def controlled(gates: Iterable[Gate], controls: Sequence[Control]) -> list[Gate]
     """Add controls to the active rotations and queries. All else cancels where those fail."""
     return [
         gate._replace(controls=(*controls, *gate.controls))
-        if controls and not isinstance(gate, Fixed) and not gate.passive
+        if controls and isinstance(gate, Query | Rotation) and not gate.passive
         else gate
         for gate in gates
     ]
@@ -240,14 +262,16 @@ def conjugate(outer: Iterable[Gate], inner: Iterable[Gate]) -> list[Gate]:
 
 
 def passive(gates: Iterable[Gate]) -> list[Gate]:
-    return [gate if isinstance(gate, Fixed) else gate._replace(passive=True) for gate in gates]
+    return [g._replace(passive=True) if isinstance(g, Query | Rotation) else g for g in gates]
 
 
-def changed_qubit(gate: Gate) -> int | None:
-    """Return the qubit whose value the gate can change, if it is not diagonal."""
+def changed_qubits(gate: Gate) -> tuple[int, ...]:
+    """Return the qubits whose values the gate may change."""
     if isinstance(gate, Rotation):
-        return gate.target if gate.axis in "XY" else None
-    return None if isinstance(gate, Fixed) and gate.name == "Z" else gate.qubits[-1]
+        return (gate.target,) if gate.axis in "XY" else ()
+    if isinstance(gate, Lookup):
+        return gate.qubits
+    return () if isinstance(gate, Fixed) and gate.name == "Z" else gate.qubits[-1:]
 
 
 def qubits_of(gate: Gate) -> tuple[int, ...]:
@@ -282,5 +306,5 @@ def cancel_pairs(gates: Iterable[Gate], *, keep_cnots: bool = False) -> list[Gat
 def _undoes(gate: Gate, earlier: Gate | None) -> bool:
     if isinstance(gate, Rotation):
         alike = isinstance(earlier, Rotation) and earlier[:2] == gate[:2]
-        return alike and not any(a.terms for a in gate.angles) and inverse([gate])[0] == earlier
-    return isinstance(gate, Fixed) and gate == earlier
+        return alike and not any(a.terms for a in gate.angles) and _inverted(gate) == earlier
+    return isinstance(gate, Fixed | Lookup) and _inverted(gate) == earlier

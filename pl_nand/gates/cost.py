@@ -9,8 +9,18 @@ from typing import Protocol
 import numpy as np
 
 from pl_nand.arguments import Array
-from pl_nand.gates.circuit import Angle, Fixed, Gate, Query, Rotation, Section, rotation
-from pl_nand.gates.gadgets import AND_CNOTS
+from pl_nand.gates.circuit import (
+    Angle,
+    Fixed,
+    Gate,
+    Lookup,
+    Query,
+    Rotation,
+    Section,
+    is_and,
+    rotation,
+)
+from pl_nand.gates.gadgets import AND_CNOTS, and_gates
 from pl_nand.gates.multiplexor import expand, expansion_cnots, is_sign_flip
 
 T_PER_ROTATION = 44
@@ -38,9 +48,10 @@ class Cost:
         per_cnot: What the plan of a ladder counts for a CNOT.
         per_and: The same for an AND, computed or undone.
         is_parallel: Whether gates on different wires can share their cost.
+        measures_ands: Whether an AND is erased by a measurement, which takes no T gate.
     """
 
-    unit, is_parallel = "CNOTs", False
+    unit, is_parallel, measures_ands = "CNOTs", False, False
     per_cnot: float = 1
     per_and: float = AND_CNOTS
 
@@ -68,7 +79,8 @@ class _Depth(Cost):
 
 class _TGates(Cost):
     # CNOTs only break ties.
-    unit, per_cnot, per_and = "T gates", 2**-10, 4
+    unit, per_cnot, measures_ands = "T gates", 2**-10, True
+    per_and = 2  # Four to compute it, and none to erase it.
 
     def of(self, program: Counted) -> int:
         return t_gates(clifford_t_counts(program.sections))
@@ -99,7 +111,7 @@ def two_qubit_depth(sections: Iterable[Section]) -> int:
 
 
 def clifford_t_counts(sections: Iterable[Section]) -> Counter[str]:
-    """Return the gates by the names of ``qp.estimator``, without any queries.
+    """Return the gates by the names of ``qp.estimator`` or as UNAND, without any queries.
 
     A fixed rotation by a multiple of π/4 is Clifford gates and at most one T gate.
     """
@@ -134,6 +146,8 @@ def _after_repeats(
 
 def _cnot_pairs(gate: Gate) -> Sequence[tuple[int, ...]]:
     if not isinstance(gate, Rotation):
+        if is_and(gate):
+            return [pair for simple in and_gates(*gate.qubits) for pair in _cnot_pairs(simple)]
         return [gate.qubits] if isinstance(gate, Fixed) and gate.name == "CNOT" else []
     if not (gate.controls or gate.selectors):
         return []
@@ -153,7 +167,7 @@ def _rotation_t_gates(axis: str, angle: Angle, num_controls: int) -> int:
 
 
 def _gate_names(gate: Gate) -> list[str]:
-    if isinstance(gate, Query):
+    if isinstance(gate, Query | Lookup):
         return []
     if isinstance(gate, Fixed):
         return [_NAMES.get(gate.name, gate.name)]

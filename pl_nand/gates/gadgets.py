@@ -2,11 +2,23 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 
-from pl_nand.gates.circuit import Angle, Control, Gate, cnot, conjugate, h, rotation, spelling, x
+from pl_nand.gates.circuit import (
+    Angle,
+    Control,
+    Fixed,
+    Gate,
+    cnot,
+    conjugate,
+    h,
+    rotation,
+    spelling,
+    x,
+)
 
 AND_CNOTS = 3
 
@@ -17,6 +29,18 @@ def logical_and(left: Control, right: Control, target: int) -> list[Gate]:
     outer, middle = cnot(right[0], target), cnot(left[0], target)
     negations = [x(qubit) for qubit, value in (left, right) if not value]
     return conjugate(negations, [turn, outer, turn, middle, back, outer, back])
+
+
+def temporary_and(left: Control, right: Control, target: int) -> list[Gate]:
+    """Return that AND as one gate, whose inverse a fault-tolerant machine does without T gates."""
+    negations = [x(qubit) for qubit, value in (left, right) if not value]
+    return [*negations, Fixed("AND", (left[0], right[0], target)), *negations[::-1]]
+
+
+@lru_cache(maxsize=4096)
+def and_gates(left: int, right: int, target: int) -> list[Gate]:
+    """Return the CNOTs and rotations of a gate AND or UNAND on these qubits."""
+    return logical_and((left, 1), (right, 1), target)
 
 
 def sum_to_one(control: int, target: int) -> list[Gate]:

@@ -18,23 +18,25 @@ from pl_nand.arguments import Array
 from pl_nand.gates.circuit import (
     Circuit,
     Control,
-    Fixed,
     Gate,
+    Lookup,
     Query,
     Rotation,
     Section,
     cancel_pairs,
-    changed_qubit,
+    changed_qubits,
     cnot,
     inverse,
+    is_and,
     joined,
     parameter,
     qubits_of,
     x,
 )
 from pl_nand.gates.cost import CNOTS, Cost
-from pl_nand.gates.gadgets import AND_CNOTS, logical_and
+from pl_nand.gates.gadgets import AND_CNOTS, and_gates, temporary_and
 from pl_nand.gates.multiplexor import expand, expansion_cnots, is_sign_flip
+from pl_nand.gates.tables import fixed_cnots, table_cnots, table_gates
 
 _PLENTY_OF_WORK = range(10_000, 10_256)
 
@@ -87,7 +89,7 @@ class Ladder:
             kept = min(standing, height, move.shared)
             toggled = move.toggles and min(standing, height) > move.shared
             for rung in reversed(range(max(kept + toggled, 1), standing)):
-                gates += _and(last, rung)
+                gates += inverse(_and(last, rung))
             if toggled:
                 (below, value), (above, _) = _rung(last, kept - 1), _rung(last, kept)
                 gates += [cnot(below, above)] if value else [cnot(below, above), x(above)]
@@ -134,7 +136,7 @@ def _moves(gates: Sequence[Gate], work: range, registers: Sequence[frozenset[int
             between.append(gate)
             continue
         own = next((shares[r] for r in shares if r.issuperset(qubits_of(gate))), work)
-        changed = {changed_qubit(other) for other in between}
+        changed = {qubit for other in between for qubit in changed_qubits(other)}
         held, shared, toggles = moves[-1].controls if moves[-1].work == own else (), 0, False
         for old, new in zip(held, gate.controls, strict=False):
             if old != new or old[0] in changed:
@@ -175,21 +177,21 @@ def _rung(move: _Move, rung: int) -> Control:
 
 
 def _and(move: _Move, rung: int) -> list[Gate]:
-    return logical_and(_rung(move, rung - 1), move.controls[rung], move.work[rung - 1])
+    return temporary_and(_rung(move, rung - 1), move.controls[rung], move.work[rung - 1])
 
 
 def _cnots(gate: Gate) -> int:
     if isinstance(gate, Rotation):
         return expansion_cnots(gate, 0)
-    return isinstance(gate, Fixed) and gate.name == "CNOT"
+    return table_cnots(gate) if isinstance(gate, Lookup) else fixed_cnots(gate)
 
 
 class Program:
     """The CNOT count of a circuit, and its final gates once someone asks for them.
 
-    With work wires, all gates are CNOTs and one-qubit gates. Without any, controlled rotations
-    stay whole, for simulators that apply them natively; they lower to the same count. That
-    leaves out the CNOTs within a user's oracle.
+    With work wires, all gates are CNOTs and one-qubit gates, and UNAND if the cost measures those.
+    Without any, controlled rotations stay whole, for simulators that apply them natively; they
+    lower to the same count. That leaves out the CNOTs within a user's oracle.
 
     Attributes:
         size: The qubits of all gates that were planned to get it, as a measure of that work.
@@ -225,16 +227,18 @@ class Program:
     @cached_property
     def sections(self) -> list[Section]:
         """All the gates, the way into the frame and out of it too."""
-        entry = self._lower(self._entry)
-        lowered = cache(self._lower)
+        entry, lowered = self._entry.gates(), cache(lambda ladder: self._lower(ladder.gates()))
         inner = [section._replace(gates=lowered(ladder)) for section, ladder in self._ladders]
-        return joined([Section(entry), *inner, Section(inverse(entry))])
+        return joined([Section(self._lower(entry)), *inner, Section(self._lower(inverse(entry)))])
 
-    def _lower(self, ladder: Ladder) -> list[Gate]:
-        gates: list[Gate] = []
-        for gate in ladder.gates():
-            gates += [gate] if self._native and _stays_whole(gate) else expand(gate)
-        return cancel_pairs(gates, keep_cnots=True)
+    def _lower(self, planned: Sequence[Gate]) -> list[Gate]:
+        measures, gates = self._cost.measures_ands, list[Gate]()
+        for gate in planned:
+            gates += [gate] if self._native and _stays_whole(gate) else _opened(gate, measures)
+        kept, gates = cancel_pairs(gates, keep_cnots=True), []
+        for gate in kept:
+            gates += _opened_table(gate, measures) if isinstance(gate, Lookup) else [gate]
+        return gates
 
 
 def cheapest_program(circuits: Iterable[Circuit], work: range, cost: Cost) -> Program:
@@ -254,6 +258,18 @@ def cheapest_program(circuits: Iterable[Circuit], work: range, cost: Cost) -> Pr
 def _entry_ladder(entry: tuple[Gate, ...], work: range, cost: Cost) -> Ladder:
     # A search counts many circuits within one frame.
     return Ladder(cancel_pairs(entry), work, cost)
+
+
+def _opened(gate: Gate, measures_ands: bool) -> list[Gate]:
+    if is_and(gate) and not (measures_ands and gate[0] == "UNAND"):
+        return and_gates(*qubits_of(gate))
+    return expand(gate)
+
+
+@lru_cache(maxsize=4)
+def _opened_table(table: Lookup, measures_ands: bool) -> list[Gate]:
+    opened = {gate: _opened(gate, measures_ands) for gate in set(table_gates(table))}
+    return [simple for gate in table_gates(table) for simple in opened[gate]]
 
 
 def _stays_whole(gate: Gate) -> bool:

@@ -1,4 +1,4 @@
-"""Running a circuit without queries on state vectors, in NumPy."""
+"""Running a circuit without queries or tables on state vectors, in NumPy."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple

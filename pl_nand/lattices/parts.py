@@ -94,6 +94,8 @@ class Bonds(Part):
 
     members: tuple[tuple[Hopping, int | None], ...]
 
+    disjoint_axis = "X"
+
     def gates(self, frame: CellFrame, angle: Angle) -> list[Gate]:
         energies = np.zeros(1 << len(frame.graph.registers[-1]))
         gates: list[Gate] = []

@@ -14,12 +14,17 @@ from pl_nand.gates.diagonal import parity_phases, walsh_terms
 from pl_nand.gates.shifts import Shift, between_sites
 from pl_nand.lines.graph import MAX_PERIOD, Chain
 from pl_nand.lines.parts import binary_to_gray
-from pl_nand.search.routes import kind_parts, laplacian_parts
+from pl_nand.search.routes import encoded_parts, kind_parts, laplacian_parts
 
 
 @kind_parts.register
 def _of_a_chain(graph: Chain) -> ProductFormula | None:
-    if alternates(graph) or len(graph.cycle) > MAX_PERIOD or graph.num_nodes <= 2 * _cell(graph):
+    return None if alternates(graph) else _in_cells(graph)
+
+
+@encoded_parts.register
+def _in_cells(graph: Chain) -> ProductFormula | None:
+    if len(graph.cycle) > MAX_PERIOD or graph.num_nodes <= 2 * _cell(graph):
         return None
     is_odd_loop = graph.closed and graph.num_nodes % 2
     parts = [_Edges(0), _Edges(None), _Edges(1)] if is_odd_loop else [_Edges(0), _Edges(1)]
@@ -62,6 +67,8 @@ class _Edges(Part):
     """The edges from the even or the odd nodes, or else the one that closes an odd loop."""
 
     parity: int | None
+
+    disjoint_axis = "X"
 
     def gates(self, frame: _Cells, angle: Angle) -> list[Gate]:
         graph, gates = frame.graph, list[Gate]()

@@ -39,7 +39,7 @@ class PhaseModel(Model):
     """A global phase, as a factor of one node."""
 
     def __init__(self, graph: Graph, phase: float):
-        self.space, self.indices = _Vectors(graph, np.ones((1, 1, 1))), np.arange(1)
+        self.space, self.indices = Vectors(graph, np.ones((1, 1, 1))), np.arange(1)
         self.target = np.full((1, 1, 1), np.exp(1j * phase))
         self.work = 1000
         self.jacobian_entries = 1
@@ -65,7 +65,7 @@ class TensorModel(Model):
             vectors = vectors[..., factoring.order]
         if factoring.gauge is not None:
             vectors = vectors * np.exp(1j * factoring.gauge)
-        self.space = _Vectors(factoring.graph, vectors)
+        self.space = Vectors(factoring.graph, vectors)
         shapes = (model.target.shape[1:] for model in models)
         is_node = reduce(np.kron, (np.arange(rows) < columns for rows, columns in shapes))
         self._rows = np.argsort(~is_node, kind="stable")
@@ -91,7 +91,9 @@ class TensorModel(Model):
 
 
 @dataclass(frozen=True, eq=False)
-class _Vectors(Space):
+class Vectors(Space):
+    """Subspaces that are known by their vectors on the nodes."""
+
     vectors: Array
 
     def embedding(self) -> Array:

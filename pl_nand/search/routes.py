@@ -45,9 +45,14 @@ class GaveUp(ValueError):
 
 
 class Route(ABC):
-    """One way to meet a request."""
+    """One way to meet a request.
+
+    Attributes:
+        is_sure: Whether it never exceeds its `usual_price`, so that no other need be valid first.
+    """
 
     name: str
+    is_sure = False
 
     def __str__(self) -> str:
         return self.name
@@ -114,7 +119,7 @@ def cheapest(routes: Sequence[Route], request: Request, ceiling: float = math.in
         report(_priced(best.price, request) if best.op else "", 1 - len(waiting) / len(routes))
         bound, share = best.price, route.share if waiting else 1.0
         for later in filter(affordable.__contains__, waiting):
-            if best.op and (usual := later.usual_price(request) + 1) < bound:
+            if (best.op or later.is_sure) and (usual := later.usual_price(request) + 1) < bound:
                 spare = tuning.OVERRUN - later.least_work(request) / max(effort.left(), 1)
                 bound, share = usual, min(share, max(spare, 0))
         outcome = "it was interrupted"
@@ -165,6 +170,12 @@ def laplacian_parts(graph: Graph) -> ProductFormula | None:
 @kind_parts.register
 def _of_a_laplacian(graph: WithPotential) -> ProductFormula | None:
     return None if graph.values else laplacian_parts(graph.base)
+
+
+@singledispatch
+def encoded_parts(graph: Graph) -> ProductFormula | None:
+    """Return the parts for a block encoding, also of a kind that `SplitWalk` does not serve."""
+    return kind_parts(graph)
 
 
 @singledispatch

@@ -175,3 +175,10 @@ SHARED_LADDERS = 1.3  # Alone, the bases cost at most this multiple of what they
 CORRECTION_WIRES, CORRECTION_NODES = 6, 128  # Its largest fit, and the nodes to find it on.
 CORRECTION_SPANS = (12, 8, 5, 3, 1.5)  # Of one repeat, from the longest whose light cone can fit.
 CORRECTION_ERROR = 0.4  # The share of the error for the modes that it drops.
+
+# Signal processing.
+SIGNAL_SPAN = 520  # The phases of this scale * time take seconds. A longer one is repeated,
+SIGNAL_REPEATS = 2048  # up to so many times.
+SIGNAL_ROUNDING = 2  # The multiple of the usual rounding error that its steps leave.
+SMALL_TABLE = 512  # Up to so many arcs, each way to reverse them is priced.
+ADVISED_WORK_WIRES, ADVISED_GAIN = 1000, 0.9  # The log names up to so many, for such a share.

@@ -5,7 +5,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 import pennylane as qp
@@ -24,6 +24,7 @@ from pl_nand.gates.circuit import (
     rotation,
     x,
 )
+from pl_nand.gates.gadgets import and_gates
 from pl_nand.gates.multiplexor import expand, expansion_cnots
 from pl_nand.templates.hooks.capture import bind_controlled, capturing, recapture, untraced
 
@@ -89,7 +90,23 @@ def warn_of_undeclared(name: str, touched: Iterable[Hashable], wires: Sequence[H
 
 Operator: TypeAlias = Any
 
-_FIXED = {"H": qp.Hadamard, "X": qp.PauliX, "Z": qp.PauliZ, "CNOT": qp.CNOT}
+
+class ErasedAnd(qp.operation.Operation):
+    """Takes the last wire from the AND of the first two back to ``|0>``.
+
+    The estimator prices it as the adjoint of ``qp.TemporaryAND``, which is a measurement. Devices
+    get unitary gates, since lightning and Catalyst cannot differentiate through that adjoint.
+    """
+
+    num_wires, num_params = 3, 0
+    resource_keys: ClassVar[set[str]] = set()
+
+    @staticmethod
+    def compute_decomposition(wires: Sequence[Hashable]) -> list[Operator]:
+        return queue(Builder([], wires).operations(and_gates(0, 1, 2)))
+
+
+_FIXED = {"H": qp.Hadamard, "X": qp.PauliX, "Z": qp.PauliZ, "CNOT": qp.CNOT, "UNAND": ErasedAnd}
 _ROTATIONS = {"X": qp.RX, "Y": qp.RY, "Z": qp.RZ, "P": qp.PhaseShift}
 _AXES = {kind: axis for axis, kind in _ROTATIONS.items()}
 _MAX_DENSE_WIRES = 7
@@ -142,9 +159,10 @@ class Builder:
             for operation in self.operations(gates, repeat * stride)
         ]
 
-    def _build(self, gate: Fixed | Rotation, offset: int) -> Operator:
+    def _build(self, gate: Gate, offset: int) -> Operator:
         if isinstance(gate, Fixed):
             return _FIXED[gate.name](wires=[self._wires[qubit] for qubit in gate.qubits])
+        assert isinstance(gate, Rotation)
         angle = _evaluate(gate.angles[0].after(offset), self._parameters)
         base = _ROTATIONS[gate.axis](angle, wires=[self._wires[gate.target]])
         return ControlledRotation(base, *self._controls(gate)) if gate.controls else base

@@ -12,7 +12,7 @@ from pl_nand.ansatz.part import Degrees, Frame, Generator, Part, Space, one_step
 from pl_nand.arguments import Array
 from pl_nand.gates.circuit import Angle, Gate, phase, remapped, rotation
 from pl_nand.graphs.graph import edge_matrix
-from pl_nand.search.routes import kind_parts, laplacian_parts
+from pl_nand.search.routes import encoded_parts, kind_parts, laplacian_parts
 from pl_nand.trees.frames import HopFrame, LabelFrame, StrandFrame
 from pl_nand.trees.glued_graph import GluedTrees
 from pl_nand.trees.graph import Tree, has_edge_weights, level_matrix
@@ -36,6 +36,7 @@ def _of_a_glued_laplacian(graph: GluedTrees) -> Reduced:
     return _of_glued_trees(graph).with_degrees(_GluedDegrees())
 
 
+@encoded_parts.register
 def _layers(tree: Tree) -> Reduced | None:
     if has_edge_weights(tree):
         return None
@@ -93,6 +94,8 @@ class Levels(Part):
     """The edges that lead down to the even levels (``parity`` 0) or to the odd ones (1)."""
 
     parity: int
+
+    disjoint_axis = "X"
 
     def gates(self, frame: HopFrame, angle: Angle) -> list[Gate]:
         tree, gates = frame.graph, list[Gate]()

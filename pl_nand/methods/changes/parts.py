@@ -28,6 +28,7 @@ class Change(Part):
 
     entries: tuple[Entry, ...]
     first_gates: list[Gate]
+    disjoint_axis: str = ""
 
     def gates(self, frame: Frame, angle: Angle) -> list[Gate]:
         return substituted(self.first_gates, angle)
@@ -75,6 +76,13 @@ class NearChanges(Space):
 @lru_cache(maxsize=8)
 def changes_of(description: Description, tolerance: float) -> list[Change]:
     """Return the parts. The diagonal may be off by ``tolerance``."""
+    forms = diagonal_forms(description, tolerance) if description.diagonal else []
+    cheapest = sorted(forms, key=lambda form: estimated_cnots(form.first_gates))[:1]
+    return cheapest + edge_changes(description)
+
+
+def edge_changes(description: Description) -> list[Change]:
+    """Return the changed edges, in matchings."""
     graph, qubits = description.graph, range(description.graph.num_wires)
     matchings: list[list[Entry]] = []
     for edge in description.edges:
@@ -83,13 +91,13 @@ def changes_of(description: Description, tolerance: float) -> list[Change]:
             matchings.append(matching := [])
         matching.append(edge)
 
-    changes = [_diagonal(description, tolerance)] if description.diagonal else []
+    changes = []
     for matching in matchings:
         gates: list[Gate] = []
         for start, end, weight in matching:
             ends = graph.basis_state(start), graph.basis_state(end)
             gates += between_sites(ends, qubits, [], parameter(0), weight)
-        changes.append(Change(tuple(matching), gates))
+        changes.append(Change(tuple(matching), gates, "X"))
     return changes
 
 
@@ -107,14 +115,15 @@ def has_few_changes(description: Description) -> bool:
     return True
 
 
-def _diagonal(description: Description, tolerance: float) -> Change:
+def diagonal_forms(description: Description, tolerance: float) -> list[Change]:
+    """Return the ways to apply the diagonal: node by node, or as a sum of parities."""
     graph, diagonal, forms = description.graph, description.diagonal, list[Change]()
     if len(diagonal) <= _MAX_ONE_BY_ONE or has_few_changes(description):
         # In the order of their states, neighbours share most of a ladder.
         marks = sorted((graph.basis_state(place), value) for place, value in diagonal)
         top_first = range(graph.num_wires)[::-1]
         gates = [g for s, v in marks for g in phase(parameter(0, -v / 2), spelling(s, top_first))]
-        forms.append(Change(tuple((place, place, value) for place, value in diagonal), gates))
+        forms.append(Change(tuple((place, place, value) for place, value in diagonal), gates, "P"))
     if not has_few_changes(description):
         values = np.zeros(graph.count_nodes())
         values[[place for place, _ in diagonal]] = [value for _, value in diagonal]
@@ -123,4 +132,4 @@ def _diagonal(description: Description, tolerance: float) -> Change:
             factors = (graph,)
         gates, values = walsh_diagonal(graph.basis_states, values, factors, parameter(0), tolerance)
         forms.append(Change(tuple((k, k, value) for k, value in enumerate(values.tolist())), gates))
-    return min(forms, key=lambda form: estimated_cnots(form.first_gates))
+    return forms

@@ -14,11 +14,12 @@ from pennylane.estimator.resource_mapping import _map_to_resource_op
 from pl_nand.gates.cost import clifford_t_counts
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.hooks.operation import HookedOperation
-from pl_nand.templates.operations import Operator
+from pl_nand.templates.operations import ErasedAnd, Operator
 
 
 def register_estimator() -> None:
     _map_to_resource_op.register(HookedOperation, _resources)
+    _map_to_resource_op.register(ErasedAnd, lambda op: _gate("UNAND", op.wires))
     for kind in (qp.ops.Controlled, qp.ops.ControlledOp):
         _map_to_resource_op.register(
             kind, partial(_under_controls, _map_to_resource_op.dispatch(kind))
@@ -39,12 +40,18 @@ def _is_inverse(op: Operator) -> bool:
     return isinstance(op, qp.ops.Adjoint) and isinstance(op.base, HookedOperation)
 
 
+def _gate(name: str, wires: Any = None) -> Any:
+    if name == "UNAND":
+        return qp.estimator.Adjoint(qp.estimator.TemporaryAND(wires))
+    return getattr(qp.estimator, name)(wires=wires)
+
+
 def _resources(op: HookedOperation) -> Any:
     recipe = op._recipe
     program = recipe.program
     names = clifford_t_counts(program.sections)
     with untraced():
-        factors = [(getattr(qp.estimator, name)(), count) for name, count in names.items()]
+        factors = [(_gate(name), count) for name, count in names.items()]
         for query, count in program.queries.items():
             oracle = recipe.builder(op.data, op.wires).operations([query])
             factors += [(_map_to_resource_op(gate), count) for gate in oracle]

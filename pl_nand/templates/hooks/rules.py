@@ -8,8 +8,15 @@ import numpy as np
 import pennylane as qp
 
 from pl_nand.arguments import Tensor
+from pl_nand.gates.gadgets import AND_CNOTS
 from pl_nand.templates.hooks.capture import untraced
-from pl_nand.templates.operations import ControlledRotation, Operator, lower_rotation, queue
+from pl_nand.templates.operations import (
+    ControlledRotation,
+    ErasedAnd,
+    Operator,
+    lower_rotation,
+    queue,
+)
 from pl_nand.templates.recipe import Recipe
 
 
@@ -93,3 +100,10 @@ def _rotation_gates(
 
 
 qp.add_decomps(ControlledRotation, qp.register_resources(_rotation_counts, _rotation_gates))
+
+qp.add_decomps(
+    ErasedAnd,
+    qp.register_resources(
+        {qp.RY: 4, qp.CNOT: AND_CNOTS}, lambda wires, **_: ErasedAnd.compute_decomposition(wires)
+    ),
+)

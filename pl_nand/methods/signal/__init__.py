@@ -1,0 +1,1 @@
+"""Block encodings of graphs, and the walk by signal processing on them."""
