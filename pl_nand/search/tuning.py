@@ -177,8 +177,9 @@ CORRECTION_SPANS = (12, 8, 5, 3, 1.5)  # Of one repeat, from the longest whose l
 CORRECTION_ERROR = 0.4  # The share of the error for the modes that it drops.
 
 # Signal processing.
-SIGNAL_SPAN = 520  # The phases of this scale * time take seconds. A longer one is repeated,
-SIGNAL_REPEATS = 2048  # up to so many times.
+PHASE_WORK = 5.5e7  # The digits times the squared degree that take seconds. Longer times repeat,
+SIGNAL_REPEATS = 2048  # up to so often.
 SIGNAL_ROUNDING = 2  # The multiple of the usual rounding error that its steps leave.
+TRAINED_SIGNAL_STEPS, SIGNAL_TAILS = 24, 2  # So few are trained, down to that multiple of the tail.
 SMALL_TABLE = 512  # Up to so many arcs, each way to reverse them is priced.
 ADVISED_WORK_WIRES, ADVISED_GAIN = 1000, 0.9  # The log names up to so many, for such a share.

@@ -3,16 +3,16 @@
 It is the changed walk times the inverse of the plain one. Saved files call it an echo.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from pl_nand.arguments import Array, integer, real_array
 from pl_nand.files import Savable
-from pl_nand.gates.circuit import Gate, cnot, conjugate, parameter, phase, remapped, spelling
+from pl_nand.gates.circuit import Gate, conjugate, parameter, phase, remapped, spelling
 from pl_nand.graphs.graph import Graph, set_fields
 from pl_nand.methods.changes.parts import Change
+from pl_nand.methods.changes.subcube import Subcube
 from pl_nand.methods.fitted.pattern import (
     apply_pattern,
     checked_pairs,
@@ -20,57 +20,6 @@ from pl_nand.methods.fitted.pattern import (
     count_angles,
 )
 from pl_nand.search.request import Pairs
-
-
-@dataclass(frozen=True)
-class Subcube:
-    """The basis states that differ from ``origin`` by a XOR of some of ``directions``.
-
-    The lowest bit of each direction is its pivot, which no other direction has. So a state's
-    pivots, from the lowest up, number it within the subcube.
-    """
-
-    origin: int
-    directions: tuple[int, ...] = ()
-
-    @classmethod
-    def around(cls, states: Sequence[int], most: int) -> "Subcube":
-        """Return the subcube of at most so many directions that holds the earliest states."""
-        cube = cls(states[0])
-        for state in states:
-            if (new := cube._outside(state)) and len(cube.directions) < most:
-                others = (own ^ new if own & _lowest(new) else own for own in cube.directions)
-                cube = cls(cube.origin, tuple(sorted([*others, new], key=_lowest)))
-        return cube
-
-    @property
-    def pivots(self) -> list[int]:
-        return [_lowest(direction).bit_length() - 1 for direction in self.directions]
-
-    def __contains__(self, state: int) -> bool:
-        return not self._outside(state)
-
-    def number(self, state: int) -> int:
-        return sum((state >> pivot & 1) << k for k, pivot in enumerate(self.pivots))
-
-    def aligning(self) -> list[Gate]:
-        """Return the CNOTs after which the states differ in the pivots alone."""
-        return [
-            cnot(pivot, qubit)
-            for pivot, direction in zip(self.pivots, self.directions, strict=True)
-            for qubit in range(pivot + 1, direction.bit_length())
-            if direction >> qubit & 1
-        ]
-
-    def corner(self) -> int:
-        """Return the state numbered 0, which `aligning` leaves alone."""
-        return self._outside(0)
-
-    def _outside(self, state: int) -> int:
-        rest = state ^ self.origin
-        for direction in self.directions:
-            rest ^= direction if rest & _lowest(direction) else 0
-        return rest
 
 
 @dataclass(frozen=True)
@@ -124,7 +73,3 @@ class Echo(Savable):
             own = sum((number >> k & 1) << pivot for k, pivot in enumerate(cube.pivots))
             gates += phase(parameter(0, -energy / 2), spelling(cube.corner() | own, qubits))
         return gates
-
-
-def _lowest(mask: int) -> int:
-    return mask & -mask

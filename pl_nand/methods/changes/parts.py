@@ -9,12 +9,13 @@ from scipy import sparse
 from pl_nand import limits
 from pl_nand.ansatz.part import Frame, Generator, Part, Space, stacked
 from pl_nand.arguments import Array
-from pl_nand.gates.circuit import Angle, Gate, parameter, phase, spelling, substituted
+from pl_nand.gates.circuit import Angle, Gate, conjugate, parameter, phase, spelling, substituted
 from pl_nand.gates.program import estimated_cnots
 from pl_nand.gates.shifts import between_sites
 from pl_nand.graphs.graph import Graph, edge_matrix
 from pl_nand.graphs.views import Entry
 from pl_nand.limits import TooLarge
+from pl_nand.methods.changes.subcube import Subcube
 from pl_nand.methods.diagonal import walsh_diagonal
 from pl_nand.networks.description import Description
 
@@ -116,13 +117,15 @@ def has_few_changes(description: Description) -> bool:
 
 
 def diagonal_forms(description: Description, tolerance: float) -> list[Change]:
-    """Return the ways to apply the diagonal: node by node, or as a sum of parities."""
+    """Return the ways to apply the diagonal: node by node, as one subcube, or as parities."""
     graph, diagonal, forms = description.graph, description.diagonal, list[Change]()
     if len(diagonal) <= _MAX_ONE_BY_ONE or has_few_changes(description):
         # In the order of their states, neighbours share most of a ladder.
         marks = sorted((graph.basis_state(place), value) for place, value in diagonal)
         top_first = range(graph.num_wires)[::-1]
         gates = [g for s, v in marks for g in phase(parameter(0, -v / 2), spelling(s, top_first))]
+        forms.append(Change(tuple((place, place, value) for place, value in diagonal), gates, "P"))
+    if gates := _on_a_subcube(description):
         forms.append(Change(tuple((place, place, value) for place, value in diagonal), gates, "P"))
     if not has_few_changes(description):
         values = np.zeros(graph.count_nodes())
@@ -133,3 +136,17 @@ def diagonal_forms(description: Description, tolerance: float) -> list[Change]:
         gates, values = walsh_diagonal(graph.basis_states, values, factors, parameter(0), tolerance)
         forms.append(Change(tuple((k, k, value) for k, value in enumerate(values.tolist())), gates))
     return forms
+
+
+def _on_a_subcube(description: Description) -> list[Gate]:
+    """Return one phase, if equal energies lie on all nodes of a subcube, such as ``(x, x)``."""
+    graph, (places, values) = description.graph, zip(*description.diagonal, strict=True)
+    if len(places) == 1 or len(set(values)) > 1 or graph.num_wires > limits.MAX_CHANGED_WIRES:
+        return []
+    states = graph.basis_states
+    cube = Subcube.around(states[list(places)].tolist(), graph.num_wires)
+    if sum(state in cube for state in states.tolist()) > len(places):
+        return []
+    others = [qubit for qubit in range(graph.num_wires) if qubit not in cube.pivots]
+    mark = phase(parameter(0, -values[0] / 2), spelling(cube.corner(), others))
+    return conjugate(cube.aligning(), mark)

@@ -17,10 +17,11 @@ from pl_nand.arguments import Array
 from pl_nand.errors.measure import error_of
 from pl_nand.graphs.views import placed
 from pl_nand.methods.changes.alternation import AlternatingWalk
-from pl_nand.methods.changes.correction import Echo, Subcube
+from pl_nand.methods.changes.correction import Echo
 from pl_nand.methods.changes.local import surroundings
 from pl_nand.methods.changes.parts import has_few_changes
 from pl_nand.methods.changes.schedules import Schedule, ScheduleRequest, Schedules, change_prices
+from pl_nand.methods.changes.subcube import Subcube
 from pl_nand.methods.factors.routes import exact_by_factors, joined_angles, least_recipe
 from pl_nand.methods.fitted.pattern import angles_of
 from pl_nand.methods.fitted.shortest import can_fit, enough_czs, fit_work, quick_fit

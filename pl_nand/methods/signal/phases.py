@@ -13,13 +13,14 @@ Both stages cancel many digits, so they work in decimals. A complex array is the
 
 import math
 from decimal import Decimal, getcontext, localcontext
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 import numpy as np
 
 from pl_nand.ansatz.exact import series_tails
+from pl_nand.ansatz.part import dagger
 from pl_nand.arguments import Array
-from pl_nand.errors.error import ROUNDING
+from pl_nand.errors.error import rounding
 
 _SHRINK = 1.1
 """The series are scaled down by so many tails, which keeps their norm clear of 1."""
@@ -27,8 +28,8 @@ _SHRINK = 1.1
 _LEAK = 2.1
 """The error is at most this multiple of the tail's square root."""
 
-_SPARE_DIGITS, _LOSS = 40, 1.3
-"""In as many steps as the degree exceeds the span, so many times the tail's digits are lost."""
+_SPARE_DIGITS, _LOSS = 30, 1.25
+"""The digits lost are that multiple of the tail's, times the degree over its excess of the span."""
 
 _MAX_ITERATIONS, _SETTLED = 200, 1e-12
 
@@ -40,6 +41,12 @@ def steps_needed(span: float, error: float) -> int:
     return max(2, 2 * math.ceil((first + beyond) / 2))
 
 
+def digits_needed(span: float, degree: int) -> float:
+    """Return the decimal digits that mostly suffice to find the phases."""
+    tail = series_tails(span, degree + 1)[0]
+    return _SPARE_DIGITS - _LOSS * math.log10(tail) * degree / max(degree - abs(span), 2)
+
+
 @lru_cache(maxsize=16)
 def signal_phases(span: float, degree: int) -> Array:
     """Return ``2 * degree + 3`` angles: one about Z and one about Y in turn.
@@ -48,10 +55,10 @@ def signal_phases(span: float, degree: int) -> Array:
     where ``R`` reflects about the index wires' zeros. The encoding follows each of those but the
     last.
     """
-    tail = float(series_tails(span, degree + 1)[0])
-    digits = _SPARE_DIGITS - _LOSS * math.log10(tail) * degree / max(degree - abs(span), 2)
-    while (angles := _rotations(span, degree, tail, int(digits))) is None:
-        digits *= 1.5
+    digits = digits_needed(span, degree)
+    tries = (_rotations(span, degree, int(digits * factor)) for factor in (1, 1.5, 2.5, 5))
+    if (angles := next((own for own in tries if own is not None), None)) is None:
+        raise ArithmeticError(f"the phases of {degree} steps of signal processing were not found")
     # A step's reflection is a quarter turn about Y R, and a Y, which reverses all later Z.
     angles[3::2] += np.pi / 2
     angles[4::4] *= -1
@@ -59,17 +66,28 @@ def signal_phases(span: float, degree: int) -> Array:
     return angles
 
 
-def _rotations(span: float, degree: int, tail: float, digits: int) -> Array | None:
+def _rotations(span: float, degree: int, digits: int) -> Array | None:
     """Return the signal qubit's rotations, or None if they need more digits."""
+    tail = float(series_tails(span, degree + 1)[0])
     with localcontext(prec=digits):
         cosine, sine = _series(Decimal(span), degree, 1 - Decimal(_SHRINK * tail))
-        lack = -np.convolve(cosine, cosine) - np.convolve(sine, sine)
-        lack[2 * degree] += 1
-        real, imaginary = _completion(lack[2 * degree :: 2])
+        lack = -np.convolve(cosine[::2], cosine[::2])
+        lack[1:-1] -= np.convolve(sine[1::2], sine[1::2])
+        lack[degree] += 1
+        small = _completion(lack[degree:])
+        # It cancels the cosine's highest power or its lowest, and the stripping needs the highest.
+        real, imaginary = small if small[1, -1] * cosine[-1] < 0 else -small
         # On the circle, the even powers have a real sum and the odd ones an imaginary one.
         upper = np.array([cosine - imaginary, real])[:, ::2]
-        lower = np.roll(np.array([sine + real, imaginary]), 1, axis=1)[:, ::2]
-        return _stripped(upper, lower)
+        lower = np.insert(np.array([sine + real, imaginary])[:, 1::2], 0, 0, axis=1)
+        # Errors grow with each rotation that is stripped, so half of them come from either end.
+        later = _stripped(upper, lower, degree // 2)
+        earlier = _stripped(upper, lower[:, ::-1] * [[-1], [1]], degree // 2).swapaxes(1, 2)
+    column = np.array([_rounded(upper), _rounded(lower)])
+    whole = _special_unitaries(*column.sum(axis=1))
+    middle = dagger(reduce(np.matmul, later)) @ whole @ dagger(reduce(np.matmul, earlier[::-1]))
+    matrices = np.concatenate([earlier, [middle], later[::-1]])
+    return _euler_angles(matrices) if _miss(matrices, column) <= rounding(degree) else None
 
 
 def _series(span: Decimal, degree: int, factor: Decimal) -> tuple[Array, Array]:
@@ -95,31 +113,42 @@ def _completion(lack: Array) -> Array:
     offset = _square_root(_times(roots, roots) - one)
     offset *= np.where((_rounded(offset) / _rounded(roots)).real > 0, 1, -1)
     chosen = _square_root(roots + offset)
-    # With both signs in turn, the stripping loses the fewest digits.
-    chosen[:, np.argsort(np.angle(_rounded(chosen)))[::2]] *= -1
-    product = one
-    for place in _spread(np.angle(_rounded(chosen))):
-        real, imaginary = chosen[:, place]
+    chosen *= _even_signs(_rounded(chosen))
+    # Only the powers from 0 up are kept, since the symmetry of h gives the others.
+    product = np.hstack([one, 0 * one])
+    for real, imaginary in chosen.T[_spread(np.angle(_rounded(chosen)))]:
         # The factor conj(r) z + 1 - |r|**2 - r / z has the roots r and -1 / conj(r).
-        grown = np.zeros((2, product.shape[1] + 2), dtype=object)
-        grown[:, 1:-1] = product * (1 - real**2 - imaginary**2)
-        along, across = product * real, product[::-1] * np.array([[-imaginary], [imaginary]])
-        grown[:, 2:] += along - across
-        grown[:, :-2] -= along + across
-        product = grown
-    return np.asarray(product * (lack[0] / (product * product).sum()).sqrt())
+        padded = np.hstack([product[:, 1:2] * [[-1], [1]], product, 0 * one, 0 * one])
+        below, above = padded[:, :-2], padded[:, 2:]
+        product = padded[:, 1:-1] * (1 - real**2 - imaginary**2) + (below - above) * real
+        product += (below + above)[::-1] * np.array([[imaginary], [-imaginary]])
+    signs = (-1) ** np.arange(len(lack)) * np.array([[1], [-1]])
+    whole = np.hstack([(product[:, :-1] * signs)[:, :0:-1], product[:, :-1]])
+    return np.asarray(whole * (lack[0] / (whole * whole).sum()).sqrt())
+
+
+def _even_signs(roots: Array) -> Array:
+    """Return signs that keep each root away from the larger ones. That loses the fewest digits."""
+    signs, crowding = np.ones(len(roots), dtype=int), np.zeros(len(roots))
+    order = np.argsort(-np.abs(roots))
+    for count, place in enumerate(order, start=1):
+        signs[place] = 1 if crowding[place] <= 0 else -1
+        own, rest = signs[place] * roots[place], order[count:]
+        crowding[rest] += np.log(np.abs((roots[rest] + own) / (roots[rest] - own)))
+    return signs
 
 
 def _roots(series: Array) -> Array:
     """Return the roots of a real Chebyshev series, to all digits."""
-    roots = _separated_roots(series)
+    with localcontext(prec=_SPARE_DIGITS - series[-1].adjusted()):
+        roots = _separated_roots(+series)
     heights = _rounded(roots).imag
     is_paired = heights[heights > -_SETTLED] > _SETTLED
     roots = roots[:, heights > -_SETTLED]
     # The secant method makes the right digits grow as Fibonacci's numbers do.
     earlier = roots + Decimal(_SETTLED) ** 2
-    before, known = _evaluated(series, earlier), [-math.log10(_SETTLED)] * 2
-    while sum(known[-2:]) < getcontext().prec:
+    before, known = _evaluated(series, earlier), [-1.5 * math.log10(_SETTLED)] * 2
+    while known[-1] < getcontext().prec:
         values = _evaluated(series, roots)
         rise = values - before
         sizes = (rise * rise).sum(axis=0)
@@ -160,36 +189,44 @@ def _evaluated(series: Array, points: Array) -> Array:
     return np.asarray(values)
 
 
-def _stripped(upper: Array, lower: Array) -> Array | None:
-    """Return the rotations of a sequence, given its first column in rising powers of ``z**2``.
+def _stripped(upper: Array, lower: Array, count: int) -> Array:
+    """Return the last rotations of a sequence, given its first column in rising powers of ``z**2``.
 
-    Each is undone so that the upper entry loses its lowest power, and the lower one its highest.
-    With too few digits those are not quite zero, and the result is None.
+    Each is undone so that the lower entry loses its highest power, and with that the upper its
+    lowest. The very last comes first.
     """
-    columns = []
-    while upper.size:
-        top, bottom = (np.array([upper[:, k], lower[:, k]]) for k in (-1, 0))
-        if (bottom * bottom).sum() > (top * top).sum():
-            top = np.array([bottom[1] * [1, -1], bottom[0] * [-1, 1]])
+    upper, lower, columns = upper[:, -count:], lower[:, -count:], []
+    for _ in range(count):
+        top = np.array([upper[:, -1], lower[:, -1]])
         kept, lost = top / (top * top).sum().sqrt()
         columns.append((_rounded(kept), _rounded(lost)))
         upper, lower = (
             (_times(kept * [1, -1], upper) + _times(lost * [1, -1], lower))[:, 1:],
             (_times(kept, lower) - _times(lost, upper))[:, :-1],
         )
-    if abs(1 - (top * top).sum()) > ROUNDING**2:
-        return None
-    # Each rotation is one about Y between two about Z, which merge with their neighbours.
-    first, second = np.array(columns[::-1]).T
-    before, after = (
-        (-np.angle(first) - np.angle(second)) / 2,
-        (np.angle(second) - np.angle(first)) / 2,
-    )
-    result = np.zeros(2 * len(first) + 1)
-    result[1::2] = np.arctan2(np.abs(second), np.abs(first))
-    result[:-1:2] += before
-    result[2::2] += after
-    return result
+    return _special_unitaries(*np.array(columns).T)
+
+
+def _special_unitaries(upper: Array, lower: Array) -> Array:
+    return np.stack([np.stack([upper, -lower.conj()], -1), np.stack([lower, upper.conj()], -1)], -2)
+
+
+def _miss(matrices: Array, column: Array) -> float:
+    """Return the largest error in the coefficients of the column that the rotations make."""
+    made = matrices[0][:, :1]
+    for matrix in matrices[1:]:
+        made = matrix @ np.array([np.append(0, made[0]), np.append(made[1], 0)])
+    return float(np.abs(made - column).max())
+
+
+def _euler_angles(matrices: Array) -> Array:
+    """Write each matrix as a rotation about Y between two about Z, and merge the neighbours."""
+    upper, lower = matrices[:, :, 0].T
+    angles = np.zeros(2 * len(matrices) + 1)
+    angles[1::2] = np.arctan2(np.abs(lower), np.abs(upper))
+    angles[:-1:2] -= (np.angle(lower) + np.angle(upper)) / 2
+    angles[2::2] += (np.angle(lower) - np.angle(upper)) / 2
+    return angles
 
 
 def _spread(values: Array) -> Array:

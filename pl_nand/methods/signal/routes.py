@@ -1,25 +1,31 @@
 """The route by signal processing. Its price is known before its phases are."""
 
+import itertools
 import logging
 import math
+from bisect import bisect_left
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import cast
 
 import numpy as np
 
 from pl_nand import effort
+from pl_nand.ansatz.exact import light_cone
+from pl_nand.arguments import Array
 from pl_nand.errors.error import rounding
 from pl_nand.gates.cost import COSTS
 from pl_nand.graphs.graph import Graph
 from pl_nand.limits import TooLarge
 from pl_nand.methods.signal.encoding import encoding_of, plain_blocks
-from pl_nand.methods.signal.phases import signal_phases, steps_needed
-from pl_nand.methods.signal.signal_walk import SignalWalk
+from pl_nand.methods.signal.phases import digits_needed, steps_needed
+from pl_nand.methods.signal.signal_walk import SignalProcessing, SignalWalk
+from pl_nand.refinement.least_squares import descend
 from pl_nand.search import tuning
 from pl_nand.search.request import Request, Times
 from pl_nand.search.routes import GaveUp, Order, Route
 from pl_nand.templates.template import rebuilt
-from pl_nand.templates.walk_template import WalkTemplate
+from pl_nand.templates.walk_template import WalkTemplate, ansatz_of
 
 _log = logging.getLogger(__name__)
 
@@ -47,12 +53,19 @@ class BySignalProcessing(Route):
         price = self.usual_price(request)
         if _log.isEnabledFor(logging.INFO):
             self._advise(request, min(price, ceiling))
-        if price >= ceiling and math.isfinite(ceiling):
+        if math.isinf(price) and math.isfinite(ceiling):
             return None
-        op, encoding = self._blank(request)[1], encoding_of(self.graph)
-        time = request.time / op.hyperparameters["repeats"]
-        phases = signal_phases(encoding.scale * time, len(op.data[0]) // 2 - 2)
-        return rebuilt(op, np.append(phases, encoding.constant * time))
+        op = self._blank(request)[1]
+        signal = cast(SignalProcessing, ansatz_of(op))
+        degrees = _trainable_degrees(signal, request)
+        if price * (min(degrees, default=signal.degree) + 2) / (signal.degree + 2) >= ceiling:
+            return None
+        angles = signal.angles_for(request.time)
+        for degree in degrees:
+            if (fewer := _trained(replace(signal, degree=degree), request)) is None:
+                break
+            angles = fewer
+        return rebuilt(op, angles)
 
     def _blank(self, request: Request) -> tuple[int, SignalWalk]:
         """Return the price of the cheapest template, and that template with angles of 0."""
@@ -68,14 +81,8 @@ class BySignalProcessing(Route):
             raise GaveUp("signal processing serves one time, and leaves amplitude on work wires")
         graph, size = self.graph, self.graph.num_wires
         span = encoding_of(graph).scale * abs(request.time)
-        repeats = math.ceil(span / (tuning.SIGNAL_SPAN * math.cbrt(effort.patience())))
-        if repeats > tuning.SIGNAL_REPEATS:
-            raise GaveUp(
-                f"signal processing would take {span:.0e} steps, which is beyond its limit"
-            )
-        if (error := request.error - tuning.SIGNAL_ROUNDING * rounding(span)) <= 0:
-            raise GaveUp("rounding errors add up over the steps, so allow a larger error")
-        angles = np.zeros(2 * steps_needed(span / repeats, error / repeats) + 4)
+        degree, repeats = _fewest_repeats(span, request.error)
+        angles = np.zeros(2 * degree + 4)
         blocks = [*plain_blocks(graph), *self._large_block(request.num_work)]
         needs = {block: encoding_of(graph, block).num_work + 1 for block in blocks}
         if (fewest := min(needs.values())) > request.num_work:
@@ -98,14 +105,17 @@ class BySignalProcessing(Route):
 
     def _large_block(self, num_work: int) -> list[int]:
         """Return the block of rows that takes the fewest ANDs, if the work wires can hold one."""
-        plain = encoding_of(self.graph)
-        spare, best = num_work - plain.num_work - 1, list[int]()
-        # A row is read by an AND for each bit, and the look-up takes one for each block.
-        bits = sum(int(arcs.degrees.max()) * (len(arcs.qubits) + 1) for arcs in plain.tables)
-        nodes, block = sum(len(arcs.degrees) for arcs in plain.tables), 2
-        while bits and bits * block <= spare and bits * block**2 <= 2 * nodes:
-            best, block = [block], 2 * block
-        return best
+        tables = encoding_of(self.graph).tables
+        # A block is read by an AND for each bit, and looked up by one for each block.
+        bits = sum(int(arcs.degrees.max()) * len(arcs.qubits) for arcs in tables)
+        most = math.sqrt(2 * sum(len(arcs.degrees) for arcs in tables) / max(bits, 1))
+        blocks = [2**k for k in range(int(min(most, num_work / max(bits, 1))).bit_length())[:0:-1]]
+        fitting = (
+            b
+            for b in blocks
+            if encoding_of(self.graph, b).num_work + b.bit_length() + 3 <= num_work
+        )
+        return list(itertools.islice(fitting, 1))
 
     def _advise(self, request: Request, price: float) -> None:
         """Log the work wires with which this route would have been clearly cheaper."""
@@ -123,3 +133,44 @@ class BySignalProcessing(Route):
                 _log.info(
                     "  with %d work wires, %s would take %d %s", more.num_work, self, found, unit
                 )
+
+
+def _fewest_repeats(span: float, error: float) -> tuple[int, int]:
+    """Return the degree and the fewest repeats whose phases can be found within the effort."""
+    if (error := error - tuning.SIGNAL_ROUNDING * rounding(span)) <= 0:
+        raise GaveUp("rounding errors add up over the steps, so allow a larger error")
+    most = tuning.PHASE_WORK * effort.patience()
+
+    def is_quick(repeats: int) -> bool:
+        if (once := span / repeats) ** 2 > most:
+            return False
+        degree = steps_needed(once, error / repeats)
+        return degree**2 * digits_needed(once, degree) <= most
+
+    repeats = bisect_left(range(tuning.SIGNAL_REPEATS + 1), True, lo=1, key=is_quick)
+    if repeats > tuning.SIGNAL_REPEATS:
+        raise GaveUp(f"signal processing would take {span:.0e} steps, which is beyond its limit")
+    return steps_needed(span / repeats, error / repeats), repeats
+
+
+def _trainable_degrees(signal: SignalProcessing, request: Request) -> list[int]:
+    """Return the lower degrees, falling, at which the series itself still meets the error.
+
+    The phases from its completion have about the square root of its error, and training regains
+    some of that.
+    """
+    if signal.degree > tuning.TRAINED_SIGNAL_STEPS:
+        return []
+    least = (
+        light_cone(signal.encoding.scale * request.time, request.error / tuning.SIGNAL_TAILS) - 1
+    )
+    return list(range(signal.degree - 2, max(least, 2) - 1, -2))
+
+
+def _trained(signal: SignalProcessing, request: Request) -> Array | None:
+    model, goal = signal.across_the_band(request.time, 2), tuning.MARGIN**2 * request.error
+    with effort.budget(request.effort):
+        angles = descend(
+            [model], signal.angles_for(request.time), tuning.ITERATIONS // 2, goal=goal
+        ).angles
+    return angles if signal.error_bound(angles, request.time) <= request.error else None

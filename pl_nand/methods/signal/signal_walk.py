@@ -27,6 +27,7 @@ from pl_nand.gates.cost import CNOTS, Cost
 from pl_nand.graphs.graph import Graph
 from pl_nand.methods.signal.encoding import Encoding, encoding_of
 from pl_nand.methods.signal.model import Energies, OnAllNodes, SignalModel
+from pl_nand.methods.signal.phases import signal_phases
 from pl_nand.templates.inputs import WiresLike, angle_array, check_work_wires
 from pl_nand.templates.walk_template import WalkTemplate
 
@@ -123,8 +124,15 @@ class SignalProcessing(Ansatz):
     def fewest_work_wires(self) -> int:
         return self.encoding.num_work + 1
 
+    def angles_for(self, time: float) -> Array:
+        """Return the angles from the Bessel series."""
+        encoding, once = self.encoding, time / self.repeats
+        return np.append(
+            signal_phases(encoding.scale * once, self.degree), encoding.constant * once
+        )
+
     def models(self, time: float) -> list[Model]:
-        return self.exact_models(time) or [self._across_the_band(time, 1)]
+        return self.exact_models(time) or [self.across_the_band(time, 1)]
 
     def joint_models(self, time: float) -> list[Model]:
         return [self._on_the_spectrum(time)]
@@ -137,7 +145,7 @@ class SignalProcessing(Ansatz):
 
     def error_bound(self, angles: Array, time: float) -> float:
         """The error is a trigonometric polynomial, which Bernstein's inequality bounds."""
-        model = replace(self, repeats=1)._across_the_band(time / self.repeats, _SAMPLES)
+        model = replace(self, repeats=1).across_the_band(time / self.repeats, _SAMPLES)
         largest = float(np.linalg.norm(model.unitary(angles) - model.target, axis=1).max())
         return self.repeats * largest / math.cos(math.pi / (2 * _SAMPLES))
 
@@ -145,7 +153,8 @@ class SignalProcessing(Ansatz):
         limits.check_dense(self.graph, self.graph.count_nodes())
         return self._model(Energies(self.graph, *spectrum(self.graph)), time)
 
-    def _across_the_band(self, time: float, per_degree: int) -> SignalModel:
+    def across_the_band(self, time: float, per_degree: int) -> SignalModel:
+        """Return the model on energies that cover all that the encoding can hold."""
         encoding = self.encoding
         degree = max(self.degree + 2, light_cone(encoding.scale * time / self.repeats))
         cosines = np.cos(np.linspace(0, np.pi, per_degree * degree + 1))
