@@ -17,9 +17,11 @@ import pl_nand as nand
 from pl_nand.formulas.runway.templates import KernelReflection
 from pl_nand.formulas.span.formula_walk import MemoryWalk
 from pl_nand.graphs.starts import Starts
+from pl_nand.lines.glued_rings import RingWalk
 from pl_nand.methods.changes.alternation import AlternatingWalk
 from pl_nand.methods.changes.correction import Echo
 from pl_nand.methods.fitted.spectral_evolution import SpectralEvolution
+from pl_nand.methods.signal.signal_walk import SignalWalk
 from pl_nand.methods.splitting.split_walk import SplitWalk
 from pl_nand.templates.compiled import FromStarts
 from pl_nand.templates.template import recipe_of
@@ -353,6 +355,25 @@ def walk_with_echo():
     return walk("AlternatingWalk-echo", graph, (angles,), make, product(parts, angles))
 
 
+def ring_walk():
+    """At so short a time, rings of four nodes are exact."""
+    graph = nand.Loop(8)
+    make = partial(RingWalk, graph=graph, ring_qubits=2)
+    return replace(walk("RingWalk", graph, (3e-7,), make, exact(graph, 3e-7)), min_work=1)
+
+
+MATCHING = pairs(4, [(0, 3), (1, 2)])
+"""It is unitary, so its block encoding leaves the index wire alone."""
+
+
+def signal_walk():
+    """Without rotations about Z, those about Y add up to a time, and nothing leaks."""
+    graph, angles = nand.Network(MATCHING), generic(8) * [0, 1, 0, 1, 0, 1, 0, 1]
+    matrix = np.exp(1j * angles[7]) * expm(1j * angles[:7].sum() * MATCHING)
+    make = partial(SignalWalk, graph=graph, block=0)
+    return replace(walk("SignalWalk", graph, (angles,), make, matrix), min_work=2)
+
+
 def all_ones(wires):
     qp.PauliX([wires[0]])
 
@@ -408,6 +429,9 @@ EXAMPLES = [
     factor_walk(),
     alternating_walk(),
     walk_with_echo(),
+    ring_walk(),
+    signal_walk(),
+    Example("BlockEncoding", 2, (), partial(nand.BlockEncoding, MATCHING), MATCHING, min_work=1),
     grover_walk(),
     wave_packet(),
     kernel_reflection(),

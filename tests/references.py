@@ -1,6 +1,7 @@
 """References built from the definitions, and the matrices of real gates to hold against them."""
 
 import itertools
+from collections import defaultdict
 
 import networkx as nx
 import numpy as np
@@ -10,6 +11,7 @@ from scipy.linalg import expm
 from scipy.sparse.linalg import expm_multiply
 
 import pl_nand as nand
+from pl_nand.templates.walk_template import ansatz_of
 
 
 def adjacency(graph):
@@ -46,8 +48,8 @@ def exact(graph, time):
     return expm(1j * time * adjacency(graph))
 
 
-def apply_gates(op, wires, states):
-    """Run the decomposition on the columns of ``states``. Other wires must return to zero."""
+def run_gates(op, wires, states):
+    """Run the decomposition on the columns of ``states``. The second axis is the other wires'."""
     work = [wire for wire in op.wires if wire not in wires]
     order = [*wires, *work]
     tensor = np.zeros((2 ** len(wires), 2 ** len(work), states.shape[1]), dtype=complex)
@@ -63,9 +65,38 @@ def apply_gates(op, wires, states):
         moved = np.moveaxis(tensor, axes, range(len(axes)))
         moved = (gate.matrix() @ moved.reshape(2 ** len(axes), -1)).reshape(moved.shape)
         tensor = np.moveaxis(moved, range(len(axes)), axes)
-    tensor = tensor.reshape(2 ** len(wires), 2 ** len(work), -1)
+    return tensor.reshape(2 ** len(wires), 2 ** len(work), -1)
+
+
+def apply_gates(op, wires, states):
+    """The same where the other wires must return to zero."""
+    tensor = run_gates(op, wires, states)
     assert np.allclose(tensor[:, 1:], 0, atol=1e-10), "a work wire was left dirty"
     return tensor[:, 0]
+
+
+def follow_state(gates, wires, state):
+    """Run gates on one basis state of any number of wires, the first being the top bit.
+
+    The result is a dict from basis states to amplitudes, so only few may be reached at a time.
+    """
+    bits, reached, columns = {wire: 1 << k for k, wire in enumerate(wires[::-1])}, {state: 1}, {}
+    for gate in gates:
+        if (key := (gate.name, *gate.data, *gate.wires)) not in columns:
+            own = [bits[wire] for wire in gate.wires]
+            settings = [sum(chosen) for chosen in itertools.product(*((0, bit) for bit in own))]
+            matrix = qp.matrix(gate, gate.wires)
+            entries = [
+                [(s, a) for s, a in zip(settings, c, strict=True) if abs(a) > 1e-14]
+                for c in matrix.T.tolist()
+            ]
+            columns[key] = sum(own), dict(zip(settings, entries, strict=True))
+        (mask, images), after = columns[key], defaultdict(complex)
+        for before, amplitude in reached.items():
+            for setting, entry in images[before & mask]:
+                after[before & ~mask | setting] += entry * amplitude
+        reached = {own: amplitude for own, amplitude in after.items() if abs(amplitude) > 1e-12}
+    return reached
 
 
 def gate_matrix(op, wires=None):
@@ -84,9 +115,15 @@ def on_nodes(op):
 
 def error_from_gates(op, time, matrix=None, *, with_starts=False):
     """The error on the nodes' columns, or on the template's starts, with any leak."""
-    states = op.graph.basis_states
-    difference = apply_gates(op, list(op.system_wires), np.eye(2**op.graph.num_wires)[:, states])
-    difference[states] -= exact(op.graph, time) if matrix is None else expm(1j * time * matrix)
+    states, wires = op.graph.basis_states, list(op.system_wires)
+    columns = np.eye(2 ** len(wires))[:, states]
+    tensor = (
+        run_gates(op, wires, columns)
+        if ansatz_of(op).leaks
+        else apply_gates(op, wires, columns)[:, None]
+    )
+    tensor[states, 0] -= exact(op.graph, time) if matrix is None else expm(1j * time * matrix)
+    difference = tensor.reshape(-1, len(states))
     starts = op.hyperparameters.get("starts") if with_starts else None
     return np.linalg.norm(difference if starts is None else difference @ starts.columns(), 2)
 

@@ -16,6 +16,7 @@ from pl_nand.errors.error import ALLOWANCE, Error
 from pl_nand.errors.truncation import lanczos_norm, long_line_error, sparse_graph_error
 from pl_nand.gates.circuit import Circuit
 from pl_nand.gates.simulator import Simulator
+from pl_nand.gates.tables import without_lookups
 from pl_nand.graphs.graph import Graph
 from pl_nand.limits import TooLarge
 
@@ -178,6 +179,8 @@ def one_repeat(circuit: Circuit) -> tuple[Circuit, int]:
 
 def can_simulate(circuit: Circuit, num_wires: int, num_columns: int, share: float = 1.0) -> bool:
     """Whether running the gates takes no more than seconds. Each has an overhead in Python."""
-    count = sum(len(section.gates) * section.repeats for section in circuit.opened())
-    amplitudes = num_columns << (num_wires + circuit.num_ancillas)
-    return count * max(amplitudes, 2**15) <= share * limits.MAX_SIMULATED_WORK
+    amplitudes = max(num_columns << (num_wires + circuit.num_ancillas), 2**15)
+    most = share * limits.MAX_SIMULATED_WORK / amplitudes
+    return most >= 1 and most >= sum(
+        len(without_lookups(s.gates)) * s.repeats for s in circuit.opened()
+    )

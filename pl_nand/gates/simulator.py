@@ -1,4 +1,4 @@
-"""Running a circuit without queries or tables on state vectors, in NumPy."""
+"""Running a circuit without queries on state vectors, in NumPy."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -7,6 +7,7 @@ import numpy as np
 
 from pl_nand.arguments import Array
 from pl_nand.gates.circuit import Circuit, Control, Fixed, Gate, Rotation, qubits_of
+from pl_nand.gates.tables import without_lookups
 
 PAULIS = {
     "X": np.array([[0, 1], [1, 0j]]),
@@ -15,7 +16,7 @@ PAULIS = {
 }
 HADAMARD = np.array([[1, 1], [1, -1]]) / np.sqrt(2)
 
-_FIXED = {**PAULIS, "H": HADAMARD, "CNOT": PAULIS["X"]}
+_FIXED = {**PAULIS, "H": HADAMARD, **dict.fromkeys(["CNOT", "AND", "UNAND"], PAULIS["X"])}
 _FUSED_QUBITS = 4
 _ENTRIES_PER_REPEAT = 2**15
 """A repeated section becomes the power of one matrix, if that has no more entries than this."""
@@ -40,6 +41,7 @@ class Simulator:
         values = angles.tolist()
         for section in circuit.opened():
             gates, repeats = (section.unrolled(), 1) if section.stride else section[:2]
+            gates = without_lookups(gates)
             once = [_fused([_matrix(gate, values) for gate in run]) for run in _runs(gates)]
             width = len({qubit for gate in gates for qubit in qubits_of(gate)})
             if repeats > 1 and once and 4**width <= _ENTRIES_PER_REPEAT * repeats:

@@ -1,7 +1,7 @@
 """A table's look-up by unary iteration (Babbush et al., arXiv:1805.03662): one AND for a row."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from pl_nand.gates.circuit import Fixed, Gate, Lookup, cnot, inverse, is_and, x
@@ -49,6 +49,12 @@ def table_gates(table: Lookup) -> list[Gate]:
         if any(rows[first : first + len(rows) // 2]):
             visit(size - 1, first)
     return gates
+
+
+def without_lookups(gates: Iterable[Gate]) -> list[Gate]:
+    return [
+        own for gate in gates for own in (table_gates(gate) if isinstance(gate, Lookup) else [gate])
+    ]
 
 
 @lru_cache(maxsize=8)

@@ -102,8 +102,12 @@ class RingWalk(WalkTemplate):
         ring_qubits = integer("ring_qubits", ring_qubits, sizes[0], sizes[-1])
         self._rings = GluedRings(graph, ring_qubits, integer("repeats", repeats, 1))
         check_work_wires(graph, wires, work_wires, self._rings.fewest_work_wires())
-        settings = {"ring_qubits": ring_qubits, "repeats": self._rings.repeats}
-        super().__init__(angle_array("time", time, ()), **placed, **settings)
+        super().__init__(
+            angle_array("time", time, ()),
+            **placed,
+            ring_qubits=ring_qubits,
+            repeats=self._rings.repeats,
+        )
 
     def _ansatz(self) -> Ansatz:
         return self._rings
@@ -187,7 +191,7 @@ class GluedRings(Ansatz):
         first, stop = self._ends
         if not self._has_seam:
             return (stop - first - 1).bit_length()
-        return (stop + 2**self.ring_qubits // 4 - 1).bit_length() + 1
+        return (stop + (1 << self.ring_qubits - 2) - 1).bit_length() + 1
 
     def _entry(self) -> list[Gate]:
         """Return the gates from the nodes to their positions."""

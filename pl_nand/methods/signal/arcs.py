@@ -48,7 +48,9 @@ class Arcs:
                 f"{limits.MAX_TABLE_NODES} nodes, got {graph.count_nodes()}",
             )
         pairs, weights = graph.edge_list()
-        self.matrix = sparse.csr_array(edge_matrix(graph.count_nodes(), *pairs.T, weights))
+        self.matrix = sparse.csr_array(
+            edge_matrix(graph.count_nodes(), pairs[:, 0], pairs[:, 1], weights)
+        )
         self.matrix.eliminate_zeros()
         self.matrix.sort_indices()
         self.degrees, self.ends = np.diff(self.matrix.indptr), self.matrix.indices

@@ -273,7 +273,7 @@ def _branches(
     alike = defaultdict[float, list[int]](list)
     for place, weight in enumerate(weights):
         alike[weight].append(place)
-    groups = []
+    groups: list[list[int]] = []
     for places in alike.values():
         while places:
             count = 1 << len(places).bit_length() - 1

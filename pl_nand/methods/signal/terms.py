@@ -17,12 +17,13 @@ from pl_nand.gates.circuit import (
     Angle,
     Gate,
     Rotation,
-    cancel_pairs,
     conjugate,
     flip,
     h,
+    inverse,
     passive,
     phase,
+    qubits_of,
     rotation,
     x,
 )
@@ -50,12 +51,11 @@ def part_terms(gates: Sequence[Gate], disjoint_axis: str, idler: int) -> list[Te
             place += 4
             continue
         if not _is_open(gate):
-            fixed += passive([gate])
-            merged.append(fixed[-1])
+            merged += passive([gate])
+            _extend(fixed, merged[-1])
         elif gate.axis == disjoint_axis:
             merged.append(gate)
         else:
-            fixed = cancel_pairs(fixed)
             for weight, own in _disjoint_terms([gate], idler):
                 terms.append(Term(weight, own and conjugate(fixed, own)))
         place += 1
@@ -68,6 +68,18 @@ def diagonal_terms(values: Array, idler: int) -> list[Term]:
     angles = constant_angles(-2 * np.arcsin(np.clip((values - middle) / weight, -1, 1)))
     tilts = Rotation("Z", idler, angles, (), tuple(range(len(values).bit_length() - 1)))
     return [Term(middle), Term(weight, _with_idler([tilts], idler))]
+
+
+def _extend(basis: list[Gate], gate: Gate) -> None:
+    """Append a gate, or take out its inverse. CNOTs on one target commute, as in a parity."""
+    for place in reversed(range(len(basis))):
+        if [basis[place]] == inverse([gate]):
+            del basis[place]
+            return
+        both = basis[place], gate
+        if {(own[0], qubits_of(own)[-1]) for own in both} != {("CNOT", qubits_of(gate)[-1])}:
+            break
+    basis.append(gate)
 
 
 def _disjoint_terms(gates: Sequence[Gate], idler: int) -> list[Term]:
