@@ -32,15 +32,18 @@ class Reversal(NamedTuple):
 class Arcs:
     """Both directions of each edge, ordered by their starts and then by their ends.
 
+    With ``with_loops``, a potential is an arc from its node to itself, and a node without any arc
+    gets one of weight 1.
+
     Attributes:
-        matrix: The weights, without the diagonal.
+        matrix: The arcs' weights.
         starts: The place of each arc's node. ``ends`` has its neighbour's.
         states: Each arc's basis state.
         reverses: The place of each arc's reverse.
         qubits: Those of the node and the slot. ``slots`` has the second.
     """
 
-    def __init__(self, graph: Graph, spare_slots: int = 0):
+    def __init__(self, graph: Graph, spare_slots: int = 0, *, with_loops: bool = False):
         if graph.count_nodes() > limits.MAX_TABLE_NODES:
             raise limits.TooLarge(
                 graph,
@@ -51,6 +54,9 @@ class Arcs:
         self.matrix = sparse.csr_array(
             edge_matrix(graph.count_nodes(), pairs[:, 0], pairs[:, 1], weights)
         )
+        if with_loops:
+            loops, has_edges = graph.potential(), abs(self.matrix).sum(axis=1) > 0
+            self.matrix += sparse.diags_array(np.where(has_edges | (loops != 0), loops, 1.0))
         self.matrix.eliminate_zeros()
         self.matrix.sort_indices()
         self.degrees, self.ends = np.diff(self.matrix.indptr), self.matrix.indices
