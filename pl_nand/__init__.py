@@ -3,6 +3,8 @@
 import importlib
 from types import ModuleType
 
+from pl_nand.coined.templates import CoinedWalk
+from pl_nand.coined.walks import coined_walk, szegedy_walk
 from pl_nand.compiler.evolve import evolve
 from pl_nand.export import to_qasm
 from pl_nand.formulas.boolean.formula import Formula
@@ -44,7 +46,7 @@ from pl_nand.trees.glued_graph import GluedTrees
 from pl_nand.trees.graph import Tree
 from pl_nand.trees.templates import TreeEvolution, TreeSweeps
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "AmplifiedFormulaWalk",
@@ -52,6 +54,7 @@ __all__ = [
     "BitOracle",
     "BlockEncoding",
     "Circulant",
+    "CoinedWalk",
     "Complete",
     "EdgeEvolution",
     "Evaluation",
@@ -87,6 +90,7 @@ __all__ = [
     "WavePacket",
     "amplified_phases",
     "best_order",
+    "coined_walk",
     "count_cnots",
     "device_cost",
     "evaluate",
@@ -104,6 +108,7 @@ __all__ = [
     "save",
     "summary",
     "sweep_angles",
+    "szegedy_walk",
     "to_qasm",
     "train_evaluator",
     "tree_angles",

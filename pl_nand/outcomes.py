@@ -8,9 +8,10 @@ import numpy as np
 import pennylane as qp
 
 from pl_nand.arguments import Array, Tensor, by_label, is_series, real_array
+from pl_nand.coined.templates import layout_of
 from pl_nand.graphs.graph import Graph
 from pl_nand.templates.template import Template, graph_of
-from pl_nand.templates.tensors import readable, real_tensor
+from pl_nand.templates.tensors import constant_like, readable, real_tensor
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,8 @@ def on_nodes(op: Template, outcomes: Any) -> NodeDistribution:
     """Turn measurements into a distribution on the graph's nodes, without the visible errors.
 
     An outcome with a work wire at 1, or on a basis state that is no node, can only come from an
-    error. Those outcomes are dropped, and the rest are scaled to sum to 1.
+    error. Those outcomes are dropped, and the rest are scaled to sum to 1. With a coin, a node has
+    the sum over its arcs, and a state that is no arc is dropped too.
 
     The result has the ``probabilities``, in the order of ``graph.nodes``, and the share of the
     outcomes that were ``kept``. ``result[node]`` is the probability of one node.
@@ -62,8 +64,9 @@ def on_nodes(op: Template, outcomes: Any) -> NodeDistribution:
     Args:
         op: The template that was applied. It tells the graph and the work wires.
         outcomes: What ``qp.probs``, ``qp.counts`` or ``qp.sample`` gave for ``op.wires``, or for
-            ``op.system_wires``, also under ``qp.qjit``. A batch or a shot vector gives one row for
-            each of its entries, the shot vector's axis first. Probabilities stay differentiable.
+            ``op.system_wires``, or for a coined walk's ``op.node_wires``, also under ``qp.qjit``.
+            A batch or a shot vector gives one row for each of its entries, the shot vector's axis
+            first. Probabilities stay differentiable.
 
     Example:
         >>> op = nand.evolve(nand.Line(3), 0.5, work_wires=[2])
@@ -71,9 +74,19 @@ def on_nodes(op: Template, outcomes: Any) -> NodeDistribution:
         >>> result.probabilities, result.kept
         (array([0.75, 0.  , 0.25]), 0.8)
     """
-    states = graph_of(op).basis_states
-    register = _Register(len(op.wires), len(op.system_wires), states)
-    on_each, total = _tally(outcomes, register)
+    graph, size = graph_of(op), len(op.system_wires)
+    try:
+        on_each, total = _tally(outcomes, _Register(len(op.wires), size, valid_states(op)))
+        on_each = by_node(op, on_each)
+    except ValueError as error:
+        if size == graph.num_wires:
+            raise
+        try:
+            on_each, total = _tally(
+                outcomes, _Register(graph.num_wires, graph.num_wires, graph.basis_states)
+            )
+        except ValueError:
+            raise error from None
 
     kept = qp.math.sum(on_each, axis=-1)
     if (known := readable(kept)) is not None and not (known > 0).all():
@@ -82,6 +95,22 @@ def on_nodes(op: Template, outcomes: Any) -> NodeDistribution:
     probabilities = on_each / qp.math.expand_dims(kept, -1)
     share = float(share) if isinstance(share, float) else share
     return NodeDistribution(probabilities, share, op.graph)
+
+
+def valid_states(op: Template) -> Array:
+    """Return the basis states of ``op.system_wires`` on which a walker can be."""
+    layout = layout_of(op)
+    return graph_of(op).basis_states if layout is None else layout.listed[:, 2]
+
+
+def by_node(op: Template, values: Tensor) -> Tensor:
+    """Sum the values of `valid_states`, along the last axis, for each node."""
+    if (layout := layout_of(op)) is None:
+        return values
+    degrees = np.bincount(layout.listed[:, 0])[:, None]
+    slots = np.arange(degrees.max())
+    arcs = (np.cumsum(degrees)[:, None] - degrees + slots) * (slots < degrees)
+    return qp.math.sum(values[..., arcs] * constant_like(1.0 * (slots < degrees), values), axis=-1)
 
 
 def _tally(outcomes: Any, register: _Register) -> tuple[Tensor, Tensor]:

@@ -3,8 +3,11 @@
 from functools import singledispatch
 
 import pennylane as qp
+from numpy.typing import ArrayLike
 
 from pl_nand.chips.routed import beside
+from pl_nand.coined.starts import coin_start, on_arcs
+from pl_nand.coined.templates import layout_of
 from pl_nand.gates.circuit import Circuit, Gate, controlled, h, inverse, remapped, spelling, x
 from pl_nand.gates.gadgets import plateaus
 from pl_nand.gates.program import Program
@@ -23,7 +26,9 @@ from pl_nand.trees.graph import Tree
 from pl_nand.trees.thermometer import DigitFrame
 
 
-def prepare(op: Template | Graph, start: StartLike | None = None) -> list[Operator]:
+def prepare(
+    op: Template | Graph, start: StartLike | None = None, *, coin: ArrayLike | None = None
+) -> list[Operator]:
     """Put a walker on the graph of ``op``, whose wires must be in ``|0>``.
 
     In a QNode this applies the gates, and it also returns them. A node, a few nodes, and the
@@ -36,6 +41,9 @@ def prepare(op: Template | Graph, start: StartLike | None = None) -> list[Operat
         start: A node, a dict ``{node: amplitude}``, or an array with an amplitude for each node,
             which may have the shape of a grid or a lattice. The amplitudes are normalised. None
             gives the uniform superposition of all nodes.
+        coin: For a `coined_walk` or a `szegedy_walk`, an amplitude for each of a node's arcs, in
+            the order of ``op.arcs``. The default is the same on each arc, or with weights or
+            transition probabilities their square roots.
 
     Example:
         >>> op = nand.evolve(nand.Line(3), 0.5)
@@ -46,29 +54,40 @@ def prepare(op: Template | Graph, start: StartLike | None = None) -> list[Operat
         >>> nand.on_nodes(op, walker({0: 1, 2: -3j})).probabilities.round(3)
         array([0.1, 0. , 0.9])
     """
+    gates = start_gates(op, start, coin)
     if isinstance(op, Graph):
-        program = Program(Circuit.of(start_gates(op, start)), range(0))
+        program = Program(Circuit.of(gates), range(0))
         return queue(Builder([], range(op.num_wires)[::-1]).unrolled(program.sections))
-    graph = graph_of(op)
     if qp.QueuingManager.recording() and any(
         op is own for own in qp.QueuingManager.active_context().queue
     ):
         raise ValueError(
             "op has already been applied, so the walker would come too late; make it outside "
-            "the QNode and use qp.apply, or first call prepare with its graph"
+            "the QNode and use qp.apply. Without a coin, you can also first prepare on its graph"
         )
-    return queue(beside(op, start_gates(graph, start)))
+    return queue(beside(op, gates))
 
 
-def start_gates(graph: Graph, start: StartLike | None) -> list[Gate]:
+def start_gates(
+    op: Template | Graph, start: StartLike | None, coin: ArrayLike | None
+) -> list[Gate]:
     """Return the gates of `prepare`."""
+    graph, layout = (op, None) if isinstance(op, Graph) else (graph_of(op), layout_of(op))
+    if coin is not None and layout is None:
+        raise ValueError(f"coin= is for what coined_walk or szegedy_walk returns, got {op!r:.60}")
+    size = graph.num_wires + (layout.width if layout else 0)
     if start is None:
-        return _uniform(graph)
+        on_nodes = remapped(_uniform(graph), range(size - graph.num_wires, size))
+        return on_nodes + (coin_start(layout, coin) if layout else [])
     (state,) = Starts.of(graph, [start]).states
-    amplitudes = {graph.basis_state(place): complex(*parts) for place, *parts in state}
+    by_place = {place: complex(*parts) for place, *parts in state}
+    if layout:
+        amplitudes = on_arcs(layout, by_place, coin)
+    else:
+        amplitudes = {graph.basis_state(place): value for place, value in by_place.items()}
     if list(amplitudes.values()) == [1]:
-        return [x(qubit) for qubit, bit in spelling(min(amplitudes), range(graph.num_wires)) if bit]
-    return state_gates(amplitudes, graph.num_wires)
+        return [x(qubit) for qubit, bit in spelling(min(amplitudes), range(size)) if bit]
+    return state_gates(amplitudes, size)
 
 
 @singledispatch

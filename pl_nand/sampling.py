@@ -6,20 +6,21 @@ from dataclasses import dataclass
 import networkx as nx
 import numpy as np
 import pennylane as qp
+from numpy.typing import ArrayLike
 
 from pl_nand.arguments import Array, integer, optional_integer
 from pl_nand.chips.mitigation import Mitigated, Runs, mitigated
 from pl_nand.chips.pinning import pinned
 from pl_nand.chips.routed import Routed, beside
 from pl_nand.graphs.starts import StartLike
-from pl_nand.outcomes import NodeDistribution, on_nodes
+from pl_nand.outcomes import NodeDistribution, by_node, on_nodes, valid_states
 from pl_nand.preparation import start_gates
 from pl_nand.refinement.device import Device, DeviceLike
 from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.inputs import check_unbatched
 from pl_nand.templates.lowering import count_cnots, lowered
 from pl_nand.templates.operations import Operator
-from pl_nand.templates.template import Template, graph_of
+from pl_nand.templates.template import Template
 
 _SHARES = Runs(1, 1, 5, 3)
 """Tenths of the shots. Other divisions did no better on a fake chip."""
@@ -53,6 +54,7 @@ def sample(
     shots: int = 4000,
     mitigate: bool = True,
     *,
+    coin: ArrayLike | None = None,
     seed: int | None = None,
 ) -> Sample:
     """Run a walk on a device, and return the nodes' probabilities with its noise mitigated.
@@ -69,6 +71,7 @@ def sample(
         device: A PennyLane device with the template's wires, the name of one, or a Qiskit backend.
         shots: The shots of all circuits together.
         mitigate: If False, all shots go to the walk, and only the visibly wrong ones are dropped.
+        coin: For a walk with a coin, its first state, as in `prepare`.
         seed: Seeds a simulator that is given by name or as a backend.
 
     Example:
@@ -77,7 +80,7 @@ def sample(
         >>> print(abs(result[0] - 0.488) < 3 * result.uncertainties[0] < 0.04)
         True
     """
-    states, shots = graph_of(op).basis_states, integer("shots", shots, 1)
+    states, shots = valid_states(op), integer("shots", shots, 1)
     check_unbatched(op)
     if not isinstance(mitigate, bool | np.bool_):
         raise TypeError(f"mitigate must be True or False, got {mitigate!r:.60}")
@@ -86,7 +89,7 @@ def sample(
             f"mitigation needs at least {_FEWEST_SHOTS} shots, got {shots}; or pass mitigate=False"
         )
     with untraced():
-        starting = start_gates(op.graph, start)
+        starting = start_gates(op, start, coin)
         sent, device = pinned(op, device, optional_integer("seed", seed, 0))
         walk = [gate for part in (*beside(sent, starting), sent) for gate in lowered(part)]
         circuits = _with_calibration(walk, sent.wires) if mitigate else [walk]
@@ -109,10 +112,11 @@ def sample(
 
     runs, groups = Runs(*runs), _independent_groups(walk, sent.wires)
     result = mitigated(runs, states, size, groups, np.random.default_rng(0))
-    spread = np.abs(result.rivals - result.probabilities).max(axis=0)
-    errors = np.sqrt(result.resampled.var(axis=0) + spread**2 + (raw.kept * len(bits)) ** -2.0)
+    chances, resampled, rivals = (by_node(op, own) for own in result[:3])
+    spread = np.abs(rivals - chances).max(axis=0)
+    errors = np.sqrt(resampled.var(axis=0) + spread**2 + (raw.kept * len(bits)) ** -2.0)
     steps += _mitigation_steps(runs, result, sum(min(group) < size for group in groups))
-    return Sample(result.probabilities, raw.kept, op.graph, errors, raw.probabilities, tuple(steps))
+    return Sample(chances, raw.kept, op.graph, errors, raw.probabilities, tuple(steps))
 
 
 def _with_calibration(walk: list[Operator], wires: Sequence[Hashable]) -> list[list[Operator]]:

@@ -22,7 +22,7 @@ LAYERS = [
     ["trees", "lines", "lattices", "solvable"],
     ["networks"],
     ["methods"],
-    ["compiler"],
+    ["compiler", "coined"],
     ["formulas"],
     ["export", "outcomes", "preparation", "resources"],
     ["plot", "sampling"],
@@ -108,7 +108,9 @@ def test_every_part_has_a_layer():
     } == set(HEIGHTS)
 
 
-@pytest.mark.parametrize("part", [part for part in HEIGHTS if part not in ("templates", "chips")])
+@pytest.mark.parametrize(
+    "part", [part for part in HEIGHTS if part not in ("templates", "chips", "coined")]
+)
 def test_no_private_name_is_used_from_outside(part):
     nodes = nodes_of(*files_of(part))
     own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}

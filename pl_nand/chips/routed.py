@@ -13,6 +13,7 @@ from pl_nand.gates.circuit import (
     Gate,
     Rotation,
     Section,
+    qubits_of,
 )
 from pl_nand.gates.program import Program
 from pl_nand.templates.compiled import Compiled
@@ -21,9 +22,12 @@ from pl_nand.templates.operations import Builder, Operator
 from pl_nand.templates.recipe import Recipe
 from pl_nand.templates.template import Template, rebuilt
 
+_PASSED_ON = ("starts", "node_wires", "coin_wires", "arcs", "arc_states")
+"""The attributes of the other template that a routed one has too."""
+
 
 class Routed(Compiled):
-    """What `evolve` returns for a chip: another template's gates, on the chip's pairs alone.
+    """What a walk becomes on a chip: another template's gates, on the chip's pairs alone.
 
     Every wire ends where it began. Under a control, so do all CNOTs but those with the control.
 
@@ -77,10 +81,10 @@ class Routed(Compiled):
         pairs: tuple[tuple[int, int], ...] = self.hyperparameters["pairs"]
         return pairs
 
-    @property
-    def starts(self) -> Any:
-        """The starts for which it was compiled, if there were any."""
-        return self._of.blank.starts
+    def __getattr__(self, name: str) -> Any:
+        if name not in _PASSED_ON:
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+        return getattr(self._unrouted(), name)
 
     def _details(self) -> list[str]:
         return [*super()._details(), f"chip_qubits={self.chip_qubits}"]
@@ -115,7 +119,8 @@ def beside(op: Template, gates: Sequence[Gate]) -> list[Operator]:
     """Return gates on a template's qubits as operations, which keep to any chip that it has."""
     size, sections = len(op.system_wires), Program(Circuit.of(gates), range(0)).sections
     if isinstance(op, Routed):
-        sections = routed_in_place(sections, size, op._pairs)
+        used = [qubit + 1 for gate in gates for qubit in qubits_of(gate)]
+        sections = routed_in_place(sections, max([size, *used]), op._pairs)
     return Builder([], [*op.system_wires[::-1], *op.work_wires]).unrolled(sections)
 
 

@@ -175,7 +175,13 @@ def _both_ways_once(arcs: Entries, nodes: Sequence[Hashable], undirect: str) -> 
 
 
 def _from_matrix(source: Any) -> Source:
-    constant("an adjacency matrix", source)
+    nodes, array = square_matrix("an adjacency matrix", source)
+    return Source(nodes, _hermitian_entries(array, nodes))
+
+
+def square_matrix(name: str, source: Any) -> tuple[tuple[Hashable, ...], Any]:
+    """Return the nodes of a user's matrix or table, and its numbers as a dense or sparse array."""
+    constant(name, source)
     try:
         array = source if sparse.issparse(source) else np.asarray(source)
     except (RuntimeError, TypeError, ValueError):
@@ -193,13 +199,13 @@ def _from_matrix(source: Any) -> Source:
     if array.ndim != 2 or array.shape[0] != array.shape[1]:
         edges = "from_pandas_edgelist(table)" if is_table(source) else "Graph(edges)"
         raise ValueError(
-            f"an adjacency matrix must be square, got shape {array.shape}; "
+            f"{name} must be square, got shape {array.shape}; "
             f"for a list of edges, pass networkx.{edges}"
         )
     nodes: tuple[Hashable, ...] = tuple(range(array.shape[0]))
     if is_table(source):
         nodes, array = aligned(array, source.index.tolist(), source.columns.tolist())
-    return Source(nodes, _hermitian_entries(array, nodes))
+    return nodes, array
 
 
 def _hermitian_entries(array: Any, nodes: Sequence[Hashable]) -> Entries:
