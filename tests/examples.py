@@ -14,6 +14,9 @@ import pytest
 from scipy.linalg import block_diag, circulant, expm, null_space
 
 import pl_nand as nand
+from pl_nand.chips.chip import Chip
+from pl_nand.chips.placement import in_place
+from pl_nand.chips.routed import Routed
 from pl_nand.formulas.runway.templates import KernelReflection
 from pl_nand.formulas.span.formula_walk import MemoryWalk
 from pl_nand.graphs.starts import Starts
@@ -23,7 +26,8 @@ from pl_nand.methods.changes.correction import Echo
 from pl_nand.methods.fitted.spectral_evolution import SpectralEvolution
 from pl_nand.methods.signal.signal_walk import SignalWalk
 from pl_nand.methods.splitting.split_walk import SplitWalk
-from pl_nand.templates.compiled import FromStarts
+from pl_nand.templates.compiled import Compiled, FromStarts
+from pl_nand.templates.hooks.capture import untraced
 from pl_nand.templates.template import recipe_of
 from tests.references import adjacency, exact
 
@@ -295,6 +299,40 @@ def from_starts():
     return replace(inner, name="FromStarts", make=partial(FromStarts, **fixed))
 
 
+def compiled():
+    inner = exact_walk()
+    of = replace(recipe_of(inner.build()), cost="depth")
+    return replace(inner, name="Compiled", make=partial(Compiled, of=of))
+
+
+def routed():
+    """The work wires are qubits of the chip, so each number of them has its own routing."""
+    graph = nand.Loop(8)
+
+    def make(time, wires, work_wires):
+        with untraced():
+            inner = nand.LoopEvolution(0.0, range(3))
+            op = in_place([inner], Chip.of([(0, 2), (2, 1)]), range(3 + len(work_wires)))
+        return Routed(time, wires=wires, **op.hyperparameters | {"work_wires": work_wires})
+
+    return walk("Routed", graph, (0.9,), make, exact(graph, 0.9))
+
+
+def coined_walk():
+    angles, graph = generic(2, 3), nand.Loop(3)
+    fixed = {"graph": graph, "steps": 2, "coin": "three angles a step", "shift": "moving"}
+    onwards = np.roll(np.eye(3), 1, axis=0)
+    shift, matrix = (
+        np.kron(onwards, np.diag([1, 0])) + np.kron(onwards.T, np.diag([0, 1])),
+        np.eye(6),
+    )
+    for own in angles:
+        matrix = shift @ np.kron(np.eye(3), qp.Rot.compute_matrix(*own)) @ matrix
+    return Example(
+        "CoinedWalk", 3, (angles,), partial(nand.CoinedWalk, **fixed), matrix, np.arange(6)
+    )
+
+
 def graph_walk():
     """Saved angles rely on this order of the pieces: the edge 0-2, the nodes, then the edge 0-1."""
     graph = nand.Network([[0, 2j, -1], [-2j, 0.5, 0], [-1, 0, 0]])
@@ -424,6 +462,9 @@ EXAMPLES = [
     spectral_evolution("free", None),
     spectral_evolution("coupled", [(0, 1)]),
     from_starts(),
+    compiled(),
+    routed(),
+    coined_walk(),
     graph_walk(),
     split_walk(),
     factor_walk(),
