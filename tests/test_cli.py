@@ -168,6 +168,42 @@ def test_compile_for_a_use(run, tmp_path):
     assert int(report["CNOTs"]) == text.count("cx ") <= 44
 
 
+@pytest.mark.parametrize("chip", ["pairs.csv", pytest.param("fake_manila", marks=pytest.mark.slow)])
+def test_compile_for_a_chip(chip, run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "pairs.csv").write_text("from,to\n0,1\n1,2\n2,3\n3,4\n")
+    report = run(f"compile loop --nodes 32 --time 9 --effort quick --chip {chip} --qasm op.qasm")
+    qubits = list(map(int, report["chip qubits"].split()))
+    pairs = re.findall(r"cx q.(\d).,q.(\d)", (tmp_path / "op.qasm").read_text())
+    assert len(pairs) == int(report["CNOTs"])
+    assert {abs(qubits[int(a)] - qubits[int(b)]) for a, b in pairs} == {1}
+    assert ("noise" in report) == (chip == "fake_manila")
+
+
+def test_compile_a_coined_walk(run, tmp_path):
+    flags = "--steps 10 --coin 0,1.5,3 --shift moving --marked 3 9 --work-wires 0 --save"
+    report = run(f"compile loop --nodes 16 {flags}", tmp_path / "op.json")
+    op = nand.coined_walk(nand.Loop(16), 10, [0, 1.5, 3], "moving", [3, 9])
+    assert nand.load(tmp_path / "op.json") == op
+    assert report["wires"] == "4 + 1 for the coin + 0 work wires"
+    assert int(report["CNOTs"]) == nand.count_cnots(op)
+
+
+@pytest.mark.parametrize(
+    "text", ["from,to,weight\n0,1,1\n1,2,1\n1,0,3\n", "0 1 0\n.75 0 .25\n0 0 1\n"]
+)
+def test_compile_szegedys_walk_from_a_directed_file(text, run, tmp_path):
+    (tmp_path / "chain").write_text(text)
+    run(
+        "compile graph --szegedy --steps 2 --work-wires 0 --save",
+        tmp_path / "op.json",
+        tmp_path / "chain",
+    )
+    assert nand.load(tmp_path / "op.json") == nand.szegedy_walk(
+        [[0, 1, 0], [0.75, 0, 0.25], [0, 0, 1]], 2
+    )
+
+
 def test_the_bit_string_of_each_node(run, tmp_path):
     run("compile line --nodes 3 --states", tmp_path / "states.json")
     assert json.loads((tmp_path / "states.json").read_text()) == {"00": "0", "01": "1", "11": "2"}
@@ -179,7 +215,13 @@ def test_the_bit_string_of_each_node(run, tmp_path):
         ("--max-time 0.1", "at most --max-time 0.1 in size"),
         ("--starts x", "has no node 'x'"),
         ("--coupling 0:1", "--coupling must be row"),
-        ("--coupling row", "or on 8 with --starts"),
+        ("--coupling 0-1", "must connect all the wires"),
+        ("--chip FakeNowhere", "is no file, and none of"),
+        ("--chip nowhere.txt", "nowhere.txt"),
+        ("--coin hadamard", "--coin needs --steps"),
+        ("--steps 2 --error 0.1", "--error has no meaning with --steps"),
+        ("--steps 2 --szegedy --shift moving", "--shift has no meaning with --szegedy"),
+        ("--steps 2 --coin 1,2", "coin must be one of"),
     ],
 )
 def test_a_use_that_cannot_be_served(flags, message, capsys):

@@ -27,7 +27,7 @@ MODULES = [
 PUBLIC = {name: getattr(nand, name) for name in nand.__all__} | {
     f"plot.{name}": getattr(nand.plot, name) for name in nand.plot.__all__
 }
-RESULTS = {"Evaluation", "Evaluator", "Refinement", "Sample", "Summary"}
+RESULTS = {"CoinedWalk", "Evaluation", "Evaluator", "Refinement", "Sample", "Summary"}
 """The package makes these, so their docstrings describe attributes and not arguments."""
 
 

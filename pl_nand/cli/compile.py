@@ -16,16 +16,18 @@ from pl_nand.chips.routed import Routed
 from pl_nand.cli.chips import add_chip, chip_lines, named_chip
 from pl_nand.cli.common import report
 from pl_nand.cli.graphs import chosen_graph, graph_parsers, named_nodes
+from pl_nand.cli.steps import add_steps, check_steps, discrete_walk
 from pl_nand.effort import EFFORTS
 from pl_nand.files import writable, write_text
 from pl_nand.gates.cost import COSTS, two_qubit_depth
 from pl_nand.graphs.graph import Graph
 from pl_nand.templates.lowering import lowered
 from pl_nand.templates.operations import Operator
-from pl_nand.templates.template import Template, rebuilt, recipe_of
-from pl_nand.templates.walk_template import ansatz_of, known_error
+from pl_nand.templates.template import Template, graph_of, rebuilt, recipe_of
+from pl_nand.templates.walk_template import WalkTemplate, known_error
 
 _MAX_CNOTS_FOR_DEPTH = 200_000
+_MOST_WORK_WIRES = 1000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         sub.add_argument("--cost", choices=COSTS, default="cnots", help="what to make least")
         sub.add_argument("--effort", choices=EFFORTS, default="normal", help="how long to search")
         _add_uses(sub)
+        add_steps(sub)
         sub.add_argument("--verbose", action="store_true", help="show what became of each route")
         sub.add_argument("--qasm", metavar="FILE", help="write the circuit as OpenQASM 2")
         sub.add_argument("--states", metavar="FILE", help="write each node's bit string as JSON")
@@ -46,42 +49,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Find the cheapest circuit, report it, and write the files asked for."""
-    graph = chosen_graph(args)
+    check_steps(args)
     qasm, saved, states = (path and writable(path) for path in (args.qasm, args.save, args.states))
-    legend = _legend(graph) if states else ""
-    size = graph.num_wires
-    allowed = size if args.work_wires is None else integer("--work-wires", args.work_wires, 0)
-    is_open = args.chip is not None and args.work_wires is None
-    work = None if is_open else range(size, size + min(allowed, size))
-    with _logging_to_stderr() if args.verbose else nullcontext():
-        op = nand.evolve(
-            graph,
-            args.time,
-            error=args.error,
-            work_wires=work,
-            coupling=None if args.coupling is None else _pairs(args.coupling, size),
-            chip=None if args.chip is None else named_chip(args.chip),
-            max_time=args.max_time,
-            controlled=args.controlled,
-            cost=args.cost,
-            effort=args.effort,
-            starts=args.starts
-            and [node for text in args.starts for node in named_nodes(text, graph)],
-        )
+    if args.steps is None:
+        graph = chosen_graph(args)
+        legend, op = _legend(graph) if states else "", _continuous_walk(graph, args)
+    else:
+        graph = graph_of(op := discrete_walk(args))
+        legend = _legend(graph) if states else ""
     op = op if isinstance(op, Routed) else _with_fewest_work_wires(op, args.controlled)
     used, control = _as_used(op, args.controlled), ", and a control" if args.controlled else ""
-    counts = nand.summary(used)
+    counts, coin = nand.summary(used), len(op.system_wires) - graph.num_wires
+    own = f"{graph.num_wires} + {coin} for the coin" if coin else graph.num_wires
     report(
         graph=graph,
         template=op.name,
-        wires=f"{size} + {len(op.work_wires)} work wires{control}",
+        wires=f"{own} + {len(op.work_wires)} work wires{control}",
         CNOTs=counts.cnots,
         depth=_depth(used),
         CNOT_depth=counts.depth,
         T_gates=counts.t_gates,
-        error=f"{(error := known_error(op, args.time)).value:.3e}",
-        error_kind=error.kind,
     )
+    if isinstance(op, WalkTemplate) and args.steps is None:
+        error = known_error(op, args.time)
+        report(error=f"{error.value:.3e}", error_kind=error.kind)
     if args.chip is not None:
         report(**chip_lines(op))
     if qasm:
@@ -90,6 +81,26 @@ def run(args: argparse.Namespace) -> None:
         write_text(states, legend)
     if saved:
         nand.save(op, saved)
+
+
+def _continuous_walk(graph: Graph, args: argparse.Namespace) -> Template:
+    size = graph.num_wires
+    allowed = 3 * size if args.work_wires is None else integer("--work-wires", args.work_wires, 0)
+    with _logging_to_stderr() if args.verbose else nullcontext():
+        return nand.evolve(
+            graph,
+            args.time,
+            error=args.error,
+            work_wires=range(size, size + min(allowed, _MOST_WORK_WIRES)),
+            coupling=None if args.coupling is None else _pairs(args.coupling, size),
+            chip=args.chip and named_chip(args.chip),
+            max_time=args.max_time,
+            controlled=args.controlled,
+            cost=args.cost,
+            effort=args.effort,
+            starts=args.starts
+            and [node for text in args.starts for node in named_nodes(text, graph)],
+        )
 
 
 def _legend(graph: Graph) -> str:
@@ -158,7 +169,7 @@ def _with_fewest_work_wires(op: Template, is_controlled: bool) -> Template:
         program = recipe_of(own).controlled(is_controlled).program
         return program.price, two_qubit_depth(program.sections)
 
-    needed, least = ansatz_of(op).fewest_work_wires(), costs(op)
+    needed, least = min(own.num_ancillas for own in recipe_of(op).circuits()), costs(op)
     while len(op.work_wires) > needed:
         if costs(fewer := rebuilt(op, work_wires=op.work_wires[:-1])) > least:
             break

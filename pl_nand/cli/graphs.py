@@ -6,6 +6,8 @@ from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from typing import Any
 
+import networkx as nx
+
 import pl_nand as nand
 from pl_nand.cli.common import add_encoding, report
 from pl_nand.graphs.graph import Graph
@@ -65,6 +67,18 @@ def chosen_graph(args: argparse.Namespace) -> Graph:
     return graph.with_potential({_node(node, graph): _number(value) for node, value in args.mark})
 
 
+def chosen_chain(args: argparse.Namespace) -> Graph | nx.DiGraph:
+    """Return the graph of a Markov chain. A file's links are arcs, unless it says otherwise."""
+    if args.graph != "graph" or args.undirected:
+        return chosen_graph(args)
+    if args.edge or args.mark or args.laplacian:
+        raise ValueError("--edge, --mark and --laplacian cannot change a directed graph")
+    nodes, arcs = _read(args, keeps_arcs=True)
+    chain = nx.empty_graph(nodes, nx.DiGraph)
+    chain.add_weighted_edges_from((nodes[u], nodes[v], w) for (u, v), w in arcs.items())
+    return chain
+
+
 def named_nodes(text: str, graph: Graph) -> list[Hashable]:
     """Return the node that has this name, or else the nodes that it lists with commas."""
     readings: list[Hashable] = [text]
@@ -93,7 +107,7 @@ def _number(text: str) -> Any:
     raise ValueError(f"{text!r} must be a number, such as 2, 0.5 or 0.6+0.8j")
 
 
-def _numbers(text: str | None) -> Any:
+def numbers_in(text: str | None) -> Any:
     return None if text is None else [_number(part) for part in text.split(",")]
 
 
@@ -121,12 +135,12 @@ def _add_kinds(parsers: dict[str, argparse.ArgumentParser]) -> None:
     add("source", metavar="FILE", help="an edge list, a matrix or a graph file")
     _add_reading(parsers["graph"])
 
-    add = kind("lattice", lambda a: nand.Lattice(_numbers(a.shape), a.cell, a.periodic))
+    add = kind("lattice", lambda a: nand.Lattice(numbers_in(a.shape), a.cell, a.periodic))
     add("cell", choices=CELLS, help="the kind of lattice")
     add("--shape", required=True, help="the cells along each axis, as in 16,16")
     add("--periodic", action="store_true", help="close each axis into a ring")
 
-    add = kind("circulant", lambda a: nand.Circulant(a.nodes, _numbers(a.offsets)))
+    add = kind("circulant", lambda a: nand.Circulant(a.nodes, numbers_in(a.offsets)))
     add("--nodes", help="the number of nodes", **size)
     add("--offsets", required=True, help="the distances at which nodes are joined, as in 1,2,5")
 
@@ -141,8 +155,8 @@ def _add_kinds(parsers: dict[str, argparse.ArgumentParser]) -> None:
 
 
 def _tree(args: argparse.Namespace) -> Graph:
-    first, *others = branching = _numbers(args.branching)
-    weights = _numbers(args.weights)
+    first, *others = branching = numbers_in(args.branching)
+    weights = numbers_in(args.weights)
     return nand.Tree(
         args.depth, layout=args.layout, weights=weights, branching=branching if others else first
     )
@@ -150,7 +164,7 @@ def _tree(args: argparse.Namespace) -> Graph:
 
 def _chain(args: argparse.Namespace) -> Graph:
     kind, layout = (nand.Line, "gray") if args.graph == "line" else (nand.Loop, "binary")
-    return kind(args.nodes, layout=args.layout or layout, weights=_numbers(args.weights))
+    return kind(args.nodes, layout=args.layout or layout, weights=numbers_in(args.weights))
 
 
 def _add_reading(parser: argparse.ArgumentParser) -> None:
@@ -170,11 +184,11 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--undirected", action="store_true", help="take every arc for an edge")
 
 
-def _read(args: argparse.Namespace) -> Source:
+def _read(args: argparse.Namespace, *, keeps_arcs: bool = False) -> Source:
     """Read a graph's file, and say what was found in it."""
     weight = None if args.unweighted else args.weight
     source, reading = read_graph(
-        args.source, args.format, args.columns, args.encoding, weight, args.undirected
+        args.source, args.format, args.columns, args.encoding, weight, args.undirected, keeps_arcs
     )
     weights = [value for (row, column), value in source.entries.items() if row != column]
     potential = [value for (row, column), value in source.entries.items() if row == column]

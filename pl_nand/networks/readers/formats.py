@@ -74,6 +74,7 @@ def read_graph(
     encoding: str | None = None,
     weight: str | None = "weight",
     undirected: bool = False,
+    keeps_arcs: bool = False,
 ) -> tuple[Source, Reading]:
     """Return a file's graph, and how it was read. `Network.load` describes the arguments."""
     format = None if format is None else choice("format", format, FORMATS)
@@ -81,7 +82,7 @@ def read_graph(
         raise TypeError(f"weight must be a name or None, got {weight!r:.40}")
     if not isinstance(undirected, bool | np.bool_):
         raise TypeError(f"undirected must be True or False, got {undirected!r:.40}")
-    reading = Reading(format, _checked_columns(columns), weight, bool(undirected))
+    reading = Reading(format, _checked_columns(columns), weight, bool(undirected), keeps_arcs)
     data, suffix = _content(path)
     name = format or array_format(data)
     text = "" if name in ARRAY_FORMATS else _text(data, path, encoding)

@@ -54,6 +54,7 @@ class Reading:
         columns: An edge list's source, target and any weight, by name or number, if they are given.
         weight: The name of the weights, or None to ignore them. Later, the name that was found.
         undirected: Whether every arc is an edge.
+        keeps_arcs: Whether the entries are to be all arcs as they are, for a Markov chain.
         used: The columns or the attribute that were read, in words.
         doubts: The warnings for the user.
     """
@@ -62,6 +63,7 @@ class Reading:
     columns: Sequence[str | int] | None = None
     weight: str | None = "weight"
     undirected: bool = False
+    keeps_arcs: bool = False
     used: str = ""
     doubts: list[str] = field(default_factory=list)
 
@@ -120,6 +122,8 @@ class Reading:
 
     def _from_edges(self, edges: Entries) -> Iterable[tuple[tuple[int, int], complex]]:
         """Return undirected edges, each from its earlier node, so that opposite ones add up."""
+        if self.keeps_arcs:
+            return [*edges.items(), *(((v, u), w) for (u, v), w in edges.items() if u != v)]
         proper = [(pair, weight) for pair, weight in edges.items() if pair[0] != pair[1]]
         if len(proper) > 2 and all(edges.get(p[::-1]) == w.conjugate() for p, w in proper):
             if self.undirected:
@@ -133,7 +137,7 @@ class Reading:
     def _from_arcs(
         self, arcs: Entries, nodes: Sequence[Hashable], share: float = ROUNDING
     ) -> Entries:
-        if self.undirected:
+        if self.undirected or self.keeps_arcs:
             return self._from_either(arcs, nodes)
         if fault := one_way(arcs, nodes, share):
             raise ValueError(
@@ -144,6 +148,8 @@ class Reading:
 
     def _from_either(self, links: Entries, nodes: Sequence[Hashable]) -> Entries:
         """Return the edges of links that are listed one way, or both."""
+        if self.keeps_arcs:
+            return dict(links)
         for (row, column), there in links.items():
             back = links.get((column, row), there.conjugate())
             if row == column or cmath.isnan(there + back) or are_close(there, back.conjugate()):
