@@ -17,9 +17,13 @@ from sphinx.application import Sphinx
 
 import pl_nand
 
+TUTORIALS = sorted(
+    Path(__file__).parent.parent.glob("tutorials/*.py"),
+    key=lambda path: int(path.stem.split("_")[0]),
+)
 SIDEBAR = {
-    "Guides": "refinement graphs training costs hardware formulas algorithms",
-    "Tutorials": "../tutorials/*",
+    "Guides": "refinement graphs coined training costs hardware formulas algorithms",
+    "Tutorials": " ".join(f"../tutorials/{path.stem}" for path in TUTORIALS),
     "Look up": "reference conventions templates files saving interfaces tools limits upgrading",
     "How it works": "circuits paper runway benchmarks architecture",
 }
@@ -86,7 +90,7 @@ def add_contents(app: Sphinx, page: str, source: list[str]) -> None:
 
 
 def toctree(pages: list[str], *options: str) -> str:
-    return "\n".join(["\n```{toctree}", ":hidden:", ":glob:", *options, "", *pages, "```\n"])
+    return "\n".join(["\n```{toctree}", ":hidden:", *options, "", *pages, "```\n"])
 
 
 def add_notebook_header(app: Sphinx, page: str, source: list[str]) -> None:
