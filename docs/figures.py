@@ -1,4 +1,4 @@
-"""Draw the figures of circuits.md from the package's own graphs and gates.
+"""Draw the figures of circuits.md and hardware.md from the package's own graphs and gates.
 
 Run it from the top of the repository: python docs/figures.py
 """
@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 import pennylane as qp
 from matplotlib import pyplot as plt
+from qiskit_ibm_runtime.fake_provider import FakeTorino
+from scipy.linalg import expm
 
 import pl_nand as nand
 
@@ -78,6 +80,21 @@ def tree_circuit() -> plt.Figure:
     return drawer.fig
 
 
+def mitigation() -> plt.Figure:
+    """Draw a walk on a fake chip: as it was measured, after mitigation, and exact."""
+    line, backend = nand.Line(64), FakeTorino()
+    result = nand.sample(nand.evolve(line, 2, chip=backend), 32, backend, 20_000, seed=0)
+    exact = np.abs(expm(2j * line.adjacency().toarray())[:, 32]) ** 2
+    figure, ax = plt.subplots(figsize=(7.5, 2.8), layout="constrained")
+    ax.bar(line.nodes, exact, color="0.85", label="exact")
+    ax.plot(line.nodes, result.measured, "x", color="C1", markersize=5, label="measured")
+    errors = result.uncertainties
+    ax.errorbar(line.nodes, result.probabilities, errors, fmt=".", color="C0", label="mitigated")
+    ax.set(xlabel="node", ylabel="probability", xlim=(-1, 64))
+    ax.legend(frameon=False)
+    return figure
+
+
 def draw_graph(ax: plt.Axes, graph, labels: list[str]) -> None:
     points = graph.positions()
     for edge in graph.edges:
@@ -91,5 +108,5 @@ def draw_graph(ax: plt.Axes, graph, labels: list[str]) -> None:
 
 if __name__ == "__main__":
     plt.rcParams["lines.color"] = "0.2"
-    for draw, dpi in [(encodings, 100), (strands, 100), (tree_circuit, 65)]:
+    for draw, dpi in [(encodings, 100), (strands, 100), (tree_circuit, 65), (mitigation, 100)]:
         draw().savefig(Path(__file__).with_name(f"{draw.__name__}.png"), dpi=dpi)

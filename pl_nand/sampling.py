@@ -22,8 +22,8 @@ from pl_nand.templates.lowering import count_cnots, lowered
 from pl_nand.templates.operations import Operator
 from pl_nand.templates.template import Template
 
-_SHARES = Runs(1, 1, 5, 3)
-"""Tenths of the shots. Other divisions did no better on a fake chip."""
+_SHARES = (1, 1, 5, 3)
+"""The tenths of the shots for each of `Runs`. Other divisions did no better on a fake chip."""
 
 _FEWEST_SHOTS = 100
 
@@ -94,9 +94,11 @@ def sample(
         walk = [gate for part in (*beside(sent, starting), sent) for gate in lowered(part)]
         circuits = _with_calibration(walk, sent.wires) if mitigate else [walk]
     counts = [shots // 10 * share for share in _SHARES] if mitigate else [shots]
-    runs = Device(device, sent.wires, shots=shots, seed=seed).samples(circuits, counts, sent.wires)
+    measured = Device(device, sent.wires, shots=shots, seed=seed).samples(
+        circuits, counts, sent.wires
+    )
 
-    bits = Runs(*runs).plain if mitigate else runs[0]
+    bits = Runs(*measured).plain if mitigate else measured[0]
     raw, size = on_nodes(sent, bits), len(sent.system_wires)
     place = (
         f"the qubits {sent.chip_qubits}" if isinstance(sent, Routed) else f"{len(sent.wires)} wires"
@@ -110,7 +112,7 @@ def sample(
         errors = np.sqrt((seen * (1 - seen) + 1 / kept) / kept)
         return Sample(seen, raw.kept, op.graph, errors, seen, tuple(steps))
 
-    runs, groups = Runs(*runs), _independent_groups(walk, sent.wires)
+    runs, groups = Runs(*measured), _independent_groups(walk, sent.wires)
     result = mitigated(runs, states, size, groups, np.random.default_rng(0))
     chances, resampled, rivals = (by_node(op, own) for own in result[:3])
     spread = np.abs(rivals - chances).max(axis=0)

@@ -76,11 +76,7 @@ CASES = [
     ("evolve(Line(33), trainable)", "math.inf", "evolve(Line(33), trainable, max_time=@)"),
     ("evolve(Line(4), 2, max_time=1)", "max_time", "evolve(Line(4), 2, @=2)"),
     ("evolve(Line(4), 1, controlled='c')", "qp.ctrl", "@(evolve(Line(4), 1), 'c')"),
-    (
-        "evolve(Line(64), 0.1, coupling=nx.path_graph(6))",
-        "starts=",
-        "evolve(Line(64), 0.1, coupling=nx.path_graph(6), @[0])",
-    ),
+    ("evolve(Line(4), 1, chip=[(0, 1)], coupling=[])", "chip=", "evolve(Line(4), 1, @[(0, 1)])"),
     ("evolve(grid, 0.01)", 'layout="cheapest"', "evolve(Network(grid, @), 0.01)"),
     ("evolve(grid, 0.01)", "work_wires", "evolve(grid, 0.01, @=range(12, 24))"),
     ("ExactWalk(1, Line(4), range(2))", "evolve", "@(Line(4), 1)"),

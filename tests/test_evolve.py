@@ -255,7 +255,7 @@ def test_a_trainable_time_gets_its_gradient(graph):
         (lambda: nand.evolve(nand.Line(8), 1, error=0), "error must be above 0"),
         (lambda: nand.evolve(nand.Line(8), 1, range(4)), "wires must hold 3 labels"),
         (lambda: nand.evolve("line", 1), "graph must be one of pl_nand's"),
-        (lambda: nand.evolve(nand.Line(64), 1, coupling=[(0, 1)]), "let the plugin route"),
+        (lambda: nand.evolve(nand.Line(64), 1, coupling=[(0, 1)]), "must connect all the wires"),
         (lambda: nand.evolve(nand.Line(8), 1, coupling=[(0, 1)]), r"groups \[\[0, 1\], \[2\]\]"),
         (lambda: nand.evolve(nand.Line(4), 1, coupling=[0, 1]), "pairs of wires, got 0"),
     ],

@@ -129,3 +129,12 @@ def test_starts_on_a_large_network(size, starts, options, tmp_path):
         assert np.linalg.norm(state_after(op, starts[0], walks=True) - expected) <= 1e-3
         nand.save(op, tmp_path / "op.json")
         assert nand.refine(nand.load(tmp_path / "op.json"), 0.3, restarts=0).error_after <= 1e-3
+
+
+def test_a_trainable_potential_in_a_grids_shape():
+    graph, values = nand.Network(nx.grid_2d_graph(2, 3)), qp.numpy.arange(6.0).reshape(2, 3)
+
+    def on_a_node(own):
+        return nand.graph_angles(graph, 0.5, potential=own)[0, graph.index((1, 0)) - 6]
+
+    np.testing.assert_allclose(qp.grad(on_a_node)(values), [[0, 0, 0], [0.5, 0, 0]])

@@ -141,8 +141,9 @@ class Beam:
         while len(states.costs):
             apart = distances[states.sites[:, control], states.sites[:, target]]
             near, two, far = (states.where(own) for own in (apart == 1, apart == 2, apart > 1))
-            ends, over = near.sites[:, [control, target]].T, two.sites[:, [control, target]].T
-            middles = self._sites.towards[over[0], over[1]]
+            ends = near.sites[:, control], near.sites[:, target]
+            over = two.sites[:, control], two.sites[:, target]
+            middles = self._sites.towards[over]
             for own in (
                 self._after(near, Move.CNOT, *ends, 1),
                 self._after(near, Move.CNOT_AND_SWAP, *ends, 2),

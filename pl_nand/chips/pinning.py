@@ -1,6 +1,7 @@
 """Running every circuit of a template on the same qubits and the same gates."""
 
 import warnings
+from collections.abc import Hashable
 from typing import Any
 
 from pl_nand.chips.chip import Chip
@@ -26,7 +27,7 @@ def pinned(op: Template, device: Any, seed: int | None) -> tuple[Any, Any]:
     if (target := qiskit_target(device)) is None:
         return op, without_optimisation(device)
     if target.build_coupling_map() is None:
-        qubits = list(range(len(op.wires)))
+        qubits: list[Hashable] = list(range(len(op.wires)))
     else:
         op = _routed_for(op, Chip.of(target), given_layout(device))
         qubits = op.chip_qubits

@@ -101,7 +101,8 @@ class Routed(Compiled):
     def _unrouted(self) -> Template:
         """Return the other template, unqueued, on the first of these wires."""
         work = self.work_wires[: self._of.num_work]
-        return rebuilt(self._of.blank, *self.data, wires=self.system_wires, work_wires=work)
+        blank: Template = self._of.blank
+        return rebuilt(blank, *self.data, wires=self.system_wires, work_wires=work)
 
     def _before_power(self) -> None:
         self._of.blank._before_power()

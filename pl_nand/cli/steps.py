@@ -34,6 +34,7 @@ def add_steps(parser: argparse.ArgumentParser) -> None:
 
 def check_steps(args: argparse.Namespace) -> None:
     """Refuse a flag that has no meaning for the kind of walk."""
+    names: tuple[str, ...]
     if args.steps is None:
         names, fault = (*_COINED, "marked", "szegedy"), "needs --steps"
     elif args.szegedy:

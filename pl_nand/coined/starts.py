@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from pl_nand.arguments import Array, constant
 from pl_nand.coined.layout import Layout
 from pl_nand.gates.circuit import Gate, conjugate
+from pl_nand.gates.program import estimated_cnots
 from pl_nand.gates.states import state_gates
 
 
@@ -15,7 +16,7 @@ def on_arcs(
     layout: Layout, amplitudes: Mapping[int, complex], coin: ArrayLike | None
 ) -> dict[int, complex]:
     """Return the amplitudes of the basis states, from those of some nodes' places."""
-    vector, joint = None if coin is None else _vector(coin), {}
+    vector, joint = None if coin is None else _vector(coin), dict[int, complex]()
     for place, amplitude in amplitudes.items():
         own = layout.amplitudes(place) if vector is None else _on_one_node(layout, place, vector)
         state = layout.graph.basis_state(place) << layout.width
@@ -26,7 +27,8 @@ def on_arcs(
 def coin_start(layout: Layout, coin: ArrayLike | None) -> list[Gate]:
     """Return the gates that prepare the coin on every node."""
     if coin is None:
-        return conjugate(layout.entry, min(layout.spreads(), key=len))
+        spread = min(layout.spreads(), key=estimated_cnots)
+        return conjugate(layout.entry, spread)
     if layout.degree is None or layout.ends:
         raise ValueError(
             f"the nodes of {layout.graph!r} differ in their arcs, so no one state of the coin fits "

@@ -28,7 +28,7 @@ def _up_to_a_phase(matrix: Array, qubits: Sequence[int]) -> tuple[list[Gate], fl
         return [rotation(a, top, t) for a, t in zip("ZYZ", turns, strict=True) if t], angle
     half = len(matrix) // 2
     after, halves, before = cossin(matrix, half, half, separate=True)
-    (first, early), (last, late) = (_block_diagonal(*pair, qubits) for pair in (before, after))
+    (first, early), (last, late) = (_block_diagonal(a, b, qubits) for a, b in (before, after))
     middle = Rotation("Y", top, constant_angles(2 * halves), (), tuple(others))
     return [*first, middle, *last], early + late
 

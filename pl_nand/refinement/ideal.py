@@ -122,7 +122,7 @@ def faulty_images(
     values, rows = gate_angles(op, angles), np.arange(2**size)[:, None]
     for start, stop in itertools.pairwise([0, *ends]):
         columns = Simulator(Circuit.of(gates[start:stop]), values, size).apply(columns)
-        (hit,) = np.nonzero(rng.random(columns.shape[1]) < faults / len(ends))
+        hit = np.flatnonzero(rng.random(len(columns.T)) < faults / len(ends))
         flips, signs = rng.integers(2, size=(2, len(hit), 2)) @ (
             1 << np.array(qubits_of(gates[stop - 1]))
         )

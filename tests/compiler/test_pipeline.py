@@ -125,13 +125,14 @@ def test_a_diagonal_matrix_is_exact_at_any_time():
     np.testing.assert_allclose(qp.matrix(op), expm(400j * matrix), atol=1e-10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "wrap", [lambda g: g, nand.Product, lambda g: g.with_potential(np.ones(len(g.nodes)))]
 )
 def test_no_circuit_is_fitted_to_the_bits(wrap):
     graph, other = (wrap(nand.NandGraph(bits, 4)) for bits in ("01", "11"))
-    with pytest.raises(ValueError, match="only the oracle may depend on the bits"):
-        nand.evolve(graph, 0.5, error=0.1, coupling=[(0, 1), (1, 2), (2, 3)])
+    options = {"error": 0.1, "coupling": [(0, 1), (1, 2), (2, 3)], "effort": "quick"}
+    np.testing.assert_array_equal(*(nand.evolve(g, 0.1, **options).data for g in (graph, other)))
     np.testing.assert_array_equal(*(nand.evolve(g, 4.0, error=0.1).data for g in (graph, other)))
 
 

@@ -28,7 +28,7 @@ WINNERS = [
     ("exact circuit", nand.Loop(64), 30, {}),
     ("all edges at once", nand.Network(np.diag(np.cos(np.arange(64)))), 1, {}),
     ("trained blocks of four nodes", nand.Line(64), 0.5, {}),
-    ("trained layers of edges", nand.Line(50), 0.4, {"error": 0.01}),
+    ("trained layers of edges", nand.Line(50), 1, {"error": 0.01}),
     ("factors side by side", nand.Product(nand.Line(64), nand.Loop(4)), 0.5, {}),
     ("fit or synthesis of the matrix", nand.Loop(5), 2, {}),
     ("diagonal in an eigenbasis", nand.Loop(5), 2, {"controlled": True}),
@@ -59,6 +59,12 @@ WINNERS = [
         nand.Line(2**30),
         0.5,
         {"starts": [5], "max_time": 1, "controlled": True},
+    ),
+    slow(
+        "state preparation from the starts",
+        nand.Network(nx.random_regular_graph(3, 3000, seed=0)),
+        2,
+        {"starts": [0]},
     ),
     slow("the best of these on the graph's own bits", nand.NandGraph("01", 8), 0.1, {}),
 ]

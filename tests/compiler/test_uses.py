@@ -21,7 +21,15 @@ from pl_nand.templates.walk_template import ansatz_of
 from pl_nand.trees.routes import FromRoot
 from tests.compiler.test_any_graph import GRAPHS, seeded
 from tests.examples import slow
-from tests.references import adjacency, apply_gates, error_from_gates, exact, gate_matrix, lower
+from tests.references import (
+    adjacency,
+    apply_gates,
+    error_from_gates,
+    error_on_a_state,
+    exact,
+    gate_matrix,
+    lower,
+)
 
 KARATE = nand.Network(nx.karate_club_graph(), weight=None)
 
@@ -403,16 +411,21 @@ def test_the_check_knows_the_use():
             "amplitudes must have one value for each of the 4 nodes",
         ),
         (nand.Line(4), 1, {"coupling": 3}, "a Qiskit CouplingMap"),
-        (nand.Line(512), 1, {"starts": [0], "coupling": []}, "or on 8 with starts="),
-        (nand.Line(256), 1, {"starts": range(9), "coupling": []}, "at most 4 starts, got 9"),
-        slow(
-            nand.Line(256),
-            1,
-            {"starts": [9], "max_time": 40, "coupling": nx.path_graph(8), "error": 0.1},
-            "give a shorter max_time",
-        ),
+        (nand.Line(512), 1, {"starts": [0], "coupling": []}, "must connect all the wires"),
     ],
 )
 def test_what_cannot_be_done_gets_a_message(graph, time, options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         nand.evolve(graph, time, **options)
+
+
+@pytest.mark.parametrize(
+    ("size", "options"),
+    [(9, {"starts": [0]}), (8, {"starts": range(9)}), (8, {"starts": [9], "max_time": 40})],
+)
+@pytest.mark.slow
+def test_a_coupling_that_no_fit_can_keep_is_routed(size, options):
+    graph = nand.Line(2**size)
+    op = nand.evolve(graph, 1, error=0.1, coupling=row(graph), effort="quick", **options)
+    assert keeps_to(op, row(graph))
+    assert error_on_a_state(op, 1, near=list(options["starts"])) < 0.1

@@ -114,7 +114,8 @@ def graph_angles(
             weight leads from the edge's first node to its second, and makes the rows longer.
             If the graph itself has complex weights, a real one sets only the edge's size, and
             its phase stays.
-        potential: In place of the graph's own, one for each node, or a dict ``{node: value}``.
+        potential: In place of the graph's own, one for each node, in a row or in the shape of a
+            grid; or a dict ``{node: value}``.
         order: 1 or an even number, as in `trotter_steps`. Each layer is of second order, so 1 gives
             the same as 2.
         num_steps: How many times the formula is repeated.
@@ -134,6 +135,10 @@ def graph_angles(
     if isinstance(potential, Mapping):
         given = {graph.index(node): value for node, value in potential.items()}
         potential = [given.get(place, 0.0) for place in range(len(own_potential))]
+    elif (
+        potential is not None and qp.math.ndim(potential := real_tensor("potential", potential)) > 1
+    ):
+        potential = qp.math.flatten(potential)[graph.places_in("potential", tuple(potential.shape))]
     weights, across = (
         _in_two_parts(weights, graph) if _is_complex(weights) else (weights, np.zeros(0))
     )

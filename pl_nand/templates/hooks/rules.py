@@ -42,14 +42,15 @@ def register_rules(name: str, kinds: Mapping[str, Any]) -> None:
         recipe = base_params["recipe"].controlled(num_control_wires)
         return {resource(recipe): 1, qp.PauliX: 2 * num_zero_control_values}
 
-    def never_applies(base_params: dict[str, Recipe], z: float, **_: Any) -> bool:
+    def never_applies(base_params: dict[str, Any], z: float, **_: Any) -> bool:
         # PennyLane's own rule for a power does not call `pow`, but it asks every rule's condition.
         if abs(z) > 1:
-            base_params["recipe"].blank._before_power()
+            base_params.get("base_params", base_params)["recipe"].blank._before_power()
         return False
 
     power = qp.register_condition(never_applies, qp.register_resources({}, lambda *_, **__: None))
     qp.add_decomps(f"Pow({name})", power)
+    qp.add_decomps(f"Pow(C({name}))", power)
     qp.add_decomps(name, qp.register_resources(_gate_counts, template_gates))
     qp.add_decomps(f"Adjoint({name})", qp.register_resources(adjoint_counts, _negate_angles))
     qp.add_decomps(f"C({name})", qp.register_resources(controlled_counts, _control_rotations))
