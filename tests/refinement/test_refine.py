@@ -8,10 +8,11 @@ import pytest
 
 import pl_nand as nand
 from pl_nand import progress
+from pl_nand.templates.walk_template import WalkTemplate
 from tests.examples import TRAINABLE, each, slow
 from tests.references import error_from_gates
 
-WALKS = [example for example in TRAINABLE if hasattr(example.build(), "graph")]
+WALKS = [example for example in TRAINABLE if isinstance(example.build(), WalkTemplate)]
 
 
 def paper(depth, time=0.5):
