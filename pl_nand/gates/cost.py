@@ -26,6 +26,9 @@ from pl_nand.gates.multiplexor import expand, expansion_cnots, is_sign_flip
 T_PER_ROTATION = 44
 """What ``qp.estimator`` charges for a rotation at its default precision of 1e-9."""
 
+_MAX_COUNTED_CONTROLS = 10
+"""Under more controls, a ladder's plan takes a rotation's T gates to grow as its CNOTs do."""
+
 _NAMES = {"H": "Hadamard", "P": "PhaseShift"}
 _TO_Z_AXIS = {"X": ["Hadamard"] * 2, "Y": ["Hadamard", "Hadamard", "S", "S", "Z"]}
 _SYNTHESISED = ("RX", "RY", "RZ", "PhaseShift")
@@ -86,7 +89,9 @@ class _TGates(Cost):
         return t_gates(clifford_t_counts(program.sections))
 
     def of_rotation(self, gate: Rotation, num_controls: int) -> float:
-        return _rotation_t_gates(gate.axis, gate.angles[0], num_controls) << len(gate.selectors)
+        counted = min(num_controls, _MAX_COUNTED_CONTROLS)
+        count = _rotation_t_gates(gate.axis, gate.angles[0], counted) << len(gate.selectors)
+        return count * expansion_cnots(gate, num_controls) / expansion_cnots(gate, counted)
 
     def least_per_cnot(self, num_wires: int, rotations: float) -> float:
         return T_PER_ROTATION * rotations

@@ -68,7 +68,7 @@ class RingWalk(WalkTemplate):
 
     Args:
         time: The time to evolve for.
-        graph: A `Line` or a `Loop` without weights, or such a line's Laplacian.
+        graph: A `Line` or a `Loop` with one real weight, or such a line's Laplacian.
         wires: ``graph.num_wires`` wires, the most significant bit first.
         ring_qubits: A ring has ``2**ring_qubits`` nodes.
         repeats: The equal parts into which the time is cut.
@@ -96,8 +96,8 @@ class RingWalk(WalkTemplate):
         placed = self._placed_on(graph, wires, work_wires)
         if not (sizes := ring_sizes(graph)):
             raise ValueError(
-                "graph must be a Line or a Loop of at least 8 nodes without weights, or such a "
-                f"line's Laplacian, got {graph!r:.60}"
+                "graph must be a Line or a Loop of at least 8 nodes with one real weight, or "
+                f"such a line's Laplacian, got {graph!r:.60}"
             )
         ring_qubits = integer("ring_qubits", ring_qubits, sizes[0], sizes[-1])
         self._rings = GluedRings(graph, ring_qubits, integer("repeats", repeats, 1))
@@ -116,7 +116,7 @@ class RingWalk(WalkTemplate):
 def ring_sizes(graph: Graph) -> range:
     """Return the qubits that a ring may have on a graph, which are none on most."""
     chain = graph.unmodified
-    if not isinstance(chain, Chain) or chain.weights or chain.num_nodes < 8:
+    if not isinstance(chain, Chain) or chain.num_nodes < 8 or chain.cycle[1:] or chain.is_complex:
         return range(0)
     if graph != chain and (chain.closed or graph != chain.laplacian()):
         return range(0)
@@ -135,7 +135,7 @@ class GluedRings(Ansatz):
         return True
 
     def circuits(self, cost: Cost = CNOTS) -> Iterator[Circuit]:
-        angle = parameter(0, 1 / self.repeats)
+        angle = parameter(0, self._chain.weight(0).real / self.repeats)
         ring = ring_walk(self.ring_qubits, angle)
         gates = self._seam(ring) if self._has_seam else []
         gates += self._bulk(ring) + ring + phase(angle, []) * self._is_laplacian
@@ -158,7 +158,7 @@ class GluedRings(Ansatz):
 
     def error_bound(self, angles: Array, time: float) -> float:
         own, norm = float(angles[0]), self.graph.norm_bound()
-        span, reach = 2 * abs(own) / self.repeats, 2**self.ring_qubits // 4
+        span, reach = 2 * abs(own * self._chain.weight(0)) / self.repeats, 2**self.ring_qubits // 4
         tail = series_tails(span, reach + 1)[0] if span <= reach else 1.0
         cut = self.repeats * (_BULK_TAILS + _SEAM_TAILS * self._has_seam) * float(tail)
         return max(cut, rounding(norm * own)) + norm * abs(own - time)

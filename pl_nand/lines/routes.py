@@ -147,7 +147,9 @@ class _Rings(Route):
             rings = GluedRings(self.graph, ring_qubits, repeats)
             return rings.error_bound(np.array([request.time]), request.time) <= request.error
 
-        counts = range(1, math.ceil(tuning.RING_REPEATS * (1 + abs(request.time))))
+        counts = range(
+            1, math.ceil(tuning.RING_REPEATS * (1 + self.graph.norm_bound() * abs(request.time)))
+        )
         place = bisect_left(counts, True, key=meets)
         return GluedRings(self.graph, ring_qubits, counts[place]) if counts[place:] else None
 

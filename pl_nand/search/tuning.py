@@ -123,7 +123,7 @@ TRAINED_WAVES, TRAINED_NODES = 512, 72  # A truncation's nodes, with Bloch's the
 TRAINED_SPAN = 6.0  # unless a walk of this span would cross it.
 ROOM_FOR_OTHER_BITS = 0.8  # The share of a runway's error that the sample inputs may take.
 TRAINING_SAMPLES, JUDGING_SAMPLES = 3, 6  # All zeros, all ones, and random bits.
-RING_REPEATS = 8  # A ring that needs more for each unit of time loses to a product formula.
+RING_REPEATS = 4  # A ring that needs more for each unit of span loses to a product formula.
 
 # Matchings.
 MAX_FREE_NODES = 128  # Up to this size, edges may get angles of their own,

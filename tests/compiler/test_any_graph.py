@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import pl_nand as nand
 from pl_nand.networks.description import describe
+from pl_nand.templates.walk_template import ansatz_of
 from tests.references import adjacency, error_from_gates, glued_matrix, lattice_matrix
 
 WEIGHTS = st.sampled_from([1, 1, 0.5, -1.5, 3, 1j, 0.6 - 0.8j])
@@ -165,7 +166,8 @@ def meets_the_error(drawn, time, error, num_work):
     assert op.graph == graph
     assert measured <= error
     reported = nand.operator_error(op, time)
-    assert measured - 1e-8 <= reported <= (measured + 1e-8 if len(matrix) <= 256 else error)
+    is_exact = len(matrix) <= 256 and not ansatz_of(op).leaks
+    assert measured - 1e-8 <= reported <= (measured + 1e-8 if is_exact else error)
 
 
 REQUESTS = (

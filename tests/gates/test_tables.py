@@ -49,12 +49,10 @@ def test_an_and_that_is_undone_costs_what_pennylanes_does():
     op, pair = search(0.3), [qp.TemporaryAND(range(3)), qp.adjoint(qp.TemporaryAND(range(3)))]
     each = sum(qp.estimator.estimate(gate, CLIFFORD_T).gate_counts.get("T", 0) for gate in pair)
     erased = [gate for gate in op.decomposition() if gate.name == "ErasedAnd"]
-    plain = nand.ExactWalk(0.3, op.graph, range(4), work_wires=[4, 5])
+    rotations = [gate for gate in op.decomposition() if gate.name in ("RZ", "PhaseShift")]
     assert len(erased) == 2
     assert qp.estimator.estimate(erased[0]).gate_counts.get("T", 0) == 0
-    assert qp.estimator.estimate(op).gate_counts["T"] == nand.summary(plain).t_gates - 2 * (
-        8 - each
-    )
+    assert qp.estimator.estimate(op).gate_counts["T"] == 2 * each + 44 * len(rotations)
     assert nand.count_cnots(op) == lowered_cnots(op)
 
 

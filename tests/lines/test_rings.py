@@ -6,6 +6,7 @@ import pytest
 
 import pl_nand as nand
 from pl_nand.lines.glued_rings import RingWalk, ring_sizes
+from pl_nand.templates.compiled import compiled_for
 from tests.examples import slow
 from tests.references import adjacency, error_from_gates, error_on_a_state, follow_state, lower
 
@@ -21,7 +22,7 @@ def rings(graph, time, ring_qubits, repeats=1, num_work=3):
         nand.Loop(16),
         nand.Loop(13, layout="gray"),
         nand.Line(8),
-        nand.Line(11, layout="binary").laplacian(),
+        nand.Line(11, layout="binary", weights=[-0.8]).laplacian(),
         *(slow(nand.Loop(size)) for size in (9, 15, 17, 24, 31)),
         *(slow(nand.Line(size)) for size in (9, 12, 14, 15, 16, 21)),
         slow(nand.Line(16).laplacian()),
@@ -49,7 +50,7 @@ def test_evolve_meets_a_small_error(graph):
 @pytest.mark.parametrize("graph", [nand.Line(10**9), nand.Loop(10**9 + 7)], ids=repr)
 def test_a_billion_nodes_from_single_starts(graph):
     op, size = rings(graph, 0.4, 5, num_work=40), graph.count_nodes()
-    gates, short = lower(op), type(graph)(60)
+    gates, short = lower(compiled_for(op, "t", None)), type(graph)(60)
     energies, modes = np.linalg.eigh(adjacency(short))
     walk = modes * np.exp(0.4j * energies) @ modes.T
     for start, near in [(0, 0), (size - 2, 58), (2**29, 30)]:
@@ -94,7 +95,7 @@ def test_the_time_may_vary_and_be_refined():
     ("graph", "size", "num_work", "message"),
     [
         (nand.Tree(3), 2, 3, "must be a Line or a Loop"),
-        (nand.Line(16, weights=[1, 2]), 2, 3, "without weights"),
+        (nand.Line(16, weights=[1, 2]), 2, 3, "one real weight"),
         (nand.Loop(16), 4, 3, "ring_qubits must be"),
         (nand.Line(16), 3, 2, "at least 3 wires"),
     ],

@@ -157,7 +157,7 @@ def test_t_gates_beyond_the_limit_of_matrices(graph, time, num_work, most):
 
 
 def test_it_says_how_many_work_wires_it_needs(caplog):
-    with pytest.raises(ValueError, match="signal processing needs 26 or more work_wires"):
+    with pytest.raises(ValueError, match="signal processing needs 32 or more work_wires"):
         nand.evolve(nand.Line(2500, weights=np.ones(20) + np.arange(20) % 19), 1)
     with caplog.at_level("INFO", "pl_nand"):
         nand.evolve(SEARCH, 2, error=1e-12, cost="t", effort="quick", controlled=True)

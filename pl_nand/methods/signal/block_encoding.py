@@ -2,13 +2,17 @@
 
 import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
+from pl_nand.arguments import choice
 from pl_nand.gates.circuit import Circuit
+from pl_nand.gates.cost import COSTS
 from pl_nand.limits import refusing_as
 from pl_nand.methods.signal.encoding import encoding_of, plain_blocks
 from pl_nand.networks.network import GraphLike, as_graph
 from pl_nand.templates.inputs import WiresLike, check_wires_fit, check_work_wires, split_wires
+from pl_nand.templates.recipe import Recipe
 from pl_nand.templates.template import Template
 
 
@@ -26,8 +30,10 @@ class BlockEncoding(Template):
         graph: Any graph of this package, or what `Network` takes.
         wires: ``graph.num_wires`` wires, the most significant bit first. The default is
             ``0, 1, ...``.
+        cost: What its gates make least, as in `evolve`. The default is T gates, since a block
+            encoding is mostly meant for an error-corrected machine.
         work_wires: Labels of wires in ``|0>``. The default is as few as it needs, labelled by the
-            first integers that are free. More save CNOTs.
+            first integers that are free. More save gates.
 
     Attributes:
         graph: The graph.
@@ -45,7 +51,14 @@ class BlockEncoding(Template):
     short_name = "Encode"
     ndim_params = ()
 
-    def __init__(self, graph: GraphLike, wires: WiresLike = None, *, work_wires: WiresLike = None):
+    def __init__(
+        self,
+        graph: GraphLike,
+        wires: WiresLike = None,
+        *,
+        cost: str = "t",
+        work_wires: WiresLike = None,
+    ):
         self.graph = graph = as_graph(graph)
         wires = range(graph.num_wires) if wires is None else wires
         with refusing_as(graph):
@@ -60,12 +73,18 @@ class BlockEncoding(Template):
             work_wires = list(itertools.islice(free, narrowest.num_work))
         check_wires_fit(graph, wires, work_wires)
         check_work_wires(graph, wires, work_wires, narrowest.num_work)
-        super().__init__(wires=wires, work_wires=work_wires, graph=graph)
+        super().__init__(
+            wires=wires, work_wires=work_wires, graph=graph, cost=choice("cost", cost, COSTS)
+        )
 
     @property
     def index_wires(self) -> Any:
         """The work wires whose state ``|0...0>`` marks the block."""
         return self.work_wires[: self._num_index]
+
+    @property
+    def _recipe(self) -> Recipe:
+        return replace(super()._recipe, cost=self.hyperparameters["cost"])
 
     def _details(self) -> list[str]:
         return [f"scale={self.scale:g}"]
