@@ -400,15 +400,17 @@ def ring_walk():
     return replace(walk("RingWalk", graph, (3e-7,), make, exact(graph, 3e-7)), min_work=1)
 
 
-MATCHING = pairs(4, [(0, 3), (1, 2)])
-"""It is unitary, so its block encoding leaves the index wire alone."""
+def block_encoding():
+    """A perfect matching is unitary, so the index wire is left alone."""
+    matrix = pairs(4, [(0, 3), (1, 2)])
+    return Example("BlockEncoding", 2, (), partial(nand.BlockEncoding, matrix), matrix, min_work=1)
 
 
 def signal_walk():
     """Without rotations about Z, those about Y add up to a time, and nothing leaks."""
-    graph, angles = nand.Network(MATCHING), generic(8) * [0, 1, 0, 1, 0, 1, 0, 1]
-    matrix = np.exp(1j * angles[7]) * expm(1j * angles[:7].sum() * MATCHING)
-    make = partial(SignalWalk, graph=graph, block=0)
+    graph, angles = nand.Lattice((2,), {(0, 1, (0,)): 1}), generic(8) * [0, 1, 0, 1, 0, 1, 0, 1]
+    matrix = np.exp(1j * angles[7]) * expm(1j * angles[:7].sum() * pairs(4, [(0, 1), (2, 3)]))
+    make = partial(SignalWalk, graph=graph)
     return replace(walk("SignalWalk", graph, (angles,), make, matrix), min_work=2)
 
 
@@ -472,7 +474,7 @@ EXAMPLES = [
     walk_with_echo(),
     ring_walk(),
     signal_walk(),
-    Example("BlockEncoding", 2, (), partial(nand.BlockEncoding, MATCHING), MATCHING, min_work=1),
+    block_encoding(),
     grover_walk(),
     wave_packet(),
     kernel_reflection(),

@@ -58,9 +58,10 @@ def evolve(
             ``0, 1, ...``.
         error: The largest `operator_error` allowed. The default is 1e-3, or on a ``chip`` with
             error rates the one at which the approximation and the noise add up to least.
-        work_wires: Labels of spare wires in ``|0>``, which save CNOTs and return to ``|0>``.
-            ``graph.num_wires`` of them are always enough. With a ``chip``, the default is as many
-            as help, labelled by the next integers, and the template keeps only those that it uses.
+        work_wires: Labels of spare wires in ``|0>``, which save gates. Any amplitude that is
+            left on them counts as error. A long time can use three for each of ``wires``.
+            With a ``chip``, the default is as many as help, labelled by the next integers, and the
+            template keeps only those that it uses.
         coupling: The pairs of wires that may share a CNOT, as a list, a networkx graph or a Qiskit
             ``CouplingMap``. Pairs with other wires than ``wires`` and ``work_wires`` are ignored.
         max_time: Makes one circuit keep the error for every ``abs(time) <= max_time``. A larger

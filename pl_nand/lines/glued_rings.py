@@ -137,9 +137,9 @@ class GluedRings(Ansatz):
     def circuits(self, cost: Cost = CNOTS) -> Iterator[Circuit]:
         angle = parameter(0, self._chain.weight(0).real / self.repeats)
         ring = ring_walk(self.ring_qubits, angle)
-        gates = self._seam(ring) if self._has_seam else []
-        gates += self._bulk(ring) + ring + phase(angle, []) * self._is_laplacian
-        yield Circuit.of(gates, self._entry(), self.repeats, self.fewest_work_wires())
+        bulk = self._bulk(ring) + ring + phase(angle, []) * self._is_laplacian
+        for seam in self._seams(ring) if self._has_seam else [[]]:
+            yield Circuit.of(seam + bulk, self._entry(), self.repeats, self.fewest_work_wires())
 
     def fewest_work_wires(self) -> int:
         return self._num_qubits + 1 - self.graph.num_wires
@@ -214,23 +214,25 @@ class GluedRings(Ansatz):
         carry += phase(np.pi, is_before_an_end)
         return _correction([cnot(top, flag), cnot(top - 1, flag)], carry, ring)
 
-    def _seam(self, ring: list[Gate]) -> list[Gate]:
-        """Return the correction that joins the loop's ends, and the unused positions beyond."""
+    def _seams(self, ring: list[Gate]) -> Iterator[list[Gate]]:
+        """Yield two forms of the correction that joins the loop's ends."""
         size, flag = 2**self.ring_qubits, self._num_qubits
         low, high, sign = range(self.ring_qubits), range(self.ring_qubits, flag - 1), flag - 1
         # Both ends move to the middle of one block, and then differ by the sign alone.
-        gather, shifts, blocks = list[Gate](), list[Gate](), []
+        gather, by_phases, by_carries, blocks = list[Gate](), list[Gate](), list[Gate](), []
         for value, end in zip((1, 0), self._ends, strict=True):
-            before, after = end - size // 4, end + size // 4 - 1
+            before, after, side = end - size // 4, end + size // 4 - 1, [(sign, value)]
             for qubit, differs in spelling(before ^ after, high):
-                gather += flip(qubit, [(sign, value), (low[-1], 1)]) * differs
-            shifts += add_by_phases(size // 2 - end, low, [(sign, value)])
+                gather += flip(qubit, [*side, (low[-1], 1)]) * differs
+            by_phases += add_by_phases(size // 2 - end, low, side)
+            by_carries += add_by_carries(size // 2 - end, low, side)
             blocks.append(after)
         gather += [cnot(sign, q) for q, differs in spelling(blocks[0] ^ blocks[1], high) if differs]
-        gather += conjugate(fourier_frame(low), shifts)
         is_near = flip(flag, [*spelling(blocks[1], high), (low[-2], 1)])
         mark = conjugate([cnot(low[-1], low[-2])], is_near)
-        return conjugate(gather, _correction(mark, flip(sign, [(flag, 1), (low[-1], 0)]), ring))
+        correction = _correction(mark, flip(sign, [(flag, 1), (low[-1], 0)]), ring)
+        for shift in (conjugate(fourier_frame(low), by_phases), by_carries):
+            yield conjugate(gather + shift, correction)
 
 
 def _correction(mark: Sequence[Gate], relabel: Sequence[Gate], ring: list[Gate]) -> list[Gate]:

@@ -144,7 +144,7 @@ class Template(HookedOperation):
 
     @property
     def work_wires(self) -> Any:
-        """The wires that enter and leave in ``|0>``."""
+        """The wires that enter in ``|0>``. What a walk leaves on them counts as its error."""
         return qp.wires.Wires(list(self.hyperparameters["work_wires"]))
 
     @property

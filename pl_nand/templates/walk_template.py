@@ -95,11 +95,12 @@ def as_params(op: Template, angles: Tensor) -> list[Tensor]:
 def operator_error(op: WalkTemplate, time: float) -> float:
     """Return the spectral norm of ``op`` minus ``exp(i * time * A)`` on the graph's nodes.
 
-    This is the greatest distance between the circuit's final state and the exact one. It is
-    computed, not measured, and uses the graph's structure: a tree needs only matrices of
-    ``depth + 1`` rows, and a long line or a large lattice is truncated. On a large graph the
-    result can be an upper bound or an estimate from above, and `summary` tells which. A graph
-    without such structure may have 2,048 nodes.
+    This is the greatest distance between the circuit's final state and the exact one, so any
+    amplitude that is left on work wires counts. It is computed, not measured, and uses the graph's
+    structure: a tree needs only matrices of ``depth + 1`` rows, and a long line or a large lattice
+    is truncated. On a large graph the result can be an upper bound or an estimate from above, and
+    `summary` tells which. A graph without such structure may have 2,048 nodes, unless the walk is
+    by signal processing.
 
     If `evolve` made the template for some ``starts``, the norm is taken on their span. Where the
     gates are too large to run, as on more than 22 wires, the result is an upper bound: the error on

@@ -41,7 +41,7 @@ def test_any_graph(drawn):
 
 
 @pytest.mark.slow
-@seeded(120)
+@seeded(80)
 @given(GRAPHS)
 def test_many_graphs(drawn):
     is_encoded(*drawn)

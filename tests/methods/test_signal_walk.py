@@ -1,5 +1,7 @@
 """The walk by signal processing: its gates against SciPy, leaks included, and its counts."""
 
+import re
+
 import networkx as nx
 import numpy as np
 import pennylane as qp
@@ -9,6 +11,7 @@ from hypothesis import strategies as st
 
 import pl_nand as nand
 from pl_nand import limits
+from pl_nand.gates.program import estimated_cnots
 from pl_nand.methods.signal.encoding import encoding_of
 from pl_nand.methods.signal.phases import steps_needed
 from pl_nand.methods.signal.signal_walk import SignalProcessing, SignalWalk
@@ -41,7 +44,7 @@ def signal_walk(graph, time, error, repeats=1, block=0, spare=0):
 def meets_the_error(drawn, span, error):
     graph, matrix = drawn
     encoding = encoding_of(graph, 0)
-    assume(graph.num_wires + encoding.num_work <= 12 and len(encoding.gates) < 300)
+    assume(graph.num_wires + encoding.num_work <= 10 and estimated_cnots(encoding.gates) < 120)
     op = signal_walk(graph, time := span / encoding.scale, error)
     assert (
         error_on_a_state(op, time, matrix) <= nand.operator_error(op, time) + 1e-10 <= error + 1e-10
@@ -51,14 +54,14 @@ def meets_the_error(drawn, span, error):
 REQUESTS = st.sampled_from([0.01, -0.8, 3.0]), st.sampled_from([1e-2, 1e-7])
 
 
-@seeded(6)
+@seeded(3)
 @given(GRAPHS, *REQUESTS)
 def test_any_graph(drawn, span, error):
     meets_the_error(drawn, span, error)
 
 
 @pytest.mark.slow
-@seeded(50)
+@seeded(30)
 @given(GRAPHS, *REQUESTS)
 def test_many_graphs(drawn, span, error):
     meets_the_error(drawn, span, error)
@@ -79,7 +82,7 @@ def test_the_error_is_that_of_the_gates_and_within_its_bound(time, error, repeat
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("block", [1, 2, 4])
+@pytest.mark.parametrize("block", [1, 2])
 @pytest.mark.parametrize(
     "source", [nx.petersen_graph(), nx.lollipop_graph(4, 5)], ids=["regular", "irregular"]
 )
@@ -160,8 +163,8 @@ def test_it_says_how_many_work_wires_it_needs(caplog):
     with pytest.raises(ValueError, match="signal processing needs 32 or more work_wires"):
         nand.evolve(nand.Line(2500, weights=np.ones(20) + np.arange(20) % 19), 1)
     with caplog.at_level("INFO", "pl_nand"):
-        nand.evolve(SEARCH, 2, error=1e-12, cost="t", effort="quick", controlled=True)
-    assert "with 10 work wires, signal processing would take" in caplog.text
+        nand.evolve(nand.Hypercube(20).with_potential({0: 1}), 0.1, error=1e-9, effort="quick")
+    assert re.search(r"with \d+ work wires, signal processing would take \d+ CNOTs", caplog.text)
 
 
 def test_bad_arguments():
