@@ -20,14 +20,14 @@ from qualtran.resource_counting import QECGatesCost, get_cost_value
 
 
 def sign_on(num_qubits):
-    """A sign on one setting of some qubits."""
+    """A sign on one setting of three or more qubits."""
     ands = And() if num_qubits == 3 else MultiAnd((0,) * (num_qubits - 1))
-    return [ands, ands.adjoint()] if num_qubits > 2 else []
+    return [ands, ands.adjoint()]
 
 
 def loop(num_wires):
     """One increment, which a direction qubit turns into a decrement by CNOTs."""
-    return [AddK(QUInt(num_wires), 1), *sign_on(2)]
+    return [AddK(QUInt(num_wires), 1)]
 
 
 def marked_torus(num_wires):

@@ -39,6 +39,9 @@ MAX_TABLE_NODES, MAX_TABLE_QUBITS = 2**16, 22
 MAX_SWAPPED_ARCS = 2**12
 """Up to here arcs can also be reversed pair by pair, which takes no work wires."""
 
+SMALL_TABLE = 512
+"""Up to these arcs, that can even be cheaper than a table."""
+
 MAX_SIMULATED_WIRES, MAX_SIMULATED_WORK = 16, 2**32
 """The wires, and the gates times the amplitudes, up to which gates are run to find an error."""
 

@@ -25,6 +25,7 @@ _BANDWIDTH = 2
 
 
 _SHARE_WITH_A_BOUND = 1 / 64
+"""A circuit that leaks has a proved bound, so its gates are run only where that is quick."""
 
 
 def error_of(ansatz: Ansatz, angles: Array, time: float, goal: float = 0.0) -> Error:
@@ -53,7 +54,6 @@ def checked_error(ansatz: Ansatz, graph: Graph, angles: Array, time: float, goal
     if isinstance(ansatz, OnStarts) or not is_small or graph.num_wires > limits.MAX_SIMULATED_WIRES:
         return error_of(ansatz, angles, time, goal)
     whole = ansatz.narrowest_circuit()
-    # A proved bound needs no check that takes longer than the search.
     if ansatz.leaks and not can_simulate(whole, graph.num_wires, 1, _SHARE_WITH_A_BOUND):
         return error_of(ansatz, angles, time, goal)
     once, repeats = one_repeat(whole)
@@ -114,7 +114,8 @@ def _directly(ansatz: Ansatz, angles: Array, time: float) -> Error:
 
 def _on_starts(ansatz: OnStarts, angles: Array, time: float) -> Error:
     graph, circuit, count = ansatz.graph, ansatz.narrowest_circuit(), len(ansatz.starts.states)
-    if can_walk(graph, time, count) and can_simulate(circuit, graph.num_wires, count):
+    share = _SHARE_WITH_A_BOUND if ansatz.leaks else 1.0
+    if can_walk(graph, time, count) and can_simulate(circuit, graph.num_wires, count, share):
         return gate_error(circuit, angles, graph, time, ansatz.starts.columns())
     models = [] if ansatz.leaks else ansatz.models(time)
     if not models or any(model.inputs is None for model in models):

@@ -101,16 +101,21 @@ CNOTS = Cost()
 COSTS = {"cnots": CNOTS, "depth": _Depth(), "t": _TGates()}
 
 
-def two_qubit_depth(sections: Iterable[Section]) -> int:
+def two_qubit_depth(sections: Sequence[Section]) -> int:
     """Return the longest chain of CNOTs in which each shares a qubit with the next."""
-    each = [([p for gate in s.gates for p in _cnot_pairs(gate)], s.repeats) for s in sections]
-    qubits = sorted({qubit for pairs, _ in each for pair in pairs for qubit in pair})
+    lists = {id(section.gates): section.gates for section in sections}
+    pairs = {
+        key: [pair for gate in gates for pair in _cnot_pairs(gate)] for key, gates in lists.items()
+    }
+    qubits = sorted({qubit for own in pairs.values() for pair in own for qubit in pair})
     reached = dict.fromkeys(qubits, 0.0)
-    for pairs, repeats in each:
-        if repeats > 1 and pairs:
-            reached = _after_repeats(reached, pairs, repeats)
+    paths = cache(lambda key, repeats: _longest_paths(qubits, pairs[key], repeats))
+    for gates, repeats, _ in sections:
+        if repeats > 1 and pairs[id(gates)]:
+            depths = (paths(id(gates), repeats) + list(reached.values())).max(axis=1)
+            reached = dict(zip(qubits, depths.tolist(), strict=True))
             continue
-        for left, right in pairs:
+        for left, right in pairs[id(gates)]:
             reached[left] = reached[right] = 1 + max(reached[left], reached[right])
     return int(max(reached.values(), default=0))
 
@@ -120,11 +125,12 @@ def clifford_t_counts(sections: Iterable[Section]) -> Counter[str]:
 
     A fixed rotation by a multiple of π/4 is Clifford gates and at most one T gate.
     """
-    names = Counter[str]()
+    names, totals = Counter[str](), Counter[Gate]()
     for gates, repeats, _ in sections:
-        for gate, count in Counter(gates).items():
-            for name in (name for simple in expand(gate) for name in _gate_names(simple)):
-                names[name] += repeats * count
+        totals.update({gate: repeats * count for gate, count in Counter(gates).items()})
+    for gate, count in totals.items():
+        for name in (name for simple in expand(gate) for name in _gate_names(simple)):
+            names[name] += count
     return names
 
 
@@ -132,21 +138,19 @@ def t_gates(names: Counter[str]) -> int:
     return names["T"] + T_PER_ROTATION * sum(names[name] for name in _SYNTHESISED)
 
 
-def _after_repeats(
-    reached: dict[int, float], pairs: Sequence[tuple[int, ...]], repeats: int
-) -> dict[int, float]:
+def _longest_paths(qubits: Sequence[int], pairs: Sequence[tuple[int, ...]], repeats: int) -> Array:
     """A repeat is a matrix of longest paths, whose powers in the max-plus algebra are quick."""
-    rows = dict(zip(reached, np.where(np.eye(len(reached)), 0, -np.inf), strict=True))
+    total: Array = np.where(np.eye(len(qubits)), 0, -np.inf)
+    rows = dict(zip(qubits, total, strict=True))
     for left, right in pairs:
         rows[left] = rows[right] = 1 + np.maximum(rows[left], rows[right])
     matrix: Array = np.array(list(rows.values()))
-    depths = np.array(list(reached.values()))
     while repeats:
         repeats, is_odd = divmod(repeats, 2)
         if is_odd:
-            depths = (matrix + depths).max(axis=1)
+            total = np.array([(row[:, None] + total).max(axis=0) for row in matrix])
         matrix = np.array([(row[:, None] + matrix).max(axis=0) for row in matrix])
-    return dict(zip(reached, depths.tolist(), strict=True))
+    return total
 
 
 def _cnot_pairs(gate: Gate) -> Sequence[tuple[int, ...]]:

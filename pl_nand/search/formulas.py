@@ -156,6 +156,8 @@ class Repeated(_ByFamily):
         for size in itertools.takewhile(lambda _: effort.left(), growth.repeated_sizes):
             first = max(2, math.ceil(family.norm * abs(request.time) / growth.repeated_sizes[0]))
             most = _most_repeats(family.member(request.time / first, size), request, ceiling)
+            if most * size < tuning.TOO_FEW_STEPS * family.first_size(request.time):
+                continue
             found = fewest_repeats(partial(train_repeats, family, request, size), first, most, 4)
             if found is not None:
                 best, ceiling = found, request.price(found)

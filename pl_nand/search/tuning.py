@@ -112,6 +112,7 @@ RIVAL_ORDER = 2.5  # On other graphs, those figures misjudge the steps by up to 
 TRIES_OF_REPEATS = 8  # Extrapolation mostly needs three, and bisection the rest.
 FEWER_REPEATS = 0.98  # Another try must save at least the rest.
 REPEATED_STARTS = 6  # Each try of some repeats gets so many, since a miss only costs more of them.
+TOO_FEW_STEPS = 0.5  # No repeats are trained that have this share of the size that the span takes.
 FURTHER_REPEATS = 8  # While no size suffices, the repeats double up to this multiple.
 
 # Trees, lines, lattices and runways.
@@ -181,5 +182,4 @@ PHASE_WORK = 5.5e7  # The digits times the squared degree that take seconds. Lon
 SIGNAL_REPEATS = 2048  # up to so often.
 SIGNAL_ROUNDING = 2  # The multiple of the usual rounding error that its steps leave.
 TRAINED_SIGNAL_STEPS, SIGNAL_TAILS = 24, 2  # So few are trained, down to that multiple of the tail.
-SMALL_TABLE = 512  # Up to so many arcs, each way to reverse them is priced.
 ADVISED_WORK_WIRES, ADVISED_GAIN = 1000, 0.9  # The log names up to so many, for such a share.

@@ -65,7 +65,7 @@ def spread(example, num_work):
         example.build(*params, num_work=num_work)
         return qp.expval(qp.Z(example.num_wires - 1) + qp.Y(0))
 
-    return circuit, qp.device("lightning.qubit", wires=example.num_wires + 1)
+    return circuit, qp.device("lightning.qubit", wires=example.num_wires + max(1, example.min_work))
 
 
 @each(TRAINABLE_KINDS)

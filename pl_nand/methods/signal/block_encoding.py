@@ -1,6 +1,7 @@
 """A graph's matrix as the block of a template."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -32,7 +33,7 @@ class BlockEncoding(Template):
             ``0, 1, ...``.
         cost: What its gates make least, as in `evolve`. The default is T gates, since a block
             encoding is mostly meant for an error-corrected machine.
-        work_wires: Labels of wires in ``|0>``. The default is as few as it needs, labelled by the
+        work_wires: Labels of wires in ``|0>``. The default is those that it needs, labelled by the
             first integers that are free. More save gates.
 
     Attributes:
@@ -61,14 +62,13 @@ class BlockEncoding(Template):
     ):
         self.graph = graph = as_graph(graph)
         wires = range(graph.num_wires) if wires is None else wires
+        own, work = split_wires(wires, work_wires)
         with refusing_as(graph):
-            self._encodings = [
-                encoding_of(graph, own, with_constant=True) for own in plain_blocks(graph)
-            ]
+            blocks = plain_blocks(graph, math.inf if work_wires is None else len(work))
+            self._encodings = [encoding_of(graph, block, with_constant=True) for block in blocks]
         narrowest = self._encodings[0]
         self.scale, self._num_index = narrowest.scale, len(narrowest.index)
         if work_wires is None:
-            own = split_wires(wires, None)[0]
             free = (label for label in itertools.count() if label not in own)
             work_wires = list(itertools.islice(free, narrowest.num_work))
         check_wires_fit(graph, wires, work_wires)

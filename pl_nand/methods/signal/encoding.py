@@ -112,11 +112,17 @@ def encoding_of(graph: Graph, block: int = 1, *, with_constant: bool = False) ->
     )
 
 
-def plain_blocks(graph: Graph) -> list[int]:
-    """Return the values of ``block`` that keep no rows on ancillas, and that suit the graph."""
-    tables = encoding_of(graph).tables
-    is_small = sum(len(arcs.states) for arcs in tables) <= limits.MAX_SWAPPED_ARCS
-    return [0, 1] if tables and is_small else [1]
+def plain_blocks(graph: Graph, num_work: float = math.inf) -> list[int]:
+    """Return the values of ``block`` below 2 that are worth pricing, the narrowest first."""
+    by_table = encoding_of(graph)
+    count = sum(len(arcs.states) for arcs in by_table.tables)
+    if 0 < count <= limits.SMALL_TABLE:
+        return [0, 1]
+    if not 0 < count <= limits.MAX_SWAPPED_ARCS or num_work > by_table.num_work:
+        return [1]
+    # So many swaps are too dear without a ladder for their controls.
+    ladder = max(len(arcs.qubits) for arcs in by_table.tables)
+    return [0] if num_work >= encoding_of(graph, 0).num_work + ladder else [1]
 
 
 class _Sum:

@@ -83,14 +83,10 @@ class BySignalProcessing(Route):
         span = encoding_of(graph).scale * abs(request.time)
         degree, repeats = _fewest_repeats(span, request.error)
         angles = np.zeros(2 * degree + 4)
-        blocks = [*plain_blocks(graph), *self._large_block(request.num_work)]
+        blocks = self._large_block(request.num_work) or plain_blocks(graph, request.num_work)
         needs = {block: encoding_of(graph, block).num_work + 1 for block in blocks}
         if (fewest := min(needs.values())) > request.num_work:
             raise GaveUp(f"signal processing needs {fewest} or more work_wires")
-        fitting = [block for block in blocks if needs[block] <= request.num_work]
-        # Where there is a choice, the ways that take fewer wires are dearer on a large table.
-        if sum(len(arcs.states) for arcs in encoding_of(graph).tables) > tuning.SMALL_TABLE:
-            fitting = fitting[-1:]
         return [
             SignalWalk(
                 angles,
@@ -100,7 +96,8 @@ class BySignalProcessing(Route):
                 block=block,
                 work_wires=range(size, size + needs[block]),
             )
-            for block in fitting
+            for block in blocks
+            if needs[block] <= request.num_work
         ]
 
     def _large_block(self, num_work: int) -> list[int]:
