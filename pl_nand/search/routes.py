@@ -48,7 +48,8 @@ class Route(ABC):
     """One way to meet a request.
 
     Attributes:
-        is_sure: Whether it never exceeds its `usual_price`, so that no other need be valid first.
+        is_sure: Whether it meets its `usual_price` without effort, so that no other route need be
+            valid first, or leave it a share.
     """
 
     name: str
@@ -117,7 +118,7 @@ def cheapest(routes: Sequence[Route], request: Request, ceiling: float = math.in
     while waiting:
         route, start = waiting.pop(0), time.perf_counter()
         report(_priced(best.price, request) if best.op else "", 1 - len(waiting) / len(routes))
-        bound, share = best.price, route.share if waiting else 1.0
+        bound, share = best.price, 1.0 if all(later.is_sure for later in waiting) else route.share
         for later in filter(affordable.__contains__, waiting):
             if (best.op or later.is_sure) and (usual := later.usual_price(request) + 1) < bound:
                 spare = tuning.OVERRUN - later.least_work(request) / max(effort.left(), 1)
