@@ -15,7 +15,7 @@ from pl_nand.templates.hooks.devices import (
     qiskit_target,
     without_optimisation,
 )
-from pl_nand.templates.template import Template
+from pl_nand.templates.template import Template, recipe_of
 
 
 def pinned(op: Template, device: Any, seed: int | None) -> tuple[Any, Any]:
@@ -38,6 +38,11 @@ def pinned(op: Template, device: Any, seed: int | None) -> tuple[Any, Any]:
 
 
 def _routed_for(op: Template, chip: Chip, layout: list[int] | None) -> Routed:
+    if recipe_of(op).program.queries:
+        raise ValueError(
+            "a walk with your own oracle cannot be routed, since its gates are not known; give the "
+            "bits instead, or run it in a QNode of your own"
+        )
     if isinstance(op, Routed):
         if op._lies_on(chip):
             return op

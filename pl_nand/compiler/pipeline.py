@@ -93,7 +93,7 @@ def _offer(graph: Graph, request: Request) -> list[Route]:
     if graph.count_nodes() <= _matchings_up_to(routes):
         routes += matching_routes(graph)
     if graph.has_oracle and not describe(graph).diagonal:
-        reason = "only the oracle may depend on the bits, so nothing is fitted, as coupling= needs"
+        reason = "only the oracle may depend on the bits, so no general circuit is fitted"
         routes.append(Unavailable("synthesis of the matrix", reason))
     else:
         routes += matrix_routes(graph, request)
