@@ -18,7 +18,7 @@ each_file = pytest.mark.parametrize("name", KINDS)
 
 @each(WALKS)
 def test_a_refinement_comes_back_bit_for_bit(example, tmp_path):
-    op = example.build(wires=['é"\n', 3, (1, "x"), "0", 0][: example.num_wires + 1])
+    op = example.build(wires=['é"\n', 3, (1, "x"), "0", 0][: example.num_wires + 2])
     result = nand.refine(op, 0.4, restarts=0, max_iterations=2)
     result.save(tmp_path / "result.json")
     loaded = nand.Refinement.load(str(tmp_path / "result.json"))
@@ -30,7 +30,7 @@ def test_a_refinement_comes_back_bit_for_bit(example, tmp_path):
 
 @each(EXAMPLES)
 def test_any_template_comes_back(example, tmp_path):
-    op = example.build(wires=["a", 3, (1, "x"), "0", 0, 9][: example.num_wires + 1])
+    op = example.build(wires=["a", 3, (1, "x"), "0", 0, 9][: example.num_wires + 2])
     path = tmp_path / "op"
     if any(map(callable, op.hyperparameters.values())):
         with pytest.raises(TypeError, match="your own oracle cannot be saved"):
