@@ -43,7 +43,8 @@ def test_the_bound_holds_and_is_close(graph):
 def test_evolve_meets_a_small_error(graph):
     op = nand.evolve(graph, 4, error=1e-9, work_wires=range(20, 24), effort="quick")
     assert op.name == "RingWalk"
-    assert error_on_a_state(op, 4) <= nand.operator_error(op, 4) <= 1e-9
+    # The simulator rounds at each gate.
+    assert error_on_a_state(op, 4) - 1e-13 <= nand.operator_error(op, 4) <= 1e-9
 
 
 @pytest.mark.slow
