@@ -35,7 +35,7 @@ WINNERS = [
     ("one sweep from the root", nand.Tree(30), 0.1, {"starts": [1]}),
     ("the base alternating with its changes", nand.Hypercube(20).with_potential({0: 1}), 0.1, {}),
     ("exact walks on short rings, glued", nand.Loop(2**20), 30, {**WORK, **TIGHT}),
-    slow("signal processing", nand.Tree(9).with_potential({1: 1}), 20, {**WORK, **TIGHT}),
+    slow("signal processing", nand.Lattice((20, 20), "honeycomb"), 5, {**WORK, **TIGHT}),
     slow("trained layers of hops", nand.Tree(7), 0.5, WORK),
     slow("trained Strang steps on the kind's parts", nand.Tree(4, branching=3), 1, WORK),
     slow("trained Strang steps on matchings", sparse_and_weighted(), 0.1, {}),
