@@ -1,7 +1,7 @@
 """A device, with its shots, its precision, and the count and cap of its circuits."""
 
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -20,6 +20,10 @@ from pl_nand.templates.hooks.devices import (
 
 DeviceLike: TypeAlias = Any
 """A PennyLane device, the name of one, or a Qiskit backend."""
+
+
+_LISTED_WIRES = 14
+"""Up to here ``qp.probs`` is quicker than ``qp.counts``. Braket has no ``qp.sample`` of wires."""
 
 
 class BudgetSpent(Exception):
@@ -79,16 +83,15 @@ class Device:
         """Send circuits with shots of their own as one batch, and return a row for each shot."""
         each = [math.gcd(*shots) if is_legacy(self._device) else count for count in shots]
         with untraced():
-            measurement = qp.counts(wires=wires)  # Braket's devices have no qp.sample of wires.
+            measurement = (qp.probs if len(wires) <= _LISTED_WIRES else qp.counts)(wires=wires)
         tapes = [
             qp.tape.QuantumScript(operations, [measurement], own)
             for operations, count, own in zip(circuits, shots, each, strict=True)
             for _ in range(count // own)
         ]
-        results = self._execute(tapes)
-        outcomes = np.array([list(map(int, key)) for own in results for key in own], dtype=np.int8)
-        counts = [int(count) for own in results for count in own.values()]
-        return np.split(np.repeat(outcomes, counts, axis=0), np.cumsum(shots)[:-1])
+        results = zip(self._execute(tapes), tapes, strict=True)
+        bits = np.vstack([_shots(own, tape.shots.total_shots, len(wires)) for own, tape in results])
+        return np.split(bits, np.cumsum(shots)[:-1])
 
     def _execute(self, tapes: Sequence[Any]) -> list[Any]:
         return list(qp.execute(tapes, self._device, diff_method=None, interface=None, cache=False))
@@ -104,3 +107,18 @@ def _by_name(name: str, wires: Sequence[Hashable], seed: int | None) -> Any:
     # Given labels, even 0, 1, ..., lightning copies every gate to renumber its wires.
     numbered = list(wires) == list(range(len(wires)))
     return qp.device(name, wires=len(wires) if numbered else list(wires), **seeded)
+
+
+def _shots(result: Any, shots: int, num_wires: int) -> Array:
+    """Return a row of bits for each shot, from counts or from frequencies."""
+    if isinstance(result, Mapping):
+        outcomes, counts = np.array([list(map(int, key)) for key in result]), list(result.values())
+        return np.repeat(outcomes.astype(np.int8), counts, axis=0)
+    if not np.isfinite(result).all():
+        raise RuntimeError("the device returned probabilities that are not finite")
+    # Rounding the running sum keeps the number of shots.
+    counts = (
+        np.diff(np.rint(shots * np.cumsum(result) / np.sum(result)), prepend=0).astype(int).tolist()
+    )
+    outcomes = np.arange(len(counts))[:, None] >> np.arange(num_wires)[::-1] & 1
+    return np.repeat(outcomes.astype(np.int8), counts, axis=0)

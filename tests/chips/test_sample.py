@@ -152,3 +152,10 @@ def test_aer_does_not_cancel_the_folded_gates():
 def test_bad_arguments(arguments, message):
     with pytest.raises((TypeError, ValueError), match=message):
         nand.sample(nand.evolve(LOOP, 1), *arguments)
+
+
+@pytest.mark.slow
+def test_on_many_wires():
+    op = nand.evolve(nand.Hypercube(15), 0.2)
+    result = nand.sample(op, 0, "lightning.qubit", seed=0)
+    assert abs(result[0] - np.cos(0.2) ** 30) < 3 * result.uncertainties[0] < 0.05
