@@ -3,8 +3,10 @@
 python benchmarks/hardware.py [routing] [sampling] [starts] [refinement] [formulas] [t_gates]
 """
 
+import copy
 import itertools
 import sys
+from functools import cached_property
 from unittest import mock
 
 import networkx as nx
@@ -29,10 +31,26 @@ GRID = nand.Network(nx.grid_2d_graph(16, 16))
 
 
 class Torino(FakeTorino):
-    """Qiskit copies a backend for each circuit, and would build its noise model every time."""
+    """The same chip and noise, but quicker.
+
+    Qiskit would build the noise of all 133 qubits for each circuit, and hand all of it to Aer.
+    """
 
     def __deepcopy__(self, memo):
         return self
+
+    @cached_property
+    def whole_noise(self):
+        return self._get_noise_model_from_backend_v2()
+
+    def run(self, circuits, **options):
+        used = {own.find_bit(q).index for own in circuits for gate in own.data for q in gate.qubits}
+        model = copy.copy(self.whole_noise)
+        model._local_quantum_errors = {
+            name: {qubits: error for qubits, error in errors.items() if used.issuperset(qubits)}
+            for name, errors in model._local_quantum_errors.items()
+        }
+        return AerSimulator(noise_model=model).run(circuits, **options)
 
 
 def inorder(depth):

@@ -65,9 +65,9 @@ def summary(op: Operator, time: float | None = None) -> Summary:
         >>> print(nand.summary(nand.evolve(nand.Line(128), 0.5), 0.5))
         wires    7
         CNOTs    98
-        depth    98
-        T gates  3,000
-        error    1.00e-04 (exact)
+        depth    90
+        T gates  2,784
+        error    6.17e-04 (exact)
     """
     cnots, error = count_cnots(op), None if time is None else known_error(op, time)
     sections = _sections(op)

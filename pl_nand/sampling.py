@@ -77,7 +77,7 @@ def sample(
     Example:
         >>> op = nand.evolve(nand.Line(3), 1.0)
         >>> result = nand.sample(op, 1, "default.qubit", seed=0)
-        >>> print(abs(result[0] - 0.488) < 3 * result.uncertainties[0] < 0.04)
+        >>> print(abs(result[0] - 0.488) < 3 * result.uncertainties[0] < 0.07)
         True
     """
     states, shots = valid_states(op), integer("shots", shots, 1)

@@ -23,6 +23,7 @@ from pl_nand.graphs.starts import Starts
 from pl_nand.lines.glued_rings import RingWalk
 from pl_nand.methods.changes.alternation import AlternatingWalk
 from pl_nand.methods.changes.correction import Echo
+from pl_nand.methods.fitted.low_rank import LowRankWalk
 from pl_nand.methods.fitted.spectral_evolution import SpectralEvolution
 from pl_nand.methods.signal.signal_walk import SignalWalk
 from pl_nand.methods.splitting.split_walk import SplitWalk
@@ -299,6 +300,13 @@ def from_starts():
     return replace(inner, name="FromStarts", make=partial(FromStarts, **fixed))
 
 
+def low_rank_walk():
+    graph, modes = nand.Line(3), np.array([[1, 0, 1j], [0, 2**0.5, 0]]) / 2**0.5
+    phases = generic(2)
+    make = partial(LowRankWalk, graph=graph, modes=Starts.of(graph, list(modes)))
+    return walk("LowRankWalk", graph, (phases,), make, expm(1j * modes.T * phases @ modes.conj()))
+
+
 def compiled():
     inner = exact_walk()
     of = replace(recipe_of(inner.build()), cost="depth")
@@ -464,6 +472,7 @@ EXAMPLES = [
     spectral_evolution("free", None),
     spectral_evolution("coupled", [(0, 1)]),
     from_starts(),
+    low_rank_walk(),
     compiled(),
     routed(),
     coined_walk(),

@@ -197,3 +197,26 @@ def test_saving_over_a_file_keeps_its_permissions(tmp_path):
 
 def test_a_tiny_angle_in_qasm_has_a_decimal_point():
     assert "rx(-1.0e-07) q[0];" in nand.to_qasm(nand.LineEvolution([5e-8], [0]))
+
+
+@pytest.mark.parametrize(
+    ("name", "time", "error"),
+    [
+        ("Routed", 0.5, 0.01),
+        ("Compiled", 0.5, 0.01),
+        ("RingWalk", 2, 1e-6),
+        ("SignalWalk", 1, 1e-7),
+    ],
+)
+@pytest.mark.slow
+def test_walks_of_version_4_keep_their_meaning(name, time, error):
+    op = nand.load(DATA / "v4" / f"{name}.json")
+    assert op.name == name
+    assert error_on_a_state(op, time) <= error
+    assert nand.operator_error(op, time) <= error
+
+
+def test_discrete_walks_of_version_4_keep_their_meaning():
+    coined, szegedy = (nand.load(DATA / "v4" / f"{name}.json") for name in ("coined", "szegedy"))
+    assert coined == nand.coined_walk(nand.Line(5), 2, [[0, 1j], [1, 0]], "moving", marked=[3])
+    assert szegedy == nand.szegedy_walk([[0.25, 0.75], [1, 0]], 2)

@@ -59,10 +59,13 @@ def mitigated(
         parts = sum((states >> size - 1 - bit & 1) << k for k, bit in enumerate(own[::-1]))
         valid, places = np.unique(parts, return_inverse=True)
         tallies = [np.unique(bits[:, group], axis=0, return_counts=True) for bits in runs]
-        rows, reach = _estimates(tallies, valid, len(own))
-        for _ in range(count):
+        plain, step, noises = _corrected_runs(tallies, valid, len(own))
+        taken, rivals, reach = _lengths(plain, step, *noises)
+        rows = [_on_the_simplex(plain + length * step) for length in (taken, *rivals)]
+        while len(rows) < len(table):
             drawn = [(bits, rng.multinomial(n.sum(), n / n.sum())) for bits, n in tallies]
-            rows.append(_estimates(drawn, valid, len(own))[0][0])
+            plain, step, _ = _corrected_runs(drawn, valid, len(own))
+            rows.append(_on_the_simplex(plain + taken * step))
         table *= np.array(rows)[:, places]
         reaches.append(reach)
     table /= np.maximum(table.sum(axis=1, keepdims=True), np.finfo(float).tiny)
@@ -82,27 +85,32 @@ def on_each_bit(matrices: Array, values: Array) -> Array:
     return values
 
 
-def _estimates(
+def _corrected_runs(
     tallies: Sequence[tuple[Array, Array]], valid: Array, size: int
-) -> tuple[list[Array], float]:
-    """Return the extrapolated probabilities and their two rivals, and the reach.
-
-    Noise is taken to draw the distribution towards the uniform one, exponentially in its strength.
-    """
+) -> tuple[Array, Array, tuple[float, float]]:
+    """Return the walk's distribution, the step to it from the folded one, and their variances."""
     zeros, ones = (np.average(bits, axis=0, weights=counts) for bits, counts in tallies[:2])
     inverses = np.linalg.inv(confusions(zeros, 1 - ones))
     (plain, plain_noise), (folded, folded_noise) = (
         _corrected(*tally, inverses, valid, size) for tally in tallies[2:]
     )
-    step, uniform = plain - folded, 1 / len(valid)
+    return plain, plain - folded, (plain_noise, folded_noise)
+
+
+def _lengths(
+    plain: Array, step: Array, plain_noise: float, folded_noise: float
+) -> tuple[float, tuple[float, float], float]:
+    """Return how many steps to go on, two rivals to that, and the reach.
+
+    Noise is taken to draw the distribution towards the uniform one, exponentially in its strength.
+    """
     signal = max(step @ step - plain_noise - folded_noise, 0.0)
-    before = (plain - uniform) @ step - plain_noise
+    before = (plain - 1 / len(plain)) @ step - plain_noise
     contrast = np.clip(1 - signal / before, _LEAST_CONTRAST, 1) if before > 0 else 1.0
     whole = 1 / (contrast + np.sqrt(contrast))
     # This has the least mean squared error. Without any sign of noise, it pools the two runs.
     taken = (whole * signal - plain_noise) / (signal + plain_noise + folded_noise)
-    rivals = (0.5, whole) if signal else (taken, taken)
-    return [_on_the_simplex(plain + k * step) for k in (taken, *rivals)], max(0.0, taken / whole)
+    return taken, (0.5, whole) if signal else (0.0, 0.0), max(0.0, taken / whole)
 
 
 def _corrected(

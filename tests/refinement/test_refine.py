@@ -154,7 +154,7 @@ def test_restarts_on_dask():
         (lambda: nand.refine(paper(2), 1, device=qp.device("default.qubit", 2)), r"\[0, 1, 2\]"),
         (lambda: nand.refine(paper(12), 1, device="lightning.qubit"), "at most 10 wires"),
         (lambda: nand.refine(strang(10, 400), 120), "the limit is 2\\*\\*27"),
-        (lambda: nand.operator_error(strang(20), 1e4), "the limit is 2048"),
+        (lambda: nand.operator_error(strang(20), 1e4), "the limit is 1280"),
     ],
 )
 def test_bad_arguments(call, message):

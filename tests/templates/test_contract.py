@@ -14,6 +14,7 @@ from tests.examples import EXAMPLES, ONE_OF_EACH, TRAINABLE, each
 from tests.gradients import WRAPPERS, autograd_gradient, circuit_for, finite_differences
 from tests.references import gate_matrix, lower, lowered_cnots
 
+pytestmark = pytest.mark.filterwarnings("ignore:this walk was compiled for starts")
 with_and_without_work = pytest.mark.parametrize("num_work", [0, 2])
 
 

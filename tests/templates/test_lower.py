@@ -13,6 +13,8 @@ WRAPPERS = [
     lambda op: qp.prod(qp.Toffoli([0, 1, "c"]), qp.pow(op, 2)),
 ]
 
+pytestmark = pytest.mark.filterwarnings("ignore:this walk was compiled for starts")
+
 
 @each(ONE_OF_EACH)
 @pytest.mark.parametrize("wrap", WRAPPERS)

@@ -46,6 +46,8 @@ def is_matrix(text: str, reading: Reading) -> bool:
     names_agree = is_named and sorted(rows) == sorted(columns)
     if (size > 2 and is_hollow) or (size > 3 and (names_agree or not is_named)):
         return True
+    if reading.keeps_arcs and np.allclose(values.sum(axis=1), 1):
+        return True
     could_be_edges = rows or np.array_equal(values[:, :2], np.abs(np.round(values[:, :2])))
     if is_hermitian and (size > 3 or names_agree or not could_be_edges):
         return True
