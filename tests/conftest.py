@@ -1,3 +1,5 @@
+import itertools
+import math
 import os
 
 import pennylane as qp
@@ -16,9 +18,15 @@ def pytest_addoption(parser):
 
 
 def pytest_collection_modifyitems(config, items):
-    if not config.getoption("--slow"):
-        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("slow")])
-        items[:] = [item for item in items if not item.get_closest_marker("slow")]
+    if config.getoption("--slow"):
+        return
+    quick, kept = (item for item in items if not item.get_closest_marker("slow")), []
+    for _, group in itertools.groupby(quick, lambda item: item.function):
+        cases = list(group)
+        marker = cases[0].get_closest_marker("quick_cases")
+        kept += cases[:: math.ceil(len(cases) / marker.args[0])] if marker else cases
+    config.hook.pytest_deselected(items=list(set(items) - set(kept)))
+    items[:] = kept
 
 
 def pytest_sessionfinish(session):

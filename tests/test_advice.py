@@ -161,6 +161,7 @@ def names(tmp_path_factory):
         }
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize(
     ("call", "advice", "instead"),
     [

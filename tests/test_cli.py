@@ -37,6 +37,7 @@ def test_refine_a_line_and_save_it(run, tmp_path):
     assert float(report["error after"]) == pytest.approx(saved.error_after, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("graph", ["tree --depth 4", "line --nodes 32", "loop --nodes 12"])
 def test_compile_reports_the_circuit_that_it_writes(graph, run, tmp_path):
     report = run(f"compile {graph} --qasm", tmp_path / "walk.qasm")
@@ -64,6 +65,7 @@ def test_evaluate(run):
     assert run("evaluate 01 --evaluator", DATA / "evaluator-v1.json")["queries"] == "2"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_bits_from_a_file_or_a_pipe(encoding, newline, run, tmp_path, monkeypatch):
@@ -111,6 +113,7 @@ def test_evaluate_a_formula(run, tmp_path):
     assert float(report["probability"]) >= float(report["guarantee"]) >= 0.9
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("layout", ["given", "cheapest"])
 def test_a_graph_from_a_file(layout, run, tmp_path):
     (tmp_path / "g.csv").write_text("from,to\n" + "".join(f"n{k},n{k + 1}\n" for k in range(30)))
@@ -155,6 +158,7 @@ def test_advice_names_flags(text, advice, capsys, tmp_path):
     assert re.search(advice, capsys.readouterr().err)
 
 
+@pytest.mark.slow
 def test_compile_for_a_use(run, tmp_path):
     command = "compile loop --nodes 7 --time 2"
     report = run(f"{command} --starts 0,3 --coupling 0-2,1-2 --save", tmp_path / "op.json")

@@ -34,6 +34,7 @@ def with_work_wires(graph, time, **options):
     return nand.evolve(graph, time, work_wires=range(100, 100 + graph.num_wires), **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("graph", "time", "ceiling"),
     [
@@ -94,6 +95,7 @@ def test_never_dearer_than_generic_synthesis(graph):
     assert error_on_a_state(op, time) <= 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("graph", "ceiling"), [(nand.Tree(2), 15), (nand.Line(4), 2), slow(nand.Loop(9), 54)], ids=repr
 )
@@ -119,6 +121,7 @@ def test_time_0_takes_no_gates(graph, tmp_path):
     qp.ops.functions.assert_valid(nand.load(tmp_path / "op"))
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "graph",
     [nand.Line(32), nand.Product(nand.Line(32), nand.Line(8)), slow(nand.NandGraph("01", 8))],
@@ -146,6 +149,7 @@ def test_a_long_search_shows_a_bar_and_ctrl_c_gives_the_best_so_far(graph, monke
     assert nand.count_cnots(nand.evolve(graph, 0.377)) < nand.count_cnots(op)
 
 
+@pytest.mark.slow
 def test_sizes_beyond_any_matrix():
     for graph, ceiling in [(nand.Tree(20, layout="inorder"), 550), (nand.Line(2**20), 200)]:
         op = with_work_wires(graph, 0.5)
@@ -167,6 +171,7 @@ def test_beats_the_best_peer_without_work_wires(graph):
         assert error_from_gates(op, time) <= 1e-3
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize(
     ("graph", "time", "error"),
     [
@@ -194,12 +199,14 @@ def test_the_gates_meet_the_error(graph, time, error):
     assert error_from_gates(op, time) <= error
 
 
+@pytest.mark.slow
 def test_a_long_time_repeats_a_block():
     op = with_work_wires(nand.Line(64), 20, error=0.01)
     assert op.hyperparameters["repeats"] > 1
     assert error_on_a_state(op, 20) - 1e-12 <= nand.operator_error(op, 20) <= 0.01
 
 
+@pytest.mark.slow
 def test_a_short_line_needs_no_repeats_for_any_time():
     op = nand.evolve(nand.Line(5), 1000)
     assert nand.count_cnots(op) < 200
@@ -211,6 +218,7 @@ def test_the_walks_angles_do_not_depend_on_the_bits():
     np.testing.assert_array_equal(first.data, second.data)
 
 
+@pytest.mark.slow
 def test_it_queues_one_operator_and_searches_once(monkeypatch):
     @qp.qnode(qp.device("lightning.qubit"))
     def circuit():
@@ -223,6 +231,7 @@ def test_it_queues_one_operator_and_searches_once(monkeypatch):
     np.testing.assert_allclose(circuit()[nand.Line(8).basis_states], expected, atol=2e-3)
 
 
+@pytest.mark.slow
 def test_it_is_deterministic_and_its_result_is_the_users_own():
     first = nand.evolve(nand.Tree(4), 0.3)
     angles = first.data[0].copy()

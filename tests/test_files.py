@@ -16,6 +16,7 @@ KINDS = {"refinement-v1.json": nand.Refinement, "evaluator-v1.json": nand.Evalua
 each_file = pytest.mark.parametrize("name", KINDS)
 
 
+@pytest.mark.quick_cases(4)
 @each(WALKS)
 def test_a_refinement_comes_back_bit_for_bit(example, tmp_path):
     op = example.build(wires=['é"\n', 3, (1, "x"), "0", 0][: example.num_wires + 2])
@@ -69,6 +70,7 @@ def test_version_2_files_have_the_error_that_they_had(name, time, error):
     assert nand.operator_error(op, time) == pytest.approx(error)
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize("name", ["changed", "echo", "lattice", "pieces", "starts"])
 def test_version_3_templates_stay_readable(name):
     op = nand.load(DATA / f"{name}-v3.json")

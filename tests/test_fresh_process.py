@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+import pytest
+
 # Classes register themselves when they are imported, which a long test run would hide.
 PROGRAM = """
 import importlib, pkgutil, pl_nand
@@ -15,6 +17,7 @@ print(sorted({*Savable.kinds, *TEMPLATES} - at_first))
 """
 
 
+@pytest.mark.slow
 def test_all_that_a_file_can_name_is_known_after_the_import():
     result = subprocess.run([sys.executable, "-c", PROGRAM], capture_output=True, text=True)
     assert result.stdout == "[]\n", result.stderr

@@ -58,6 +58,7 @@ def run(sample, printed, names, capsys):
         assert capsys.readouterr().out == printed
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("name", MODULES)
 def test_docstrings(name):
     names = {"nand": nand, "np": np, "qp": qp}
@@ -65,6 +66,7 @@ def test_docstrings(name):
     assert attempted > 0 == failed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", pages_with("python"))
 def test_a_pages_first_sample_runs_as_it_stands(page, capsys):
     names = {"nand": nand, "np": np} if page.name == "architecture.md" else {}

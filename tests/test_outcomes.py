@@ -23,6 +23,7 @@ def test_visible_errors_are_dropped(measure, wires):
     np.testing.assert_allclose(result.probabilities, abs(exact(OP.graph, 0.7)[0]) ** 2, atol=0.02)
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize("measure", [qp.probs, qp.counts, qp.sample])
 @pytest.mark.parametrize("shots", [4000, (4000, 4000), (4000, 5000, 6000)], ids=str)
 @pytest.mark.parametrize("times", [0.7, np.array([0.2, 0.7])], ids=np.ndim)
@@ -89,6 +90,7 @@ def test_a_batch_of_probabilities_stays_differentiable():
     np.testing.assert_allclose(qp.grad(first)(weights)[1], [1.2, -0.8, 0, -0.8])
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("method", ["span", "scattering", "phase_estimation", "reflections"])
 def test_evaluate_drops_nothing_without_noise(method):
     formula = nand.Formula("a & (b | c)") if method == "span" else nand.Formula.balanced(1)

@@ -43,6 +43,7 @@ GRAPHS = [
 ]
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize("graph", GRAPHS, ids=repr)
 def test_each_kind_of_start(graph):
     op, size = standing(graph), graph.count_nodes()
@@ -106,6 +107,7 @@ def test_a_wrong_start_gets_a_message():
     assert nand.prepare(nand.Line(4), 2) == [qp.X(1), qp.X(0)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("size", "starts", "options"),
     [

@@ -45,6 +45,7 @@ def keeps_to(op, chip, gates=None):
     return all(chip.has_edge(*pair) for pair in used_pairs(op, gates))
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("chip", CHIPS)
 @pytest.mark.parametrize(
     ("graph", "time"),
@@ -68,6 +69,7 @@ def test_routed_gates_are_the_walk_on_the_chips_pairs(graph, time, chip):
     assert nand.operator_error(op, time) <= 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("chip", ["directed", slow("row"), slow("grid"), slow("heavy hexagons")])
 def test_it_inverts_takes_a_control_and_is_saved(chip, tmp_path):
     op = nand.evolve(TREE, 0.5, list("abcde"), chip=CHIPS[chip], work_wires=["w"], **QUICK)
@@ -86,6 +88,7 @@ def test_it_inverts_takes_a_control_and_is_saved(chip, tmp_path):
     assert keeps_to(op, CHIPS[chip], lower(inverse) + lower(controlled))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limit", ["_UNROLLED_UP_TO", slow("MAX_SEARCHED_CNOTS")])
 @pytest.mark.usefixtures("fresh_search")
 def test_the_paths_for_long_circuits(limit, monkeypatch):

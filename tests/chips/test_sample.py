@@ -24,6 +24,7 @@ def distance(probabilities, graph, time, start):
     return np.abs(probabilities - chances(graph, time, start)).sum() / 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("graph", "start", "num_work"),
     [(LOOP, 2, 0), slow(nand.Line(13), 5, 0), slow(nand.Tree(4), 1, 2)],
@@ -77,6 +78,7 @@ def test_factors_are_mitigated_apart_unless_the_start_joins_them():
     assert np.abs(joined.probabilities - np.abs(state) ** 2 / 2).sum() / 2 < 0.03
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("plugin", [*PLUGINS[:1], *map(slow, PLUGINS[1:])])
 def test_on_each_plugin(plugin):
     op, device = nand.evolve(LOOP, 1), plugin_device(plugin, 3)
@@ -86,6 +88,7 @@ def test_on_each_plugin(plugin):
     assert tracker.totals["batches"] == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("routed", [True, slow(False)])
 def test_a_backend_runs_every_circuit_on_the_same_gates(routed, monkeypatch):
     backend, graph, sent = fake("FakeManilaV2"), nand.Tree(2), []

@@ -333,6 +333,7 @@ def test_a_table_takes_the_work_wires_that_it_needs(monkeypatch):
     assert_is(op, np.linalg.matrix_power(step_matrix(op, marked=[2]), 2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("graph", [Loop(8), slow(Line(6))], ids=str)
 def test_on_a_chip(graph, tmp_path):
     options = {"coin": "hadamard", "shift": "moving", "wires": "abc"}
@@ -352,6 +353,7 @@ def test_on_a_chip(graph, tmp_path):
     assert np.abs(result.probabilities - exact).sum() < np.abs(result.measured - exact).sum() / 3
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize(
     ("graph", "keywords", "message"),
     [

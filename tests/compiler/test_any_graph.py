@@ -121,6 +121,7 @@ def seeded(count):
     return settings(max_examples=count, derandomize=True, deadline=None, database=None)
 
 
+@pytest.mark.slow
 @seeded(300)
 @given(GRAPHS)
 def test_a_graph_and_its_description_have_its_matrix(drawn):
@@ -144,6 +145,7 @@ def test_a_graph_and_its_description_have_its_matrix(drawn):
     np.testing.assert_allclose(found.base.adjacency().toarray() + changes, matrix, atol=1e-9)
 
 
+@pytest.mark.slow
 @seeded(200)
 @given(GRAPHS, st.randoms(use_true_random=False))
 def test_a_few_nodes_see_the_graph_without_listing_it(drawn, random):
@@ -177,6 +179,7 @@ REQUESTS = (
 )
 
 
+@pytest.mark.slow
 @seeded(20)
 @given(GRAPHS, *REQUESTS)
 def test_the_gates_meet_the_error(drawn, time, error, num_work):

@@ -23,6 +23,7 @@ def t_gates(op):
     return qp.estimator.estimate(op).gate_counts.get("T", 0)
 
 
+@pytest.mark.quick_cases(4)
 @each(EXAMPLES)
 def test_a_summary_counts_the_real_gates(example):
     op = example.build()

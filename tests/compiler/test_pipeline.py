@@ -106,6 +106,7 @@ def test_a_norm_bound_covers_a_row_of_a_graph_too_large_to_list(graph):
     assert graph.norm_bound() >= {40: 1e3, 30: 4, 38: 127}[graph.num_wires]
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("as_matrix", [False, True])
 def test_a_constant_costs_nothing(as_matrix):
     def cnots(offset):
@@ -143,6 +144,7 @@ def test_the_advice_for_a_large_grid_works():
     assert nand.operator_error(nand.evolve(grid, 0.1, work_wires=["w"]), 0.1) <= 1e-3
 
 
+@pytest.mark.slow
 def test_a_limit_is_met_under_the_users_name():
     with pytest.raises(ValueError, match=r"^NandGraph\('0110.* the limit is 2048"):
         nand.evolve(nand.NandGraph("0110" * 256, 16), 0.5)

@@ -72,6 +72,7 @@ WINNERS = [
 ]
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize(("route", "graph", "time", "options"), WINNERS)
 def test_each_route_wins_somewhere(route, graph, time, options, caplog):
     with caplog.at_level("INFO", "pl_nand"):
@@ -144,6 +145,7 @@ def test_a_refusal_gives_its_true_reason(graph, options, reason):
         nand.evolve(graph, 1, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("graph", "time", "options"),
     [

@@ -78,6 +78,7 @@ def test_fifty_times_take_one_search(caplog):
     )
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     ("graph", "ceiling"),
     [
@@ -122,6 +123,7 @@ def test_a_dear_exact_template_gives_way_to_a_max_time():
     assert nand.operator_error(op, 0.3) <= 1e-3
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     ("graph", "max_time", "ceiling"),
     [
@@ -193,6 +195,7 @@ def test_gradients_in_the_time(graph, options, tolerance, interface):
         assert gradient == pytest.approx(expected, abs=tolerance)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     ("graph", "time", "ceiling"),
     [(dense(7), 2, 46), (nand.Tree(3), 32, 128), slow(dense(32), 3, 570)],
@@ -208,6 +211,7 @@ def test_a_control_enters_only_the_diagonal(graph, time, ceiling):
     assert np.linalg.norm(matrix - expected, 2) <= 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("graph", "time", "starts", "ceiling"),
     [
@@ -302,6 +306,7 @@ def test_the_template_remembers_its_starts(tmp_path):
     assert nand.operator_error(loaded, 1.0) == nand.operator_error(op, 1.0) <= 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "reached"),
     [
@@ -363,6 +368,7 @@ def serves_the_use(drawn, time, use):
     assert coupling is None or keeps_to(op, coupling)
 
 
+@pytest.mark.slow
 @seeded(8)
 @given(GRAPHS.filter(lambda drawn: drawn[0].num_wires <= 3), st.sampled_from([-1, 0.3]), USES)
 def test_the_uses_combine(drawn, time, use):

@@ -130,6 +130,7 @@ def holds_on_a_tiny_graph(drawn, time, follows_the_time):
         assert error_from_gates(op, own, matrix) - 1e-12 <= reported <= 0.02
 
 
+@pytest.mark.slow
 @seeded(4)
 @given(*CASES)
 def test_the_paths_for_large_graphs_meet_the_error(drawn, time, follows_the_time):
@@ -143,6 +144,7 @@ def test_they_do_so_on_many_graphs(drawn, time, follows_the_time):
     holds_on_a_tiny_graph(drawn, time, follows_the_time)
 
 
+@pytest.mark.slow
 @seeded(12)
 @given(LONG_HOPS | LADDERS | st.builds(laplacian, LONG_HOPS), st.integers(1, 4), st.integers(0, 9))
 def test_an_estimate_errs_upward(drawn, repeats, seed):
@@ -188,6 +190,7 @@ def test_a_truncated_ring_keeps_its_seams(size):
         assert formula.graph.count_nodes() % 8 == size % 8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("size", "hop"), [(1024, 96), slow(4096, 384)])
 def test_a_long_hop_is_seen_whole(size, hop):
     op = nand.evolve(
@@ -198,6 +201,7 @@ def test_a_long_hop_is_seen_whole(size, hop):
     assert error_on_a_state(op, 0.1) <= nand.operator_error(op, 0.1) <= 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("fresh_search")
 def test_a_formula_is_tried_between_the_times_of_its_training(monkeypatch):
     monkeypatch.setattr(tuning, "TRAINED_SHARES", (1.0,))
@@ -225,6 +229,7 @@ def test_no_peak_hides_between_the_samples(peak):
     assert 1e-3 <= error_up_to(error_at, 20, 1.05e-3) <= 1.05e-3
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize("span", [0.01, 3, 80])
 @pytest.mark.parametrize("tolerance", [1e-3, 1e-12])
 def test_the_light_cone_holds_a_walker(span, tolerance):
@@ -243,6 +248,7 @@ def test_an_error_knows_how_it_is_known():
     assert math.isclose(estimate.value, 0.102)
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize(
     ("graph", "kind"),
     [

@@ -34,6 +34,7 @@ def test_amplification_on_two_states(swings, failure):
     assert max(wrong) <= amplified_failure(phases, tolerated) <= 1.003 * failure
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, *(pytest.param(s, marks=slow) for s in range(2, 24))])
 def test_the_guarantee_on_every_input(seed):
     rng = np.random.default_rng(seed)
@@ -53,6 +54,7 @@ def test_the_guarantee_on_hard_inputs(success, value):
     check(nand.evaluate(hard, formula=formula, success=success), value, success)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("depth", [8, *(pytest.param(d, marks=slow) for d in (4, 5, 11, 20))])
 def test_queries_grow_with_the_logarithm_of_the_failure(depth):
     formula, root = nand.Formula.balanced(depth), math.sqrt(2**depth)
@@ -86,6 +88,7 @@ def test_a_walk_without_reflections_is_saved_whole(tmp_path):
     assert qp.math.allclose(qp.matrix(nand.load(tmp_path / "walk.json")), qp.matrix(plain))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("error", [0.1, pytest.param(1e-6, marks=slow)])
 @pytest.mark.parametrize("bits", ["000", "100", "101"])
 def test_a_phase_is_within_its_error(bits, error):
@@ -106,6 +109,7 @@ def marking(error):
     return nand.FormulaPhase(F, oracle, range(3), error, oracle_wires=REGISTER)
 
 
+@pytest.mark.slow
 def test_a_controlled_phase_on_a_superposition_of_all_inputs():
     op = marking(0.01)
 
@@ -122,6 +126,7 @@ def test_a_controlled_phase_on_a_superposition_of_all_inputs():
     assert np.linalg.norm(errors, axis=0).max() <= 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fixed_point", [False, pytest.param(True, marks=slow)])
 def test_a_phase_marks_states_for_amplitude_amplification(fixed_point):
     spread = qp.prod(*map(qp.Hadamard, REGISTER))
@@ -150,6 +155,7 @@ def test_an_evaluators_circuit_takes_oracle_wires(given):
     assert circuit() == pytest.approx(nand.evaluate("01", method=evaluator).probability)
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize(
     ("call", "message"),
     [

@@ -105,6 +105,7 @@ def test_formulas_are_values():
     assert huge.variables[-1] == f"x{2**40 - 1}"
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -133,6 +134,7 @@ def test_bad_expressions(text, message):
         nand.Formula(text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "leaves"),
     [
@@ -234,6 +236,7 @@ def test_fuzzed_expressions_agree_with_python_or_name_a_column():
     assert agreed > 300
 
 
+@pytest.mark.slow
 def test_fuzzed_files_load_or_raise_a_value_error(tmp_path):
     rng, loaded = np.random.default_rng(0), 0
     pieces = [

@@ -42,6 +42,7 @@ def test_there_are_21_distinct_inputs_at_depth_3():
     assert len(kinds) == 21
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("depth", [1, 2, slow(3)])
 def test_every_small_formula(method, depth):
@@ -49,6 +50,7 @@ def test_every_small_formula(method, depth):
         check(bits, method)
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("value", [0, 1])
 def test_hard_formulas(method, value):
@@ -89,6 +91,7 @@ def test_sizes_devices_and_work_wires(method):
     assert plain.queries == (8 if method == "scattering" else 6)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     ("depth", "num_steps", "min_margin"),
     [(2, 8, None), slow(3, 16, None), (1, 3, 0.5), (2, 4, 0.5)],
@@ -105,6 +108,7 @@ def test_a_trained_margin_holds_on_the_gates(depth, num_steps, min_margin):
     assert evaluator.margin >= (min_margin or 0.8)
 
 
+@pytest.mark.slow
 def test_pruning_saves_cnots():
     full, lean = (nand.train_evaluator(1, 3, min_margin=margin) for margin in (None, 0.5))
     assert nand.evaluate("01", method=lean).cnots <= 36 < nand.evaluate("01", method=full).cnots

@@ -24,6 +24,7 @@ def assert_as_single_calls(rows, **keywords):
         assert asdict(result) == pytest.approx(asdict(nand.evaluate(row, **keywords)), abs=1e-9)
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize(
     "keywords", [{}, {"success": 0.95}, {"num_work_wires": 2}, {"device": "default.qubit"}]
 )

@@ -7,6 +7,7 @@ from tests.references import gate_matrix, on_nodes
 from tests.sizes import WORK, check, random
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize(
     ("shape", "runway"),
     [

@@ -49,6 +49,7 @@ def check_every_input(seed, most_variables):
         check(nand.evaluate(bits, formula=formula, success=success), value, success)
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize("seed", range(12))
 def test_the_guarantee_on_every_input(seed):
     check_every_input(seed, most_variables=4)
@@ -60,6 +61,7 @@ def test_the_guarantee_on_every_input_of_many_formulas(seed):
     check_every_input(seed, most_variables=10)
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize(
     "size", [23, *(pytest.param(n, marks=pytest.mark.slow) for n in (200, 1024))]
@@ -73,6 +75,7 @@ def test_the_guarantee_on_hard_inputs(shape, size):
         assert result.num_wires <= math.ceil(math.log2(size)) + 2
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("depth", [1, 2, 3, 5, 8])
 def test_balanced_trees(depth):
     formula, rng = nand.Formula.balanced(depth), np.random.default_rng(depth)
@@ -86,6 +89,7 @@ def test_balanced_trees(depth):
     assert result.cnots <= 10_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("success", "factor"), [(2 / 3, 1.05), (0.9, 4.8)])
 def test_queries_grow_as_the_root_of_the_leaves(success, factor):
     formulas = [nand.Formula.balanced(depth) for depth in (3, 7, 12, 20)]
@@ -114,6 +118,7 @@ def test_a_filters_failure_bounds_its_phases(kind, queries, ripple):
     assert slack[weights < 4 / queries**2].max() < 1e-9
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("shape", ["balanced", "nested", "cnf"])
 @pytest.mark.parametrize("device", [None, "default.qubit"])
 def test_an_oracle_is_called_once_a_query(shape, device):
@@ -192,6 +197,7 @@ def test_a_constant_takes_no_query(text, value):
     assert (result.value, result.queries, result.guarantee) == (value, 0, 1)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     ("formula", "queries", "memory", "margin"),
     [

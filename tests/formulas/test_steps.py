@@ -4,6 +4,7 @@ import pl_nand as nand
 from tests.sizes import observed_order
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize("split", ["hops", "paper"])
 @pytest.mark.parametrize("shape", ["loop", "line", "tail"])
 @pytest.mark.parametrize(("bits", "order"), [("01", 4), ("1101", 1), ("1101", 2), ("1101", 4)])

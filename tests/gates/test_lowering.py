@@ -45,6 +45,7 @@ def by_definition(gate):
         )
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("seed", range(15))
 def test_lowering_keeps_the_unitary_and_the_count(seed):
     gates, wires = list(random_gates(np.random.default_rng(seed))), range(SIZE)

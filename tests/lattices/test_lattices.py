@@ -33,6 +33,7 @@ def one_stage(graph, repeats=1):
     return SplitWalk(angles, graph, range(graph.num_wires), 1, repeats=repeats)
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize("seed", range(60))
 def test_any_cell_has_its_matrix_and_its_gates(seed):
     graph, matrix = random_lattice(seed)
@@ -81,6 +82,7 @@ def test_a_circulant_is_networkxs(offsets):
     np.testing.assert_array_equal(nand.Circulant(12, offsets).adjacency().toarray(), expected)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "graph",
     [

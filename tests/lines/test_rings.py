@@ -16,6 +16,7 @@ def rings(graph, time, ring_qubits, repeats=1, num_work=3):
     return RingWalk(time, graph, wires, ring_qubits, repeats=repeats, work_wires=work)
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize(
     "graph",
     [

@@ -12,6 +12,7 @@ from tests.references import error_from_gates, gate_matrix
 from tests.sizes import WORK, check, random
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize("size", [*range(3, 14), 16, 17])
 @pytest.mark.parametrize("closed", [False, True])
 def test_lines_of_any_length(size, closed):
@@ -43,6 +44,7 @@ def test_costs_are_linear_in_the_wires(size):
     assert nand.count_cnots(packet) <= size
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize("size", [9, 10, 11, 12, 13, 14, 15, 20, 23, 25])
 @pytest.mark.parametrize("closed", [False, True])
 def test_blocks_of_any_length(size, closed):

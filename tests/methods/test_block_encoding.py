@@ -34,6 +34,7 @@ def has_the_block(op, matrix):
     np.testing.assert_allclose(back[:, 0], start, atol=1e-10)
 
 
+@pytest.mark.slow
 @seeded(15)
 @given(GRAPHS)
 def test_any_graph(drawn):
@@ -63,6 +64,7 @@ PAIR = nand.Product(nand.Line(100), nand.Line(100)).with_potential({(x, x): 2 fo
 RAMP = nand.Line(2**12).with_potential(np.linspace(-1, 1, 2**12) ** 2)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     ("graph", "places", "scale"),
     [

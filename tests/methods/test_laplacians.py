@@ -19,6 +19,7 @@ def less_degrees(matrix):
     return matrix - np.diag(degrees(matrix))
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize(
     "graph",
     [
@@ -35,6 +36,7 @@ def test_one_rule_gives_the_degrees_of_the_whole_graph(graph):
     assert error_from_gates(nand.evolve(graph.laplacian(), 0.3), 0.3, matrix) <= 1e-3
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize(
     "graph",
     [

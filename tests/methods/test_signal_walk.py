@@ -54,6 +54,7 @@ def meets_the_error(drawn, span, error):
 REQUESTS = st.sampled_from([0.01, -0.8, 3.0]), st.sampled_from([1e-2, 1e-7])
 
 
+@pytest.mark.slow
 @seeded(3)
 @given(GRAPHS, *REQUESTS)
 def test_any_graph(drawn, span, error):
@@ -67,6 +68,7 @@ def test_many_graphs(drawn, span, error):
     meets_the_error(drawn, span, error)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     ("time", "error", "repeats"),
     [(1, 1e-2, 1), (-2, 1e-12, 2), slow(30, 1e-6, 1), slow(1e-5, 1e-9, 1)],
@@ -159,6 +161,7 @@ def test_t_gates_beyond_the_limit_of_matrices(graph, time, num_work, most):
     assert found.error <= 1e-3
 
 
+@pytest.mark.slow
 def test_it_says_how_many_work_wires_it_needs(caplog):
     with pytest.raises(ValueError, match="signal processing needs 32 or more work_wires"):
         nand.evolve(nand.Line(2500, weights=np.ones(20) + np.arange(20) % 19), 1)

@@ -32,6 +32,7 @@ def cheapest(source):
     return nand.Network(source, layout="cheapest")
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     ("graph", "time", "ceiling"),
     [
@@ -90,6 +91,7 @@ def test_the_gates_near_the_changes_and_the_ends(graph, time):
     assert max(errors) - 1e-10 <= nand.operator_error(op, time) <= 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "graph",
     [
@@ -105,6 +107,7 @@ def test_the_reported_error_covers_the_true_one(graph):
     assert 0.2 * nand.operator_error(op, 0.6) < true <= nand.operator_error(op, 0.6) + 1e-12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("graph", "time"),
     [
@@ -124,6 +127,7 @@ def test_an_echo_does_all_that_the_changes_do(graph, time, tmp_path):
     assert nand.load(tmp_path / "op.json") == op
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize("num_work", [0, 6])
 @pytest.mark.parametrize(
     "graph",
@@ -146,6 +150,7 @@ def test_a_large_marked_complete_graph_needs_no_work_wires():
     assert nand.operator_error(op, 0.006) <= 1e-3
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("size", [256, 300])
 @pytest.mark.parametrize(("power", "cnots"), [(1, 16), (2, 88)])
 def test_a_polynomial_potential_has_few_terms(size, power, cnots):
@@ -154,6 +159,7 @@ def test_a_polynomial_potential_has_few_terms(size, power, cnots):
     assert nand.count_cnots(op) - bases <= cnots * op.hyperparameters["order"].count(1)
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize(
     ("source", "layout", "kind"),
     [
@@ -204,6 +210,7 @@ def test_a_faint_hopping_is_kept_in_an_exact_circuit():
     assert error_from_gates(op, 1e6) < 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", [nx.balanced_tree(3, 3), nx.circulant_graph(20, [1, 5])])
 def test_kept_angles_meet_the_pieces_that_they_were_trained_on(source):
     graph = cheapest(source)
@@ -214,6 +221,7 @@ def test_kept_angles_meet_the_pieces_that_they_were_trained_on(source):
     assert error_from_gates(op, 0.2) == pytest.approx(nand.operator_error(op, 0.2))
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize(
     "graph",
     [
@@ -252,6 +260,7 @@ def test_glued_trees_with_a_weight_of_2_walk_as_welded_trees_do():
     np.testing.assert_allclose(*columns, atol=1e-12)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("graph", [nand.Loop(4), nand.Loop(5, weights=[1j, 2])], ids=repr)
 def test_a_flux_is_trained_through_complex_weights(graph):
     size = len(graph.nodes)
@@ -276,6 +285,7 @@ def test_a_flux_is_trained_through_complex_weights(graph):
     assert qp.grad(chance)(qp.numpy.array(0.7)) == pytest.approx(slope, abs=3e-4)
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize(
     "graph",
     [
@@ -299,6 +309,7 @@ def test_they_are_saved_refined_and_drawn(graph, tmp_path):
     nand.plot.plt.close()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "graph",
     [
@@ -313,6 +324,7 @@ def test_their_angles_follow_the_time(graph):
         assert error_on_a_state(nand.evolve(graph, time, max_time=0.5), time) <= 1e-3
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize(
     ("arguments", "graph"),
     [

@@ -32,6 +32,7 @@ GRAPHS = [
 ]
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize("graph", GRAPHS, ids=repr)
 def test_the_gates_and_the_matrices_agree(graph):
     wires, free = range(graph.num_wires), tuple(range(0, len(each_part(graph).steps), 2))
@@ -49,6 +50,7 @@ def test_a_routed_matching(size):
     check(nand.GraphWalk(nand.graph_angles(graph, 0.4), graph, range(6)))
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("order", [2, 4])
 def test_the_order_of_graph_angles(order):
     graph = GRAPHS[1]
@@ -59,6 +61,7 @@ def test_the_order_of_graph_angles(order):
     assert observed_order(make, 0.05) == pytest.approx(order, abs=0.1)
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize("scale", [1.0, 0.0], ids=["generic", "zero"])
 @pytest.mark.parametrize(
     ("device", "method"),

@@ -47,6 +47,7 @@ KNOWN = {
 }
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize("name", KNOWN)
 @pytest.mark.parametrize("layout", ["given", "cheapest"])
 def test_known_kinds_are_recognised(name, layout):
@@ -79,6 +80,7 @@ def test_near_misses_are_not(source):
     assert cheapest(source).shape is None
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize(
     ("make", "time", "ceiling"),
     [
@@ -108,6 +110,7 @@ def test_cnot_ceilings(make, time, ceiling):
     assert error_on_a_state(op, time) - 1e-10 <= nand.operator_error(op, time) <= 1e-3
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize(
     "graph",
     [
@@ -149,6 +152,7 @@ def test_matrices_from_the_definitions():
     assert nand.Tree(1, weights=[0, 1]).laplacian().edges == [(1, 2), (1, 3)]
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize(
     "graph",
     [

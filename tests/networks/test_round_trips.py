@@ -95,6 +95,7 @@ for kind, rows in TABLES.items():
         WRITERS[f"{kind} {layout}"] = (partial(write_table, rows=rows, layout=layout), True, True)
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize("suffix", WRITERS)
 def test_a_graph_comes_back_the_same(suffix, tmp_path):
     (write, keeps_weights, keeps_names), rng = WRITERS[suffix], np.random.default_rng(0)

@@ -49,6 +49,7 @@ def tilted(example, num_work):
     return circuit, example.num_wires + max(num_work, example.min_work)
 
 
+@pytest.mark.quick_cases(1)
 @each(ONE_OF_EACH, quick_up_to=32)
 @pytest.mark.parametrize("plugin", PLUGINS)
 def test_every_template_runs_with_shots(example, plugin):
@@ -82,6 +83,7 @@ def test_parameter_shift_circuits_reach_the_backend(example, plugin, graph, requ
     np.testing.assert_allclose(gradient, expected, atol=1e-6)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("plugin", PLUGINS)
 @pytest.mark.parametrize("graph", [False, True], ids=["plain", "graph"])
 def test_parameter_shift_with_shots(plugin, graph, request):
@@ -97,6 +99,7 @@ def test_parameter_shift_with_shots(plugin, graph, request):
     assert gradient == pytest.approx(np.sin(1.2), abs=0.15)
 
 
+@pytest.mark.quick_cases(4)
 @each(ONE_OF_EACH)
 @pytest.mark.parametrize("plugin", PLUGINS)
 @pytest.mark.parametrize("graph", [False, True], ids=["plain", "graph"])
@@ -110,6 +113,7 @@ def test_the_backend_gets_the_counted_cnots(example, plugin, graph, request):
     assert entangling == ["CNOT"] * nand.count_cnots(example.build(num_work=2))
 
 
+@pytest.mark.quick_cases(1)
 @each(ONE_OF_EACH, quick_up_to=32)
 def test_every_template_runs_under_noise(example):
     circuit, wires = tilted(example, num_work=0)
@@ -132,6 +136,7 @@ def test_refines_on_aer():
     assert tracker.totals["batches"] < 10
 
 
+@pytest.mark.slow
 def test_beats_a_generic_unitary_under_noise():
     graph, device = nand.Tree(4), plugin_device("qiskit.remote", 5, noisy_backend())
     unitary = np.eye(32, dtype=complex)
@@ -149,6 +154,7 @@ def test_beats_a_generic_unitary_under_noise():
     assert distance(nand.evolve(graph, 0.5)) < distance(qp.QubitUnitary(unitary, range(5)))
 
 
+@pytest.mark.slow
 def test_evaluates_under_noise():
     evaluator = nand.train_evaluator(1, 3)
     device = plugin_device("qiskit.remote", evaluator.num_wires, noisy_backend())
@@ -158,6 +164,7 @@ def test_evaluates_under_noise():
         assert result.confidence > 0.99
 
 
+@pytest.mark.quick_cases(4)
 @each(ONE_OF_EACH)
 @pytest.mark.parametrize("num_work", [0, 1])
 def test_qiskit_loads_our_qasm(example, num_work):

@@ -41,6 +41,7 @@ def check(circuit, params, value, gradient):
     np.testing.assert_allclose(flat(gradient), finite_differences(circuit, params), atol=1e-6)
 
 
+@pytest.mark.quick_cases(2)
 @each(TRAINABLE)
 def test_jax_with_jit(example, jax):
     circuit, total = circuit_for(example)
@@ -49,6 +50,7 @@ def test_jax_with_jit(example, jax):
     check(circuit, example.params, *function(*map(jax.numpy.array, example.params)))
 
 
+@pytest.mark.quick_cases(4)
 @each(TRAINABLE)
 @pytest.mark.parametrize("device", ["default.qubit", "lightning.qubit"])
 def test_torch(example, device, torch):
@@ -68,6 +70,7 @@ def spread(example, num_work):
     return circuit, qp.device("lightning.qubit", wires=example.num_wires + max(1, example.min_work))
 
 
+@pytest.mark.quick_cases(1)
 @each(TRAINABLE_KINDS)
 @pytest.mark.parametrize("num_work", [0, 1])
 def test_qjit(example, num_work, catalyst):
@@ -77,12 +80,14 @@ def test_qjit(example, num_work, catalyst):
     check(circuit, example.params, *function(*example.params))
 
 
+@pytest.mark.quick_cases(4)
 @each([example for example in ONE_OF_EACH if not example.params])
 def test_qjit_without_angles(example, catalyst):
     qnode = qp.QNode(*spread(example, 0))
     assert qp.qjit(qnode)() == pytest.approx(qnode())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("wrap", [lambda op: op, qp.adjoint, lambda op: qp.ctrl(op, 3)])
 def test_repeats_are_a_loop_under_qjit(wrap, catalyst):
     def walk(repeats):
@@ -113,6 +118,7 @@ def test_angles_in_jax_and_torch(name, time, jax, torch):
     np.testing.assert_allclose(jacobian, expected, atol=1e-7)
 
 
+@pytest.mark.slow
 def test_evolve_follows_a_traced_time(jax):
     @qp.qnode(qp.device("default.qubit"))
     def circuit(time):
@@ -133,6 +139,7 @@ def test_device_cost_and_refine_take_other_interfaces(jax, torch):
     assert nand.refine(op, 1.0).error_after < 1e-12
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "transform", [qp.compile, qp.transforms.commute_controlled, qp.transforms.merge_rotations]
 )
@@ -161,6 +168,7 @@ def test_the_matrix_of_repeats_under_qjit(catalyst):
     np.testing.assert_allclose(qp.qjit(matrix)(steps), matrix(steps), atol=1e-12)
 
 
+@pytest.mark.slow
 @each(TRAINABLE_KINDS)
 def test_torchs_function_transforms(example, torch):
     circuit, _ = spread(example, 0)
@@ -171,6 +179,7 @@ def test_torchs_function_transforms(example, torch):
     check(circuit, example.params, values[1], gradient)
 
 
+@pytest.mark.quick_cases(4)
 @each(ONE_OF_EACH)
 @pytest.mark.parametrize("num_work", [0, 1])
 def test_program_capture(example, num_work, jax):
@@ -186,6 +195,7 @@ def test_program_capture(example, num_work, jax):
     assert qp.execute([tape], device)[0] == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_evolve_compiles_under_program_capture(catalyst):
     def circuit():
         tilt(3)
@@ -204,6 +214,7 @@ def test_evolve_compiles_under_program_capture(catalyst):
     np.testing.assert_allclose(compiled, expected, atol=1e-10)
 
 
+@pytest.mark.quick_cases(4)
 @each(ONE_OF_EACH)
 def test_vmap_maps_over_a_template(example, jax):
     batches = [jax.numpy.stack([param, 2 * param]) for param in example.params]

@@ -12,6 +12,7 @@ from tests.references import error_from_gates
 from tests.refinement.test_refine import paper, strang
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("budget", [300, 500])
 def test_the_cap_holds_where_the_shift_rule_skips_gates(budget):
     op = nand.LineBlocks(np.full(11, 0.2), range(3))
@@ -24,6 +25,7 @@ def test_the_cap_holds_where_the_shift_rule_skips_gates(budget):
     assert tracker.totals["shots"] == result.shots
 
 
+@pytest.mark.slow
 def test_the_cap_holds_where_the_device_multiplies_circuits():
     @qp.transform
     def thrice(tape):
@@ -38,6 +40,7 @@ def test_the_cap_holds_where_the_device_multiplies_circuits():
     assert "max_circuits" in result.message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("plugin", ["qiskit.aer", "qiskit.remote"])
 def test_a_device_that_always_samples(plugin):
     result = nand.refine(strang(1, 1), 0.4, device=plugin_device(plugin, 1), max_circuits=6)
@@ -61,6 +64,7 @@ def test_single_precision_is_not_miscalibration(name):
     assert result.error_after <= result.error_before
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(("shots", "method"), [(None, None), (2000, None), (2000, "gradient")])
 def test_labels_that_are_tuples(shots, method):
     op = nand.TreeEvolution(*nand.tree_angles(2, 1.0), wires=[("q", k) for k in range(3)])
@@ -75,6 +79,7 @@ def test_a_seed_goes_only_to_devices_that_take_one():
     assert [takes_seed(name) for name in names] == [True, True, False, False]
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("unit", [1e-15, 1e12])
 @pytest.mark.parametrize("device", [None, "lightning.qubit"])
 def test_only_weights_times_time_matters(unit, device):

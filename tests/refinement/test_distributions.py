@@ -13,6 +13,7 @@ from tests.references import error_from_gates
 from tests.refinement.test_refine import WALKS, paper
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(("budget", "error"), [(4, 0.15), (13, 0.06), (None, 0.025), (240, 0.012)])
 def test_the_budget_is_kept_and_used(budget, error):
     device = qp.device("lightning.qubit", wires=3, seed=0)
@@ -26,6 +27,7 @@ def test_the_budget_is_kept_and_used(budget, error):
     assert result.cost_after < result.cost_before
 
 
+@pytest.mark.slow
 @each(WALKS)
 def test_every_walk_finds_its_way_back(example):
     """Its angles are knocked away from their best, and end within a third of the way."""
@@ -38,6 +40,7 @@ def test_every_walk_finds_its_way_back(example):
     assert result.error_after < 1.3 * best.error_after + result.error_before / 3
 
 
+@pytest.mark.slow
 def test_depolarising_noise_does_not_move_exact_angles():
     device = qp.noise.insert(
         qp.device("default.mixed", wires=3, seed=0), qp.DepolarizingChannel, 0.05, "end"

@@ -32,6 +32,7 @@ class Faulty(qp.devices.DefaultQubit):
         return qp.ops.functions.bind_new_parameters(op, [self.factor * op.data[0]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("depth", [4, 5])
 def test_lightning_trains_the_papers_circuit_by_adjoint(depth):
     device = qp.device("lightning.qubit", wires=depth + 1)
@@ -43,6 +44,7 @@ def test_lightning_trains_the_papers_circuit_by_adjoint(depth):
     assert tracker.totals["derivatives"] == tracker.totals["executions"] == 2 * result.circuits
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("num_wires", [slow(4), 20])
 def test_lightning_trains_a_line(num_wires):
     assert nand.refine(strang(num_wires), 0.5, device="lightning.qubit").error_after < 1e-5
@@ -55,6 +57,7 @@ def test_the_cost_sees_the_roots_strand_as_well_as_any():
     assert 0.5 < on_root / on_leaves < 2
 
 
+@pytest.mark.slow
 def test_a_users_own_optimiser():
     cost, optimiser = nand.device_cost(paper(2, 1), 1, "lightning.qubit"), qp.AdamOptimizer(0.02)
     params = [qp.numpy.array(param) for param in paper(2, 1).data]
@@ -77,6 +80,7 @@ def test_shots_within_a_budget(budget):
     assert result.converged == (budget == 1000)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("name", ["default.qubit", "reference.qubit"])
 def test_a_budget_without_shots(name):
     device, budget = qp.device(name, wires=3), 100 if name == "reference.qubit" else 7
@@ -93,6 +97,7 @@ def test_too_small_a_budget_is_refused():
         )
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     ("shots", "method"),
     [(None, None), (4000, None), pytest.param(20_000, "gradient", marks=pytest.mark.slow)],
@@ -120,6 +125,7 @@ def test_shot_noise_does_not_spoil_exact_angles(method):
     assert result.error_after < 1e-12
 
 
+@pytest.mark.quick_cases(1)
 @each_method
 def test_a_run_goes_on_after_the_device_fails(method):
     with pytest.warns(RuntimeWarning, match="the queue is closed"):

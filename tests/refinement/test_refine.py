@@ -23,6 +23,7 @@ def strang(num_wires, num_steps=5, **options):
     return nand.LineEvolution(nand.trotter_steps(0.5, 2, num_steps), range(num_wires), **options)
 
 
+@pytest.mark.quick_cases(4)
 @each(WALKS, quick_up_to=32)
 @pytest.mark.parametrize("device", [None, "lightning.qubit"])
 def test_the_reported_errors_are_those_of_the_gates(example, device):
@@ -39,6 +40,7 @@ def test_the_reported_errors_are_those_of_the_gates(example, device):
     assert result.op.wires == op.wires
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("depth", [1, 3, 7, 12])
 def test_the_papers_circuit_becomes_exact(depth):
     result = nand.refine(paper(depth), 0.5)
@@ -54,6 +56,7 @@ def test_it_ends_at_the_known_angles():
         np.testing.assert_allclose(found, known, atol=1e-10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("num_wires", [slow(4), 20])
 def test_restarts_take_a_line_far_below_its_local_minimum(num_wires):
     result = nand.refine(strang(num_wires), 0.5)
@@ -69,6 +72,7 @@ def test_a_long_lines_error_is_that_of_its_gates(size, closed):
     assert nand.operator_error(op, 0.5) == pytest.approx(error_from_gates(op, 0.5), rel=1e-3)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("device", [None, "lightning.qubit"])
 def test_a_minimum_is_not_made_worse(device):
     best = nand.refine(strang(4, 3), 0.5)
@@ -139,6 +143,7 @@ def test_restarts_on_dask():
         check_executor(client.get_executor())
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize(
     ("call", "message"),
     [

@@ -24,6 +24,7 @@ def test_every_template_has_an_example():
 
 
 # Autograd says this of a tree of depth 1, which has no theta.
+@pytest.mark.quick_cases(2)
 @pytest.mark.filterwarnings("ignore:Output seems independent of input")
 @each(EXAMPLES, quick_up_to=32)
 @pytest.mark.parametrize("num_work", [0, pytest.param(2, marks=pytest.mark.slow)])
@@ -31,6 +32,7 @@ def test_is_valid(example, num_work):
     qp.ops.functions.assert_valid(example.build(num_work=num_work))
 
 
+@pytest.mark.quick_cases(4)
 @each(EXAMPLES)
 @pytest.mark.parametrize("num_work", [0, 1, 3])
 def test_gates_match_the_definition(example, num_work):
@@ -42,6 +44,7 @@ def test_gates_match_the_definition(example, num_work):
     )
 
 
+@pytest.mark.quick_cases(4)
 @each(EXAMPLES)
 @with_and_without_work
 def test_adjoint_and_control(example, num_work):
@@ -64,6 +67,7 @@ def test_adjoint_and_control(example, num_work):
             np.testing.assert_allclose(actual, expected if on else np.eye(len(matrix)), atol=1e-12)
 
 
+@pytest.mark.quick_cases(4)
 @each(ONE_OF_EACH)
 @pytest.mark.parametrize("power", [2, -2, np.int64(2), -1.0])
 def test_whole_powers(example, power):
@@ -72,6 +76,7 @@ def test_whole_powers(example, power):
     np.testing.assert_allclose(qp.matrix(qp.pow(op, power), op.wires), expected, atol=1e-12)
 
 
+@pytest.mark.quick_cases(4)
 @each(TRAINABLE, quick_up_to=32)
 @pytest.mark.parametrize("wrapper", WRAPPERS)
 @pytest.mark.parametrize(
@@ -92,6 +97,7 @@ def test_gradients(example, wrapper, scale):
         np.testing.assert_allclose(autograd_gradient(qnode, params), expected, atol=1e-7)
 
 
+@pytest.mark.quick_cases(4)
 @each(TRAINABLE)
 def test_gradient_at_zero_survives_lowering(example):
     params = [0 * np.array(param) for param in example.params]
@@ -104,6 +110,7 @@ def test_gradient_at_zero_survives_lowering(example):
     np.testing.assert_allclose(autograd_gradient(lowered, params), expected, atol=1e-7)
 
 
+@pytest.mark.quick_cases(4)
 @each(EXAMPLES)
 def test_any_wire_labels_in_any_order(example):
     labels = ["b", 7, (0, "x"), 2, "a", 0, -1][: example.num_wires + 2]
@@ -112,6 +119,7 @@ def test_any_wire_labels_in_any_order(example):
     qp.assert_equal(plain.map_wires(dict(enumerate(labels))), op)
 
 
+@pytest.mark.quick_cases(4)
 @each(TRAINABLE)
 @pytest.mark.parametrize("device", ["default.qubit", "lightning.qubit"])
 def test_a_batch_equals_a_loop(example, device):
@@ -145,6 +153,7 @@ def test_queues_one_operator(example):
     assert queue.queue == [op]
 
 
+@pytest.mark.quick_cases(4)
 @each(EXAMPLES)
 def test_cnot_count_is_true_and_falls_with_work_wires(example):
     ops = [example.build(num_work=count) for count in range(example.num_wires + 2)]
@@ -156,6 +165,7 @@ def test_cnot_count_is_true_and_falls_with_work_wires(example):
     assert nand.count_cnots(controlled) == lowered_cnots(controlled)
 
 
+@pytest.mark.quick_cases(4)
 @each(EXAMPLES, quick_up_to=45)
 @with_and_without_work
 def test_graph_decomposition_is_silent_and_keeps_the_count(example, num_work, graph_decomposition):
@@ -169,6 +179,7 @@ def test_graph_decomposition_is_silent_and_keeps_the_count(example, num_work, gr
             )
 
 
+@pytest.mark.quick_cases(4)
 @each(ONE_OF_EACH)
 @pytest.mark.parametrize("wrapper", ["plain", "ctrl-adjoint"])
 def test_runs_with_graph_decomposition(example, wrapper, graph_decomposition):
@@ -183,6 +194,7 @@ def test_runs_with_graph_decomposition(example, wrapper, graph_decomposition):
     np.testing.assert_allclose(gradient, finite_differences(circuit, example.params), atol=1e-7)
 
 
+@pytest.mark.quick_cases(4)
 @each(ONE_OF_EACH)
 def test_specs_and_drawings(example):
     pyplot = pytest.importorskip("matplotlib.pyplot")
@@ -211,6 +223,7 @@ def test_repr_is_one_short_line(example):
         assert repr(getattr(op, "graph", "")).strip("'") in text
 
 
+@pytest.mark.quick_cases(4)
 @each(EXAMPLES)
 @with_and_without_work
 def test_the_estimator_counts_the_gates_as_they_are(example, num_work):

@@ -37,6 +37,7 @@ def test_no_gate_object_stands_twice(example, num_work):
     assert len(set(map(id, objects))) == len(objects)
 
 
+@pytest.mark.quick_cases(1)
 @each(
     [example for example in ONE_OF_EACH if 0 < sum(map(np.size, example.params)) < 8],
     quick_up_to=15,

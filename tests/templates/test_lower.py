@@ -16,6 +16,7 @@ WRAPPERS = [
 pytestmark = pytest.mark.filterwarnings("ignore:this walk was compiled for starts")
 
 
+@pytest.mark.quick_cases(4)
 @each(ONE_OF_EACH)
 @pytest.mark.parametrize("wrap", WRAPPERS)
 def test_only_templates_are_lowered(example, wrap):

@@ -68,6 +68,7 @@ def test_gates_do_not_cancel_across_the_walk():
     assert chance == pytest.approx(nand.evaluate("11", formula=AND).probability)
 
 
+@pytest.mark.quick_cases(2)
 @each_template
 @each_wrapper
 def test_the_wires_survive_being_rebuilt(make, wrap):
@@ -80,6 +81,7 @@ def test_the_wires_survive_being_rebuilt(make, wrap):
     qp.assert_equal(qp.ops.functions.bind_new_parameters(op, op.data), op)
 
 
+@pytest.mark.quick_cases(4)
 @each_template
 @each_wrapper
 def test_mapping_moves_the_oracles_gates(make, wrap):
@@ -127,6 +129,7 @@ def test_capture(make):
     qp.assert_equal(op, make(oracle, oracle_wires=REGISTER))
 
 
+@pytest.mark.quick_cases(4)
 @each_template
 @each_wrapper
 def test_undeclared_wires_work_with_a_warning(make, wrap):

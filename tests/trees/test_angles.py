@@ -14,6 +14,7 @@ PAPER_ERRORS = {
 }
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("depth", PAPER_ERRORS)
 def test_errors_of_the_papers_circuit(depth):
     errors = [
@@ -26,6 +27,7 @@ def test_errors_of_the_papers_circuit(depth):
     assert [f"{error:.3e}" for error in errors] == PAPER_ERRORS[depth]
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize("depth", range(1, 7))
 @pytest.mark.parametrize("time", [0, 1e-9, 0.5, np.pi / np.sqrt(2), -3, 10, -10])
 def test_exact_angles(depth, time):
@@ -39,6 +41,7 @@ def test_exact_angles_with_weights(weights):
     assert error_from_gates(nand.TreeEvolution(*angles, range(4), weights=weights), 1.3) < 1e-12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("time", [1e-4, 0.5, 100])
 def test_exact_angles_on_a_deep_tree(time):
     op = nand.TreeEvolution(*nand.exact_tree_angles(20, time), range(21))
@@ -65,6 +68,7 @@ def test_order_of_sweeps():
     assert observed == pytest.approx(2, abs=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("angles", [nand.tree_angles, nand.exact_tree_angles])
 @pytest.mark.parametrize("time", [0.0, slow(0.7), slow(-2.0)])
 def test_tree_angles_are_differentiable(angles, time):

@@ -7,6 +7,7 @@ from tests.examples import slow
 from tests.sizes import WORK, check, random
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize("depth", [1, 2, 3, 4, slow(5)])
 @pytest.mark.parametrize("layout", ["heap", "inorder"])
 @pytest.mark.parametrize("work", [None, WORK[:1], WORK[:4]])
