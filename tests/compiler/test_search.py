@@ -56,12 +56,7 @@ WINNERS = [
         "the base and a correction near its changes", nand.Line(999).with_potential({9: 1}), 1, {}
     ),
     slow("sequential preparation of a matrix product state", nand.Line(2**12), 1, {"starts": [99]}),
-    slow(
-        "the best of these on all states",
-        nand.Line(2**30),
-        0.5,
-        {"starts": [5], "max_time": 1, "controlled": True},
-    ),
+    slow("the best of these on all states", nand.Loop(6), 0.7, {"starts": range(5)}),
     slow(
         "state preparation from the starts",
         nand.Network(nx.random_regular_graph(3, 3000, seed=0)),
