@@ -75,12 +75,11 @@ def routing():
             graph, time, *before, heavy.cnots, heavy.depth, f"{seconds:.0f}", flat.cnots, flat.depth
         )
 
-    header("Without a chip", "walk", "depth for CNOTs", "depth for depth")
+    header("Without a chip, for depth", "walk", "depth")
     wide = nand.Product(nand.Line(49), nand.Line(49))
     for graph, time, error, count in [(nand.Loop(256), 20, 1e-3, 0), (wide, 3, 0.05, 12)]:
-        options = {"error": error, "work_wires": range(20, 20 + count)}
-        ops = (nand.evolve(graph, time, cost=cost, **options) for cost in ("cnots", "depth"))
-        row(graph, *(nand.summary(op).depth for op in ops))
+        op = nand.evolve(graph, time, error=error, work_wires=range(20, 20 + count), cost="depth")
+        row(graph, nand.summary(op).depth)
 
 
 def sampled(graph, time, start, backend, **options):

@@ -4,8 +4,8 @@ import time
 
 
 def timed(function, *args, **kwargs):
-    start = time.perf_counter()
-    return function(*args, **kwargs), time.perf_counter() - start
+    start = time.process_time()
+    return function(*args, **kwargs), time.process_time() - start
 
 
 def header(title, *columns):

@@ -1,6 +1,6 @@
 """From what a device measured to where the walker is."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -32,6 +32,10 @@ class NodeDistribution:
         """Return the chance on one node."""
         return self.probabilities[..., self.graph.index(node)]
 
+    def keys(self) -> Sequence[Hashable]:
+        """Return the nodes, so that ``dict(result)`` has each one's chance."""
+        return self.graph.nodes
+
     __iter__ = None
 
 
@@ -59,7 +63,8 @@ def on_nodes(op: Template, outcomes: Any) -> NodeDistribution:
     the sum over its arcs, and a state that is no arc is dropped too.
 
     The result has the ``probabilities``, in the order of ``graph.nodes``, and the share of the
-    outcomes that were ``kept``. ``result[node]`` is the probability of one node.
+    outcomes that were ``kept``. ``result[node]`` is the probability of one node, and
+    ``dict(result)`` has them all by node.
 
     Args:
         op: The template that was applied. It tells the graph and the work wires.

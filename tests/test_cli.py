@@ -172,10 +172,13 @@ def test_compile_for_a_use(run, tmp_path):
     assert int(report["CNOTs"]) == text.count("cx ") <= 44
 
 
-@pytest.mark.parametrize("chip", ["pairs.csv", pytest.param("fake_manila", marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "chip", ["pairs.csv", "pairs.json", pytest.param("fake_manila", marks=pytest.mark.slow)]
+)
 def test_compile_for_a_chip(chip, run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "pairs.csv").write_text("from,to\n0,1\n1,2\n2,3\n3,4\n")
+    (tmp_path / "pairs.json").write_text("[[0, 1], [1, 2], [2, 3], [3, 4]]")
     report = run(f"compile loop --nodes 32 --time 9 --effort quick --chip {chip} --qasm op.qasm")
     qubits = list(map(int, report["chip qubits"].split()))
     pairs = re.findall(r"cx q.(\d).,q.(\d)", (tmp_path / "op.qasm").read_text())

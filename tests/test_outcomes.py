@@ -136,3 +136,8 @@ def test_a_node_is_looked_up_and_drawn_by_its_name():
         from_the_left = np.argsort(drawn.get_offsets()[:, 0])
         np.testing.assert_allclose(drawn.get_array()[from_the_left], [0.1, 0.2, 0.4, 0.3])
     pyplot.close("all")
+
+
+def test_a_result_becomes_a_dict_by_node():
+    op = nand.evolve(nand.Tree(1), 0.5)
+    assert dict(nand.on_nodes(op, {"01": 3, "11": 1})) == {1: 0.75, 2: 0, 3: 0.25}

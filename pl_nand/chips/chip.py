@@ -46,9 +46,10 @@ class Chip:
         is_directed = isinstance(chip, nx.DiGraph) or hasattr(chip, "make_symmetric")
         pairs = list(chip.edges()) if isinstance(chip, nx.Graph) else chip
         if isinstance(pairs, str) or not isinstance(pairs, Iterable):
+            backend = "a Qiskit backend or Target, " if name == "chip" else ""
             raise TypeError(
-                f"{name} must be pairs of wires, a networkx graph or a Qiskit CouplingMap, or for "
-                f"chip= a Qiskit backend or Target, got {chip!r:.60}"
+                f"{name} must be {backend}pairs of wires, a networkx graph or a Qiskit "
+                f"CouplingMap, got {chip!r:.60}"
             )
         ways: dict[tuple[Hashable, ...], None] = {}
         for pair in pairs:

@@ -2,12 +2,14 @@
 
 import argparse
 import importlib
+import json
 import re
 from pathlib import Path
 from typing import Any
 
 import pl_nand as nand
 from pl_nand.chips.chip import ChipLike
+from pl_nand.files import read_text
 
 
 def add_chip(parser: argparse.ArgumentParser) -> None:
@@ -20,10 +22,9 @@ def add_chip(parser: argparse.ArgumentParser) -> None:
 
 
 def named_chip(text: str) -> ChipLike:
-    """Return the pairs in a file, which may have any format of a graph, or a fake backend."""
+    """Return the pairs in a file, or a fake backend."""
     if Path(text).expanduser().exists() or not re.fullmatch(r"(?i)fake\w+", text):
-        network = nand.Network.load(text, weight=None, undirected=True)
-        return [(network.nodes[a], network.nodes[b]) for a, b in network.edge_list()[0].tolist()]
+        return _pairs_in(text)
     try:
         fakes = importlib.import_module("qiskit_ibm_runtime.fake_provider")
     except ImportError:
@@ -42,6 +43,21 @@ def chip_lines(op: Any) -> dict[str, object]:
     lines = {"chip_qubits": " ".join(map(str, op.chip_qubits)), "error_asked": counts.asked_error}
     lines["noise"] = counts.noise and f"{counts.noise:.2f} faults a shot"
     return {name: value for name, value in lines.items() if value is not None}
+
+
+def _pairs_in(path: str) -> ChipLike:
+    """Read a JSON list of pairs, as Qiskit prints a coupling map, or any file of a graph."""
+    if re.match(r"\s*\[", text := read_text(path)):
+        try:
+            return json.loads(text)
+        except ValueError as error:
+            raise ValueError(f"{path} is no JSON list of pairs: {error}") from None
+    try:
+        return nand.Network.load(path, weight=None, undirected=True).edges
+    except ValueError as error:
+        # The advice names flags for a graph's file, which do not apply to a chip's.
+        cause = str(error).partition("; ")[0]
+        raise ValueError(f"{cause}; give --chip a file with two qubits on each line") from None
 
 
 def _plain(name: str) -> str:

@@ -10,6 +10,7 @@ import networkx as nx
 
 import pl_nand as nand
 from pl_nand.cli.common import add_encoding, report
+from pl_nand.coined.chains import as_digraph
 from pl_nand.graphs.graph import Graph
 from pl_nand.lattices.cells import CELLS
 from pl_nand.networks.readers.formats import FORMATS, read_graph
@@ -73,10 +74,7 @@ def chosen_chain(args: argparse.Namespace) -> Graph | nx.DiGraph:
         return chosen_graph(args)
     if args.edge or args.mark or args.laplacian:
         raise ValueError("--edge, --mark and --laplacian cannot change a directed graph")
-    nodes, arcs = _read(args, keeps_arcs=True)
-    chain = nx.empty_graph(nodes, nx.DiGraph)
-    chain.add_weighted_edges_from((nodes[u], nodes[v], w) for (u, v), w in arcs.items())
-    return chain
+    return as_digraph(_read(args, keeps_arcs=True))
 
 
 def named_nodes(text: str, graph: Graph) -> list[Hashable]:

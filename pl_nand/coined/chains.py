@@ -1,5 +1,6 @@
 """A user's Markov chain, as a graph with a probability for each arc."""
 
+import os
 from collections.abc import Hashable
 from typing import Any
 
@@ -10,6 +11,7 @@ from scipy import sparse
 from pl_nand.graphs.graph import Graph
 from pl_nand.networks.libraries import as_networkx
 from pl_nand.networks.network import Network
+from pl_nand.networks.readers.formats import read_graph
 from pl_nand.networks.sources import Source, shown_weight, square_matrix
 
 _ROUNDING = 1e-6
@@ -17,6 +19,8 @@ _ROUNDING = 1e-6
 
 def read_chain(transitions: Any) -> tuple[Graph, tuple[float, ...]]:
     """Return the graph of all possible moves and their reverses, and each arc's probability."""
+    if isinstance(transitions, str | os.PathLike):
+        transitions = as_digraph(read_graph(transitions, keeps_arcs=True)[0])
     if isinstance(transitions, Graph):
         nodes, matrix, is_graph = tuple(transitions.nodes), transitions.adjacency(), True
     elif converted := as_networkx(transitions):
@@ -39,6 +43,13 @@ def read_chain(transitions: Any) -> tuple[Graph, tuple[float, ...]]:
     rows, columns = support.tocoo().coords
     pairs = {(u, v): 1 + 0j for u, v in zip(rows.tolist(), columns.tolist(), strict=True) if u <= v}
     return Network(Source(nodes, pairs)), tuple(sparse.csr_array(matrix)[rows, columns].tolist())
+
+
+def as_digraph(source: Source) -> nx.DiGraph:
+    """Return the arcs of a file that was read with ``keeps_arcs``."""
+    nodes, graph = source.nodes, nx.empty_graph(source.nodes, nx.DiGraph)
+    graph.add_weighted_edges_from((nodes[u], nodes[v], w) for (u, v), w in source.entries.items())
+    return graph
 
 
 def _check_entries(matrix: sparse.coo_array, nodes: tuple[Hashable, ...]) -> None:

@@ -54,6 +54,7 @@ def read_coin(given: Any, layout: Layout, steps: int) -> tuple[Coin, tuple[Tenso
         raise ValueError(
             f"coin must be one of {NAMED_COINS}, a square matrix, or on a line or a loop angles of "
             f"shape (3,) or ({steps}, 3), got {f'shape {shape}' if shape else repr(given)[:60]}"
+            "; the coin's first state goes to prepare"
         )
     if is_variable(given):
         raise TypeError("a coin's matrix cannot be trained; on a line or a loop, give three angles")

@@ -4,6 +4,8 @@ import itertools
 from collections.abc import Hashable, Iterable
 from typing import Any
 
+import networkx as nx
+
 from pl_nand.arguments import Tensor, integer
 from pl_nand.chips.chip import Chip, ChipLike, spare_labels
 from pl_nand.chips.placement import on_chip
@@ -71,6 +73,10 @@ def coined_walk(
         >>> nand.on_nodes(op, walk()).probabilities.round(2)
         array([0.  , 0.  , 0.25, 0.  , 0.5 , 0.  , 0.25, 0.  ])
     """
+    if isinstance(graph, nx.DiGraph) and any(not graph.has_edge(v, u) for u, v in graph.edges()):
+        raise ValueError(
+            "a coined walk needs each arc's way back; for a directed graph, use szegedy_walk"
+        )
     graph, steps = as_graph(graph), integer("steps", steps, 0)
     with refusing_as(graph), untraced():
         layout = layout_for(graph, isinstance(coin, str) and coin == "grover", shift, None)
@@ -99,7 +105,8 @@ def szegedy_walk(
     Args:
         transitions: A matrix whose rows sum to 1, of NumPy, SciPy or pandas. Or a graph, directed
             or not, which is left along each edge in proportion to its ``weight``. A node of a
-            graph that has no way out keeps its walker.
+            graph that has no way out keeps its walker. Or the path of a graph's file, whose links
+            lead one way unless the file calls them undirected.
         steps: The number of steps.
         marked: The nodes on which the coin is ``-1``.
         wires: As in `coined_walk`.

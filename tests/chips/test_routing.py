@@ -224,7 +224,7 @@ def test_depth_without_a_chip(graph, time, error, num_work, most):
         ),
         ({"chip": [(0, 1), (2, 3), (3, 4), (5, 6)]}, "the chip has 3"),
         ({"chip": []}, "the chip has 0"),
-        ({"chip": "FakeTorino"}, "a Qiskit backend or Target, got 'FakeTorino'"),
+        ({"chip": "FakeTorino"}, "a Qiskit backend or Target, pairs .* got 'FakeTorino'"),
         ({"chip": [(0, 1, 2)]}, "chip must hold pairs"),
         ({"chip": CHIPS["row"], "coupling": CHIPS["row"]}, "not both"),
     ],

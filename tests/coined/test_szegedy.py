@@ -79,3 +79,11 @@ def test_an_undirected_graph_gives_two_coined_steps():
 def test_bad_chains(transitions, message):
     with pytest.raises(ValueError, match=message):
         nand.szegedy_walk(transitions, 1)
+
+
+def test_a_files_links_lead_one_way(tmp_path):
+    (tmp_path / "web.txt").write_text("a b 2\nb c 1\nc a 1\nc d 3\n")
+    graph = nx.read_weighted_edgelist(tmp_path / "web.txt", create_using=nx.DiGraph)
+    assert nand.szegedy_walk(tmp_path / "web.txt", 2) == nand.szegedy_walk(graph, 2)
+    with pytest.raises(ValueError, match="use szegedy_walk"):
+        nand.coined_walk(graph, 2)
