@@ -301,7 +301,7 @@ def from_starts():
 
 
 def low_rank_walk():
-    graph, modes = nand.Line(3), np.array([[1, 0, 1j], [0, 2**0.5, 0]]) / 2**0.5
+    graph, modes = nand.Line(3), np.array([[1, 2**0.5, 1], [1j, -(2**0.5) * 1j, 1j]]) / 2
     phases = generic(2)
     make = partial(LowRankWalk, graph=graph, modes=Starts.of(graph, list(modes)))
     return walk("LowRankWalk", graph, (phases,), make, expm(1j * modes.T * phases @ modes.conj()))

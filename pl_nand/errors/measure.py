@@ -35,7 +35,7 @@ def error_of(ansatz: Ansatz, angles: Array, time: float, goal: float = 0.0) -> E
             if (found := _quickest(ansatz, angles, time)).value <= goal:
                 return found
     try:
-        direct = _directly(ansatz, angles, time)
+        direct = _directly(ansatz, angles, time, is_reported=not goal)
     except TooLarge:
         if not ansatz.summands(angles, time):
             raise
@@ -100,7 +100,7 @@ def error_up_to(
     return largest
 
 
-def _directly(ansatz: Ansatz, angles: Array, time: float) -> Error:
+def _directly(ansatz: Ansatz, angles: Array, time: float, *, is_reported: bool = False) -> Error:
     if isinstance(ansatz, OnStarts):
         return _on_starts(ansatz, angles, time)
     if models := ansatz.exact_models(time):
@@ -109,7 +109,9 @@ def _directly(ansatz: Ansatz, angles: Array, time: float) -> Error:
         return Error(min(2.0, ansatz.error_bound(angles, time)), "bound")
     if not ansatz.steps:
         return Error(min(2.0, ansatz.graph.norm_bound() * abs(time)), "bound")
-    return (long_line_error if ansatz.stretches else sparse_graph_error)(ansatz, angles, time)
+    if ansatz.stretches:
+        return long_line_error(ansatz, angles, time, is_wide=is_reported)
+    return sparse_graph_error(ansatz, angles, time)
 
 
 def _on_starts(ansatz: OnStarts, angles: Array, time: float) -> Error:

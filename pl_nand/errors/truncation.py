@@ -20,16 +20,19 @@ from pl_nand.errors.error import ALLOWANCE, ROUNDING, Error
 from pl_nand.limits import TooLarge
 
 
-def long_line_error(formula: ProductFormula, angles: Array, time: float) -> Error:
+def long_line_error(formula: ProductFormula, angles: Array, time: float, *, is_wide: bool) -> Error:
     """Return a bound from a shorter line with the same ends, or an estimate if that is loose.
 
     The bound is the IMS localisation formula. Cover the line with overlapping cosine windows whose
     squares add up to 1. Under each window, ``M = D†D`` is what it is on the short line. What is
     left of ``M`` is small, because the windows hardly change over the distances that it spans.
+    A wide window is half as long again, which halves that rest.
     """
     graph = formula.graph
     cone = light_cone(graph.norm_bound() * time)
     length = 2 * cone + 2 * formula.period + limits.LINE_WINDOW
+    if is_wide:
+        length = max(length, min(length + limits.LINE_WINDOW // 2, limits.MAX_TRUNCATED_LINE))
     short = formula.truncated(time, length)
     if short.graph != graph and length > limits.MAX_TRUNCATED_LINE:
         raise TooLarge(

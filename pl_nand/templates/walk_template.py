@@ -52,7 +52,9 @@ def ansatz_of(op: Operator) -> Ansatz:
             f"op must be a pl_nand template, without adjoint or control, got {op!r:.60}{hint}"
         )
     if not isinstance(op, WalkTemplate):
-        raise TypeError(f"{op.name} approximates no walk for a time, so it has no error to measure")
+        raise TypeError(
+            f"{op.name} is not a walk on a graph for a time, so it has no error to measure"
+        )
     check_unbatched(op)
     return op._ansatz()
 

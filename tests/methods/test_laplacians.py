@@ -79,7 +79,6 @@ def test_every_frame_takes_off_the_degrees(graph):
         slow(nand.Lattice((1024, 1024), "lieb", periodic=True)),
         slow(nand.Product(nand.Line(5000), nand.Tree(12))),
         slow(nand.Network(nx.grid_2d_graph(40, 90), layout="cheapest")),
-        slow(nand.Network(nx.star_graph(5000))),
     ],
     ids=repr,
 )
@@ -92,11 +91,20 @@ def test_a_laplacian_keeps_the_structure_at_any_size(graph):
         assert error_on_a_state(bare, 0.1, near=[0, 1, graph.count_nodes() - 1]) <= 0.01
 
 
+@pytest.mark.slow
+def test_a_stars_laplacian_is_a_mark_on_its_hub():
+    graph = nand.Network(nx.star_graph(5000)).laplacian()
+    assert nand.count_cnots(with_work_wires(graph, 0.1, effort="quick")) <= 250 * graph.num_wires
+    assert error_on_a_state(nand.evolve(graph, 0.1, effort="quick"), 0.1, near=[0, 1, 5000]) <= 1e-3
+
+
 @pytest.mark.parametrize("weight", [-1, slow(1j), slow(np.exp(0.3j)), slow(0), slow(-40)])
 @pytest.mark.parametrize("graph", [nand.Line(2**12), slow(nand.Loop(2**16 - 1))], ids=repr)
 def test_one_changed_edge_costs_a_few_gates(graph, weight, tmp_path):
     op = nand.evolve(graph.with_edges({(1000, 1001): weight}), 0.2, error=0.01)
-    assert nand.count_cnots(op) <= nand.count_cnots(nand.evolve(graph, 0.2, error=0.005)) + 2500
+    # A heavy edge takes more rotations, and without work wires each is a few hundred CNOTs.
+    extra = 2500 if abs(weight) <= 1 else 3500
+    assert nand.count_cnots(op) <= nand.count_cnots(nand.evolve(graph, 0.2, error=0.005)) + extra
     assert error_on_a_state(op, 0.2, near=range(998, 1004)) <= 0.01
     nand.save(op, tmp_path / "op.json")
     assert nand.load(tmp_path / "op.json") == op

@@ -8,7 +8,7 @@ import pytest
 
 import pl_nand as nand
 from pl_nand import progress
-from pl_nand.templates.walk_template import WalkTemplate
+from pl_nand.templates.walk_template import WalkTemplate, ansatz_of
 from tests.examples import TRAINABLE, each, slow
 from tests.references import error_from_gates
 
@@ -24,7 +24,8 @@ def strang(num_wires, num_steps=5, **options):
 
 
 @pytest.mark.quick_cases(4)
-@each(WALKS, quick_up_to=32)
+# A template that leaks has a bound for its error, and tests of its own.
+@each([example for example in WALKS if not ansatz_of(example.build()).leaks], quick_up_to=32)
 @pytest.mark.parametrize("device", [None, "lightning.qubit"])
 def test_the_reported_errors_are_those_of_the_gates(example, device):
     op = example.build(

@@ -92,7 +92,7 @@ def encoding_of(graph: Graph, block: int = 1, *, with_constant: bool = False) ->
     preparation, codes = _branches([abs(term.weight) for term in terms], found.fresh)
     select = []
     for term, code in zip(terms, codes, strict=True):
-        select += controlled(term.gates, code) + phase(np.pi, code) * (term.weight < 0)
+        select += controlled(term.gates, code) + phase(np.pi, code) * bool(term.weight < 0)
     gates = conjugate(preparation, select)
 
     used = {qubit for gate in gates for qubit in qubits_of(gate)}
