@@ -123,11 +123,15 @@ def test_time_0_takes_no_gates(graph, tmp_path):
 
 @pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
-    "graph",
-    [nand.Line(32), nand.Product(nand.Line(32), nand.Line(8)), slow(nand.NandGraph("01", 8))],
+    ("graph", "time"),
+    [
+        (nand.Line(32), 0.377),
+        (nand.Product(nand.Line(32), nand.Line(8)), 0.377),
+        slow(nand.NandGraph("01", 8), 0.577),
+    ],
     ids=repr,
 )
-def test_a_long_search_shows_a_bar_and_ctrl_c_gives_the_best_so_far(graph, monkeypatch):
+def test_a_long_search_shows_a_bar_and_ctrl_c_gives_the_best_so_far(graph, time, monkeypatch):
     class Terminal(io.StringIO):
         def isatty(self):
             return True
@@ -141,12 +145,12 @@ def test_a_long_search_shows_a_bar_and_ctrl_c_gives_the_best_so_far(graph, monke
         patch.setattr("sys.stderr", stream := Terminal())
         patch.setattr(progress.time, "monotonic", itertools.count(step=2).__next__)
         with pytest.warns(RuntimeWarning, match="best circuit so far"):
-            op = nand.evolve(graph, 0.377)
+            op = nand.evolve(graph, time)
     assert queue.queue == [op]
     assert "searching [" in stream.getvalue()
     assert stream.getvalue().endswith("\r\x1b[K")
-    assert error_on_a_state(op, 0.377) <= 1e-3
-    assert nand.count_cnots(nand.evolve(graph, 0.377)) < nand.count_cnots(op)
+    assert error_on_a_state(op, time) <= 1e-3
+    assert nand.count_cnots(nand.evolve(graph, time)) < nand.count_cnots(op)
 
 
 @pytest.mark.slow
