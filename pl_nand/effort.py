@@ -60,6 +60,11 @@ def patience() -> float:
     return _current().patience
 
 
+def whole() -> float:
+    """Return the budget with which a search at the present level begins."""
+    return _NORMAL_WORK * patience()
+
+
 @contextmanager
 def interruptible() -> Iterator[None]:
     """At a first Ctrl-C, go on after this block with no effort left in any running search."""

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pl_nand import limits
+from pl_nand import effort, limits
 from pl_nand.ansatz.ansatz import Ansatz, OnStarts, ProductFormula
 from pl_nand.ansatz.exact import can_walk, light_cone, walked
 from pl_nand.ansatz.model import largest_norm, spectral_error
@@ -58,7 +58,7 @@ def checked_error(ansatz: Ansatz, graph: Graph, angles: Array, time: float, goal
         return error_of(ansatz, angles, time, goal)
     once, repeats = one_repeat(whole)
     for circuit, count in [(once, repeats), (whole, 1)][: 1 + (repeats > 1)]:
-        if not can_simulate(circuit, graph.num_wires, 1):
+        if not can_simulate(circuit, graph.num_wires, 1, min(1.0, effort.patience())):
             break
         found = gate_error(circuit, angles, graph, time / count).repeated(count)
         # An estimate that misses by its allowance alone leaves the question open.

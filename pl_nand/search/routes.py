@@ -127,7 +127,11 @@ def cheapest(routes: Sequence[Route], request: Request, ceiling: float = math.in
         try:
             with effort.interruptible(), effort.share(share):
                 is_within_reach = route in affordable and not effort.is_interrupted()
-                if best.op and not is_within_reach:
+                # Without a circuit so far, only a later route that is sure can have set a bound.
+                is_needless = (
+                    not best.op and bound < ceiling and route.least_work(request) > effort.whole()
+                )
+                if is_needless or (best.op and not is_within_reach):
                     outcome = "it needs more effort"
                 else:
                     outcome = _follow(route, request, bound, best)

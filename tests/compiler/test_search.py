@@ -184,3 +184,11 @@ def test_a_time_in_single_precision_warns_of_its_rounding():
         nand.evolve(nand.Tree(2), time, error=1e-6)
     assert error_from_gates(nand.evolve(nand.Tree(2), time), 100.0) <= 1e-3
     assert error_on_a_state(nand.evolve(nand.Tree(2), np.float32(100), error=1e-6), 100) <= 1e-6
+
+
+@pytest.mark.slow
+def test_a_sure_route_spares_one_that_is_beyond_the_effort(caplog):
+    with caplog.at_level("INFO", "pl_nand"):
+        op = nand.evolve(nand.Tree(64), 1000, work_wires=range(65, 130), effort="quick")
+    assert "exact circuit: it needs more effort" in caplog.text
+    assert nand.operator_error(op, 1000) <= 1e-3
