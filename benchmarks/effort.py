@@ -40,7 +40,6 @@ REQUESTS = [(0.1, 1e-8), (3, 1e-5), (30, 1e-2), (1000, 1e-3), (1000, 1e-8)]
 README = [
     (Tree(7, layout="inorder"), 0.5),
     (Line(128), 0.5),
-    (Line(127), 100),
     (nand.Network(nx.grid_2d_graph(16, 16)), 2),
     (Line(256).with_potential(0.1 * np.arange(256)), 2),
     (nand.Network(nx.random_regular_graph(3, 256, seed=0), layout="cheapest"), 0.5),

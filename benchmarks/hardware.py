@@ -5,8 +5,10 @@ python benchmarks/hardware.py [routing] [sampling] [starts] [refinement] [formul
 
 import copy
 import itertools
+import runpy
 import sys
 from functools import cached_property
+from pathlib import Path
 from unittest import mock
 
 import networkx as nx
@@ -118,13 +120,8 @@ def starts():
 
 
 def refinement():
-    def aer(wires, seed, fault, misread):
-        model = noise.NoiseModel()
-        if fault:
-            model.add_all_qubit_quantum_error(noise.depolarizing_error(fault, 2), "cx")
-            model.add_all_qubit_readout_error([[1 - misread, misread], [misread, 1 - misread]])
-            return qp.device("qiskit.aer", wires=wires, noise_model=model, seed_simulator=seed)
-        return "lightning.qubit"
+    # Through the plugin, Aer takes five times as long as the tests' own noisy device.
+    noisy_device = runpy.run_path(Path(__file__).parent.parent / "tests" / "devices.py")["Noisy"]
 
     def errors(op, seed, fault, misread, is_device_off):
         """Return the errors of what the device really does, before and after."""
@@ -135,7 +132,7 @@ def refinement():
 
         really, given = (off, op) if is_device_off else (lambda own: own, off(op))
         with mock.patch.object(tomography, "opened", lambda own: opened(really(own))):
-            device = aer(len(op.wires), seed, fault, misread)
+            device = noisy_device(op.wires, fault, misread, seed) if fault else "lightning.qubit"
             result = nand.refine(given, 0.5, device=device, shots=2000, max_circuits=60, seed=seed)
         return [nand.operator_error(really(own), 0.5) for own in (given, result.op)]
 
