@@ -22,7 +22,9 @@ TUTORIALS = sorted(
     key=lambda path: int(path.stem.split("_")[0]),
 )
 SIDEBAR = {
-    "Guides": "refinement graphs coined training costs fault_tolerance hardware formulas algorithms",
+    "Guides": (
+        "refinement graphs coined training costs fault_tolerance hardware formulas algorithms"
+    ),
     "Tutorials": " ".join(f"../tutorials/{path.stem}" for path in TUTORIALS),
     "Look up": "reference conventions templates files saving interfaces tools limits upgrading",
     "How it works": "circuits paper runway benchmarks architecture",

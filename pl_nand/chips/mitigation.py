@@ -107,7 +107,7 @@ def _lengths(
     signal = max(step @ step - plain_noise - folded_noise, 0.0)
     before = (plain - 1 / len(plain)) @ step - plain_noise
     contrast = np.clip(1 - signal / before, _LEAST_CONTRAST, 1) if before > 0 else 1.0
-    whole = 1 / (contrast + np.sqrt(contrast))
+    whole = float(1 / (contrast + np.sqrt(contrast)))
     # This has the least mean squared error. Without any sign of noise, it pools the two runs.
     taken = (whole * signal - plain_noise) / (signal + plain_noise + folded_noise)
     return taken, (0.5, whole) if signal else (0.0, 0.0), max(0.0, taken / whole)
