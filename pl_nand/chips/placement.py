@@ -42,6 +42,9 @@ _WORK = 1.2e6
 _TRIAL_SHARE, _MOST_TRIALS = 0.12, 5
 """Each of so many circuits is first routed with this share of that, and the best then with all."""
 
+_TRIED_CNOTS = 5000
+"""Even a narrow beam takes milliseconds for each CNOT, so the trials end after so many."""
+
 _ROUTING_SPREAD = 1.7
 """Routing multiplies the cost of two circuits by factors that differ by at most this much."""
 
@@ -91,11 +94,15 @@ def _best_on_chip(
     recipes: tuple[Recipe, ...], chip: Chip, most_work: int, level: str
 ) -> tuple[int, _Placed]:
     work, most_qubits = _WORK * effort.EFFORTS[level], recipes[0].num_wires + most_work
-    options = _options(recipes, most_work, chip)
-    trials = [(own, _placed(own, chip, most_qubits, _TRIAL_SHARE * work)) for own in options]
+    trials, left = [], _TRIED_CNOTS * effort.EFFORTS[level]
+    for option in _options(recipes, most_work, chip):
+        sections = elementary(option.program.sections)
+        left -= sum(is_cnot(gate) for section in sections for gate in section.gates)
+        if left >= 0 or not trials:
+            trials.append((option, _placed(option, chip, most_qubits, _TRIAL_SHARE * work)))
     option, placed = min(trials, key=lambda trial: trial[1].price())
     with effort.interruptible():
-        if not effort.is_interrupted():
+        if not effort.is_interrupted() and (left >= 0 or trials[1:]):
             placed = min(placed, _placed(option, chip, most_qubits, work), key=_Placed.price)
     return option.place, placed
 
