@@ -94,7 +94,7 @@ def _best_on_chip(
     recipes: tuple[Recipe, ...], chip: Chip, most_work: int, level: str
 ) -> tuple[int, _Placed]:
     work, most_qubits = _WORK * effort.EFFORTS[level], recipes[0].num_wires + most_work
-    trials, left = [], _TRIED_CNOTS * effort.EFFORTS[level]
+    trials, left = list[tuple[_Option, _Placed]](), _TRIED_CNOTS * effort.EFFORTS[level]
     for option in _options(recipes, most_work, chip):
         sections = elementary(option.program.sections)
         left -= sum(is_cnot(gate) for section in sections for gate in section.gates)

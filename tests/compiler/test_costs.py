@@ -54,7 +54,7 @@ def test_a_billion_repeats_are_not_written_out():
 @pytest.mark.parametrize(
     ("graph", "time", "strictly"),
     [
-        (nand.Tree(4, layout="inorder"), 0.2, {"cnots", "t"}),
+        (nand.Tree(4, layout="inorder"), 0.2, ("cnots", "t")),
         slow(nand.Loop(16), 3, set()),
         slow(nand.Product(nand.Line(49), nand.Tree(4)), 0.5, {"t"}),
         slow(nand.Network(nx.petersen_graph()), 0.3, {"t"}),
