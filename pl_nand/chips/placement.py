@@ -125,7 +125,7 @@ def _options(recipes: Sequence[Recipe], most_work: int, chip: Chip) -> list[_Opt
     degree = int(np.clip(max((count for _, count in chip.graph.degree), default=0), 2, 3))
     options: dict[Recipe, list[_Option]] = {}
     for place, whole in enumerate(recipes):
-        fewest, last = min(circuit.num_ancillas for circuit in whole.circuits()), math.inf
+        fewest, last = whole.fewest_work_wires(), math.inf
         for count in range(fewest, min(most_work, fewest + whole.num_wires) + 1):
             recipe = replace(whole, num_work=count)
             if recipe.program.price < last:

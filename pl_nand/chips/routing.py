@@ -17,12 +17,10 @@ from pl_nand.gates.circuit import (
     cnot,
     h,
     inverse,
-    is_and,
     qubits_of,
     remapped,
 )
-from pl_nand.gates.gadgets import and_gates
-from pl_nand.gates.multiplexor import expand
+from pl_nand.gates.program import simple_gates
 
 _UNROLLED_UP_TO = 1500
 """The CNOTs up to which repeats are written out, so that each need not put the qubits back."""
@@ -36,15 +34,13 @@ _STATES_TIMES_CNOTS = 10**5
 
 def elementary(sections: Iterable[Section]) -> list[Section]:
     """Return the sections as CNOTs and one-qubit gates, in one section if they are few."""
-    lowered = [s._replace(gates=[own for g in s.gates for own in _opened(g)]) for s in sections]
+    lowered = [
+        s._replace(gates=[own for g in s.gates for own in simple_gates(g)]) for s in sections
+    ]
     count = sum(s.repeats * max(1, sum(map(is_cnot, s.gates))) for s in lowered)
     if count > _UNROLLED_UP_TO:
         return lowered
     return [Section(cancel_pairs(gate for section in lowered for gate in section.unrolled()))]
-
-
-def _opened(gate: Gate) -> list[Gate]:
-    return and_gates(*qubits_of(gate)) if is_and(gate) else expand(gate)
 
 
 def is_cnot(gate: Gate) -> bool:

@@ -169,7 +169,7 @@ def _with_fewest_work_wires(op: Template, is_controlled: bool) -> Template:
         program = recipe_of(own).controlled(is_controlled).program
         return program.price, two_qubit_depth(program.sections)
 
-    needed, least = min(own.num_ancillas for own in recipe_of(op).circuits()), costs(op)
+    needed, least = recipe_of(op).fewest_work_wires(), costs(op)
     while len(op.work_wires) > needed:
         if costs(fewer := rebuilt(op, work_wires=op.work_wires[:-1])) > least:
             break

@@ -234,7 +234,7 @@ class Program:
     def _lower(self, planned: Sequence[Gate]) -> list[Gate]:
         measures, gates = self._cost.measures_ands, list[Gate]()
         for gate in planned:
-            gates += [gate] if self._native and _stays_whole(gate) else _opened(gate, measures)
+            gates += [gate] if self._native and _stays_whole(gate) else simple_gates(gate, measures)
         kept, gates = cancel_pairs(gates, keep_cnots=True), []
         for gate in kept:
             gates += _opened_table(gate, measures) if isinstance(gate, Lookup) else [gate]
@@ -260,7 +260,8 @@ def _entry_ladder(entry: tuple[Gate, ...], work: range, cost: Cost) -> Ladder:
     return Ladder(cancel_pairs(entry), work, cost)
 
 
-def _opened(gate: Gate, measures_ands: bool) -> list[Gate]:
+def simple_gates(gate: Gate, measures_ands: bool = False) -> list[Gate]:
+    """Return a gate as CNOTs and one-qubit gates. An AND that a measurement erases stays."""
     if is_and(gate) and not (measures_ands and gate[0] == "UNAND"):
         return and_gates(*qubits_of(gate))
     return expand(gate)
@@ -268,7 +269,7 @@ def _opened(gate: Gate, measures_ands: bool) -> list[Gate]:
 
 @lru_cache(maxsize=4)
 def _opened_table(table: Lookup, measures_ands: bool) -> list[Gate]:
-    opened = {gate: _opened(gate, measures_ands) for gate in set(table_gates(table))}
+    opened = {gate: simple_gates(gate, measures_ands) for gate in set(table_gates(table))}
     return [simple for gate in table_gates(table) for simple in opened[gate]]
 
 

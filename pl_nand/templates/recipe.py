@@ -74,6 +74,9 @@ class Recipe(Savable):
         circuits: list[Circuit] = self.blank._circuits_as(self)
         return circuits
 
+    def fewest_work_wires(self) -> int:
+        return min(circuit.num_ancillas for circuit in self.circuits())
+
     def keywords(self) -> dict[str, Any]:
         fields = super().keywords()
         return {"template": fields.pop("kind").__name__, **fields}
